@@ -1,0 +1,25 @@
+// How a statistic compiled outside the library reaches the back ends.
+#pragma once
+
+#include <cstdint>
+
+namespace poissonity::kernels {
+
+enum class InstructionSet : std::uint8_t { portable, neon, avx2, avx512 };
+constexpr int kInstructionSets = 4;
+
+/// Entry points into one user's statistic. Samples are passed untyped, since each instruction set has
+/// types of its own; the version guards their layout.
+struct Extension {
+  static constexpr int kVersion = 1;
+  int version = kVersion;
+  bool uses_fit = true;
+  /// Takes that instruction set's LaneSample and writes one value per lane. Null if not compiled for it.
+  void (*lanes[kInstructionSets])(const void* sample, double* values) = {};
+  /// Takes a StreamedSample<SparseTally, Scaled>.
+  double (*sparse)(const void* sample) = nullptr;
+  /// Takes a cuda::Launch and returns a cudaError_t. Null if not compiled by nvcc.
+  int (*launch)(const void* launch) = nullptr;
+};
+
+}  // namespace poissonity::kernels

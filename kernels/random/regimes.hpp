@@ -1,0 +1,23 @@
+// The cut-offs between the samplers of histograms.hpp. Moving one changes what a seed draws.
+#pragma once
+
+#include "kernels/portable.hpp"
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+/// A binomial draw per cell costs about as much as this many observations counted against thresholds.
+constexpr double kCellByCellFromN = 512;
+/// Sweeping every threshold beats a search, or a rejection sampler, up to about this many cells.
+constexpr int kMostSweptCells = 384;
+constexpr double kHighestSweptMean = 256;
+/// Above this excess of variance over mean a negative binomial's tail is too long to walk.
+constexpr double kHighestWalkedExcess = 8;
+
+[[nodiscard]] POISSONITY_FN bool table_is_drawn_by_cell(double n, int cells) {
+  return n > kCellByCellFromN && n > 4.0 * cells;
+}
+[[nodiscard]] POISSONITY_FN bool table_is_swept(double n, int cells) {
+  return !table_is_drawn_by_cell(n, cells) && cells <= kMostSweptCells;
+}
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -1,0 +1,194 @@
+// Exact samplers of single numbers. Each lane retries on its own counter, so that what it draws does
+// not depend on its neighbours. A lane that is not `wanted` gets 0.
+#pragma once
+
+#include "kernels/numbers/reciprocal.hpp"
+#include "kernels/numbers/reproducible.hpp"
+#include "kernels/random/philox.hpp"
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+/// Hoermann's (1993) transformed-rejection constants hold from this mean on.
+constexpr double kRejectionFromMean = 10;
+
+/// Inversion of a pmf with p(0) = `pmf` and p(k+1) / p(k) = (a + b k) / (k + 1), whose mean is below 10.
+template <class Real>
+POISSONITY_FN Real invert_small(Real u, Real pmf, const Real& a, const Real& b, MaskOf<Real> wanted) {
+  Real result = 0.0;
+  for (int k = 0;; ++k) {
+    // The last condition ends the search if rounding leaves the sum of the pmf below u.
+    wanted = wanted && u > pmf && pmf > 0x1p-70;
+    if (!any(wanted)) return result;
+    result = select(wanted, result + 1.0, result);
+    u = u - pmf;
+    pmf = pmf * ((a + b * static_cast<double>(k)) * reciprocal(k + 1));
+  }
+}
+
+/// BTRS, for p <= 1/2 and n p >= 10.
+template <class Real>
+POISSONITY_FN Real binomial_by_rejection(const Stream<Real>& stream, Purpose purpose, int position, const Real& n,
+                                         const Real& p, MaskOf<Real> wanted) {
+  using reproducible::log_ratio;
+  using reproducible::stirling_remainder;
+  const Real spread = sqrt(Real(n * p * (1.0 - p)));
+  const Real b = 1.15 + 2.53 * spread;
+  const Real a = 0.0248 * b + 0.01 * p - 0.0873;
+  const Real inverse_b = 1.0 / b;
+  const Real mode = floor(Real((n + 1.0) * p));
+  Real result = 0.0;
+  for (int attempt = 0; any(wanted); ++attempt) {
+    const auto block = stream.block(purpose, position, attempt);
+    const Real u = uniform(block, 0) - 0.5;
+    const Real v = uniform(block, 1);
+    const Real edge = 0.5 - abs(u);
+    const Real proposal = floor(Real((2.0 * a / edge + b) * u + (n * p + 0.5)));
+    const auto possible = wanted && proposal >= 0.0 && proposal <= n;
+    auto accepted = possible && edge >= 0.07 && v <= 0.92 - 4.2 * inverse_b;
+    if (any(possible && !accepted)) {
+      const Real k = select(possible, proposal, mode);
+      const Real height =
+          log_ratio(Real(v * (2.83 + 5.1 * inverse_b) * spread * edge * edge), Real(a + b * edge * edge));
+      Real bound = (mode + 0.5) * log_ratio(Real(mode + 1.0), Real(k + 1.0));
+      bound = bound + (n - mode + 0.5) * log_ratio(Real(n - mode + 1.0), Real(n - k + 1.0));
+      bound = bound + (k - mode) * log_ratio(Real(p * (n - k + 1.0)), Real((1.0 - p) * (k + 1.0)));
+      bound = bound + (stirling_remainder(mode) - stirling_remainder(k));
+      bound = bound + (stirling_remainder(Real(n - mode)) - stirling_remainder(Real(n - k)));
+      accepted = accepted || (possible && height <= bound);
+    }
+    result = select(accepted, proposal, result);
+    wanted = wanted && !accepted;
+  }
+  return result;
+}
+
+/// Binomial(n, p); n = 0 is how a lane opts out.
+template <class Real>
+POISSONITY_OUTLINED Real binomial(Stream<Real> stream, Purpose purpose, int position, Real n, Real p) {
+  const auto mirrored = p > 0.5;
+  const Real rare = max(select(mirrored, 1.0 - p, p), Real(0.0));
+  const auto large = n * rare >= kRejectionFromMean;
+  const auto small = !large && n * rare > 0.0;
+  Real result = 0.0;
+  if (any(small)) {
+    const Real odds = rare / (1.0 - rare);
+    const Real none = reproducible::exp(Real(n * reproducible::log1p(Real(-rare))));
+    result = min(invert_small<Real>(uniform(stream.block(purpose, position), 0), none, n * odds, -odds, small), n);
+  }
+  if (any(large)) {
+    result = result + binomial_by_rejection(stream, purpose, position, select(large, n, Real(100.0)),
+                                            select(large, rare, Real(0.5)), large);
+  }
+  return select(mirrored, n - result, result);
+}
+
+/// PTRS, for a mean of at least 10.
+template <class Real>
+POISSONITY_FN Real poisson_by_rejection(const Stream<Real>& stream, int position, const Real& mean,
+                                        MaskOf<Real> wanted) {
+  const Real b = 0.931 + 2.53 * sqrt(mean);
+  const Real a = 0.02483 * b - 0.059;
+  const Real squeeze = 0.9277 - 3.6224 / (b - 2.0);
+  const Real hat = 1.1239 + 1.1328 / (b - 3.4);
+  const Real whole = floor(mean);
+  Real result = 0.0;
+  for (int attempt = 0; any(wanted); ++attempt) {
+    const auto block = stream.block(Purpose::count, position, attempt);
+    const Real u = uniform(block, 0) - 0.5;
+    const Real v = uniform(block, 1);
+    const Real edge = 0.5 - abs(u);
+    const Real proposal = whole + floor(Real((2.0 * a / edge + b) * u + (mean - whole + 0.43)));
+    const auto possible = wanted && proposal >= 0.0 && (edge >= 0.013 || v <= edge);
+    auto accepted = possible && edge >= 0.07 && v <= squeeze;
+    if (any(possible && !accepted)) {
+      const Real height = reproducible::log_ratio(Real(v * hat * edge * edge), Real(a + b * edge * edge));
+      accepted =
+          accepted || (possible && height <= reproducible::log_poisson_pmf(select(possible, proposal, whole), mean));
+    }
+    result = select(accepted, proposal, result);
+    wanted = wanted && !accepted;
+  }
+  return result;
+}
+
+/// Poisson(mean); a mean of 0 is how a lane opts out.
+template <class Real>
+POISSONITY_OUTLINED Real poisson(Stream<Real> stream, int position, Real mean) {
+  const auto large = mean >= kRejectionFromMean;
+  const auto small = !large && mean > 0.0;
+  Real result = 0.0;
+  if (any(small)) {
+    const Real u = uniform(stream.block(Purpose::count, position), 0);
+    result = invert_small<Real>(u, reproducible::exp(Real(-mean)), mean, 0.0, small);
+  }
+  if (any(large)) result = result + poisson_by_rejection(stream, position, max(mean, Real(kRejectionFromMean)), large);
+  return result;
+}
+
+/// Gamma(shape, 1) by Marsaglia and Tsang (2000), on a normal number from the polar method.
+template <class Real>
+POISSONITY_FN Real gamma_variate(const Stream<Real>& stream, int position, const Real& shape, MaskOf<Real> wanted) {
+  using reproducible::log;
+  const auto boosted = shape < 1.0;
+  const Real d = select(boosted, shape + 1.0, shape) - 1.0 / 3;
+  const Real c = 1.0 / sqrt(Real(9.0 * d));
+  Real result = 0.0;
+  for (int attempt = 0; any(wanted); attempt += 2) {
+    const auto point = stream.block(Purpose::rate, position, attempt);
+    const auto extra = stream.block(Purpose::rate, position, attempt + 1);
+    const Real x = 2.0 * uniform(point, 0) - 1.0;
+    const Real radius = square(x) + square(Real(2.0 * uniform(point, 1) - 1.0));
+    const Real normal = x * sqrt(Real(abs(Real(2.0 * log(radius))) / radius));
+    const Real step = c * normal;
+    const auto possible = wanted && radius < 1.0 && step > -1.0;
+    const Real growth = step * (3.0 + step * (3.0 + step));
+    const Real bound =
+        0.5 * normal * normal + d * (3.0 * reproducible::log1p(select(possible, step, Real(0.0))) - growth);
+    const auto accepted = possible && log(Real(uniform(extra, 0))) < bound;
+    const Real boost = select(boosted, reproducible::exp(Real(log(Real(uniform(extra, 1))) / shape)), Real(1.0));
+    result = select(accepted, d * (1.0 + growth) * boost, result);
+    wanted = wanted && !accepted;
+  }
+  return result;
+}
+
+/// The rate of a discrete stable count: scale^(1/alpha) times a positive stable number (Kanter 1975).
+template <class Real>
+POISSONITY_FN Real stable_rate(const Stream<Real>& stream, int position, const Real& exponent, const Real& scale) {
+  using reproducible::log;
+  using reproducible::log_ratio;
+  using reproducible::sin_pi;
+  const auto block = stream.block(Purpose::rate, position);
+  const Real u = uniform(block, 0);
+  const Real alpha = clamp(exponent, 1e-100, 1 - 0x1p-53);
+  const Real exponential = -log(Real(uniform(block, 1)));
+  const Real power =
+      log_ratio(scale, sin_pi(u)) + (1.0 - alpha) * log_ratio(sin_pi(Real((1.0 - alpha) * u)), exponential);
+  return select(exponent < 1.0, reproducible::exp(Real(log(sin_pi(Real(alpha * u))) + power / alpha)), scale);
+}
+
+/// Above every cap on counts, and low enough for whole numbers to be exact in a double.
+constexpr double kHighestRate = 2e15;
+
+/// One observation of family(a, b).
+template <class Real>
+POISSONITY_OUTLINED Real observation(Stream<Real> stream, int position, Family family, Real a, Real b,
+                                     MaskOf<Real> wanted) {
+  Real rate = a;
+  if (family == Family::weibull) {
+    const Real exponential = -reproducible::log(Real(uniform(stream.block(Purpose::count, position), 0)));
+    return floor(min(reproducible::exp(Real(reproducible::log_ratio(exponential, a) / b)), Real(kHighestRate)));
+  }
+  if (family == Family::gamma) {
+    const auto mixed = wanted && a > 0.0 && b > 0.0;
+    if (any(mixed))
+      rate = select(mixed, b * gamma_variate(stream, position, select(mixed, a / b, Real(1.0)), mixed), a);
+  } else if (family == Family::uniform) {
+    rate = a * uniform(stream.block(Purpose::rate, position), 0);
+  } else if (family == Family::stable) {
+    rate = select(b > 0.0, stable_rate(stream, position, a, max(b, Real(1e-300))), Real(0.0));
+  }
+  return poisson(stream, position, select(wanted, min(rate, Real(kHighestRate)), Real(0.0)));
+}
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -1,0 +1,70 @@
+// A sample beside its fitted Poisson law, one value of x at a time.
+#pragma once
+
+#include "kernels/numbers/scaled.hpp"
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+/// How far a walk over the cells goes. Every walk starts where the cdf is still negligible.
+enum class Reach : std::uint8_t {
+  observed,  ///< to one past the largest observation
+  squares,   ///< until squared tail probabilities are negligible
+  whole,     ///< until the pmf is negligible
+};
+
+/// `Big` is Real wherever that cannot overflow, and otherwise Scaled; narrow() turns it into a Real.
+/// A lane may be shown cells beyond its own reach. There `misfit` and `count` are 0; outside its whole
+/// range `pmf` and `gap` are 0 as well, as is `gap` beyond the reach `squares`.
+template <class Real, class Big>
+struct Cell {
+  double x;
+  Real count;  ///< how often x was seen
+  Real share;  ///< count / n
+  Big pmf;     ///< p(x)
+  Big cdf;     ///< F(x)
+  Big tail;    ///< Q(x) = P(X > x), accurate also where it is tiny
+  Real gap;    ///< Fn(x) - F(x)
+  Big misfit;  ///< |share / pmf - 1|
+
+  /// p / (F Q), the Anderson-Darling weight.
+  [[nodiscard]] POISSONITY_FN Real variance_weight() const {
+    const Big variance = cdf * tail;
+    return narrow(select(variance > Big(0.0), pmf / variance, Big(0.0)));
+  }
+};
+
+/// The cell at which walks start: what lies below is under e^-36 of the cdf at the smallest observation.
+template <class Real>
+POISSONITY_FN Real first_cell(const Real& mean, const Real& smallest) {
+  if (all(mean <= 72.0)) return 0.0;
+  return max(floor(Real(mean - sqrt(Real(square(Real(mean - smallest)) + 72.0 * mean)))), Real(0.0));
+}
+
+/// Probabilities below this share of a lane's scale end the reach `whole`. The scale is the smaller
+/// of the largest observation's probability and this function's value: at a tiny mean every gap is of
+/// order mean^2, and at a large one rounding adds up over many cells.
+constexpr double kNegligibleShare = 0x1p-40;
+template <class Real>
+POISSONITY_FN Real gap_scale(const Real& mean) {
+  return 0x1p-6 * square(min(mean, Real(1.0))) / (1.0 + mean);
+}
+
+/// The reach `squares` ends at a tail probability below this, which costs under 1e-10 of a sum of squares.
+template <class Real>
+POISSONITY_FN Real negligible_tail(const Real& mean, double n) {
+  return (0x1p-21 / sqrt(n)) * square(min(mean, Real(1.0)));
+}
+
+/// Whether every probability between the smallest and the largest observation is above 1e-140,
+/// so that the square of a reciprocal fits a double.
+template <class Sample, class Real = typename Sample::Real>
+POISSONITY_FN MaskOf<Real> fits_a_double(const Sample& s) {
+  const auto left_fits = square(Real(s.mean - s.smallest)) <= 200.0 * s.mean;
+  const auto right_fits = square(Real(s.largest - s.mean)) <= 400.0 * s.mean || s.largest <= 8.0;
+  if (all(right_fits)) return left_fits;
+  // The exponent of Chernoff's bound, with a step to spare for the cell beyond the largest.
+  const Real exponent = (s.largest + 1.0) * log(Real((s.largest + 1.0) / s.mean)) - s.largest + s.mean;
+  return left_fits && (right_fits || exponent <= 280.0);
+}
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA

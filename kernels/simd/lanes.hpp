@@ -1,0 +1,176 @@
+// The vocabulary of numbers/scalar.hpp for vector lanes, on Highway. One replicate runs in each lane.
+//
+// A `Words` is one register of 32-bit lanes, so a `Reals` is two registers of doubles. The pair also
+// gives every recurrence two independent chains to overlap.
+#pragma once
+
+#include "kernels/numbers/scalar.hpp"
+
+#if defined(POISSONITY_VECTOR)
+#define HWY_COMPILE_ONLY_STATIC 1
+#include <hwy/highway.h>
+// This must follow highway.h.
+#include <hwy/contrib/math/math-inl.h>
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using DoubleTag = hn::ScalableTag<double>;
+using WordTag = hn::ScalableTag<std::int32_t>;
+using HalfWordTag = hn::Half<WordTag>;
+using BitsTag = hn::ScalableTag<std::uint64_t>;
+constexpr int kHalfWidth = static_cast<int>(hn::MaxLanes(DoubleTag()));
+
+struct Masks {
+  hn::Mask<DoubleTag> low;
+  hn::Mask<DoubleTag> high;
+};
+
+struct Reals {
+  hn::Vec<DoubleTag> low;
+  hn::Vec<DoubleTag> high;
+  Reals() = default;
+  // NOLINTNEXTLINE(google-explicit-constructor): formulas mix lanes and constants freely
+  POISSONITY_FN Reals(double value) : low(hn::Set(DoubleTag(), value)), high(low) {}
+  POISSONITY_FN Reals(hn::Vec<DoubleTag> first, hn::Vec<DoubleTag> second) : low(first), high(second) {}
+};
+
+struct Words {
+  hn::Vec<WordTag> bits;
+  Words() = default;
+  POISSONITY_FN Words(std::int32_t value) : bits(hn::Set(WordTag(), value)) {}  // NOLINT(google-explicit-constructor)
+  POISSONITY_FN explicit Words(hn::Vec<WordTag> vector) : bits(vector) {}
+};
+
+template <>
+struct LaneTraits<Reals> {
+  using Mask = Masks;
+  using Word = Words;
+  static constexpr int width = 2 * kHalfWidth;
+};
+
+#define POISSONITY_BINARY(Result, name, Operand, op)              \
+  POISSONITY_FN Result name(const Operand& a, const Operand& b) { \
+    return {hn::op(a.low, b.low), hn::op(a.high, b.high)};        \
+  }
+POISSONITY_BINARY(Reals, operator+, Reals, Add)
+POISSONITY_BINARY(Reals, operator-, Reals, Sub)
+POISSONITY_BINARY(Reals, operator*, Reals, Mul)
+POISSONITY_BINARY(Reals, operator/, Reals, Div)
+POISSONITY_BINARY(Reals, min, Reals, Min)
+POISSONITY_BINARY(Reals, max, Reals, Max)
+POISSONITY_BINARY(Masks, operator<, Reals, Lt)
+POISSONITY_BINARY(Masks, operator<=, Reals, Le)
+POISSONITY_BINARY(Masks, operator>, Reals, Gt)
+POISSONITY_BINARY(Masks, operator>=, Reals, Ge)
+POISSONITY_BINARY(Masks, operator==, Reals, Eq)
+POISSONITY_BINARY(Masks, operator&&, Masks, And)
+POISSONITY_BINARY(Masks, operator||, Masks, Or)
+#undef POISSONITY_BINARY
+
+POISSONITY_FN Masks operator!(const Masks& a) { return {hn::Not(a.low), hn::Not(a.high)}; }
+POISSONITY_FN Masks operator!=(const Reals& a, const Reals& b) { return !(a == b); }
+POISSONITY_FN bool any(const Masks& a) { return !hn::AllFalse(DoubleTag(), hn::Or(a.low, a.high)); }
+POISSONITY_FN bool all(const Masks& a) { return hn::AllTrue(DoubleTag(), hn::And(a.low, a.high)); }
+POISSONITY_FN Reals operator-(const Reals& a) { return {hn::Neg(a.low), hn::Neg(a.high)}; }
+POISSONITY_FN Reals abs(const Reals& a) { return {hn::Abs(a.low), hn::Abs(a.high)}; }
+POISSONITY_FN Reals floor(const Reals& a) { return {hn::Floor(a.low), hn::Floor(a.high)}; }
+POISSONITY_FN Reals sqrt(const Reals& a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
+POISSONITY_FN Reals narrow(const Reals& a) { return a; }
+POISSONITY_FN Reals select(const Masks& mask, const Reals& yes, const Reals& no) {
+  return {hn::IfThenElse(mask.low, yes.low, no.low), hn::IfThenElse(mask.high, yes.high, no.high)};
+}
+POISSONITY_FN Reals mul_add(const Reals& a, const Reals& b, const Reals& c) {
+  return {hn::MulAdd(a.low, b.low, c.low), hn::MulAdd(a.high, b.high, c.high)};
+}
+
+// Highway's functions are good to 4 ulp on finite results; the ends of their ranges are added here.
+POISSONITY_FN Reals exp(const Reals& x) {
+  const Reals bounded = min(x, 709.78);
+  return select(x > 709.78, kInfinity, {hn::Exp(DoubleTag(), bounded.low), hn::Exp(DoubleTag(), bounded.high)});
+}
+POISSONITY_FN Reals expm1(const Reals& x) {
+  const Reals bounded = min(x, 709.78);
+  return select(x > 709.78, kInfinity, {hn::Expm1(DoubleTag(), bounded.low), hn::Expm1(DoubleTag(), bounded.high)});
+}
+POISSONITY_FN Reals log(const Reals& x) {
+  return select(x == 0.0, -kInfinity, {hn::Log(DoubleTag(), x.low), hn::Log(DoubleTag(), x.high)});
+}
+POISSONITY_FN Reals log1p(const Reals& x) {
+  return select(x == -1.0, -kInfinity, {hn::Log1p(DoubleTag(), x.low), hn::Log1p(DoubleTag(), x.high)});
+}
+
+// Both move a whole number between the exponent field and the low bits of a double near 2^52.
+POISSONITY_FN Reals power_of_two(const Reals& k) {
+  const Reals biased = k + (0x1p52 + 1023);
+  const auto raise = [](auto v) { return hn::BitCast(DoubleTag(), hn::ShiftLeft<52>(hn::BitCast(BitsTag(), v))); };
+  return {raise(biased.low), raise(biased.high)};
+}
+POISSONITY_FN Reals binary_exponent(const Reals& x) {
+  const auto lower = [](auto v) {
+    const auto field = hn::BitCast(DoubleTag(), hn::ShiftRight<52>(hn::BitCast(BitsTag(), hn::Abs(v))));
+    return hn::Or(field, hn::Set(DoubleTag(), 0x1p52));
+  };
+  return Reals(lower(x.low), lower(x.high)) - (0x1p52 + 1023);
+}
+
+POISSONITY_FN void store(const Reals& x, double* to) {
+  hn::StoreU(x.low, DoubleTag(), to);
+  hn::StoreU(x.high, DoubleTag(), to + kHalfWidth);
+}
+POISSONITY_FN void load(Reals& x, const double* from) {
+  x = {hn::LoadU(DoubleTag(), from), hn::LoadU(DoubleTag(), from + kHalfWidth)};
+}
+POISSONITY_FN double lane(const Reals& x, int index) {
+  double lanes[2 * kHalfWidth];
+  store(x, lanes);
+  return lanes[index];
+}
+POISSONITY_FN double lowest_lane(const Reals& x) {
+  return hn::GetLane(hn::MinOfLanes(DoubleTag(), hn::Min(x.low, x.high)));
+}
+POISSONITY_FN double highest_lane(const Reals& x) {
+  return hn::GetLane(hn::MaxOfLanes(DoubleTag(), hn::Max(x.low, x.high)));
+}
+/// Bit i is set if lane i is.
+POISSONITY_FN unsigned lane_bits(const Masks& mask) {
+  std::uint8_t low[8] = {};
+  std::uint8_t high[8] = {};
+  hn::StoreMaskBits(DoubleTag(), mask.low, low);
+  hn::StoreMaskBits(DoubleTag(), mask.high, high);
+  return low[0] | static_cast<unsigned>(high[0]) << static_cast<unsigned>(kHalfWidth);
+}
+
+POISSONITY_FN Words operator+(const Words& a, const Words& b) { return Words(hn::Add(a.bits, b.bits)); }
+POISSONITY_FN Words operator-(const Words& a, const Words& b) { return Words(hn::Sub(a.bits, b.bits)); }
+POISSONITY_FN Words operator>>(const Words& a, int places) { return Words(hn::ShiftRightSame(a.bits, places)); }
+POISSONITY_FN bool is_zero(const Words& a) { return hn::AllTrue(WordTag(), hn::Eq(a.bits, hn::Zero(WordTag()))); }
+POISSONITY_FN Reals to_real(const Words& a) {
+  return {hn::PromoteTo(DoubleTag(), hn::LowerHalf(HalfWordTag(), a.bits)),
+          hn::PromoteTo(DoubleTag(), hn::UpperHalf(HalfWordTag(), a.bits))};
+}
+POISSONITY_FN Words to_word(const Reals& x) {
+  return Words(hn::Combine(WordTag(), hn::DemoteTo(HalfWordTag(), x.high), hn::DemoteTo(HalfWordTag(), x.low)));
+}
+POISSONITY_FN Words count_if_above(const Words& count, const Words& word, const Words& threshold) {
+  const auto above = hn::Gt(word.bits, threshold.bits);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  // One masked addition, which this version of Highway has no name for.
+  return Words(
+      hn::Vec<WordTag>{_mm512_mask_add_epi32(count.bits.raw, above.raw, count.bits.raw, _mm512_set1_epi32(1))});
+#else
+  return Words(hn::Sub(count.bits, hn::VecFromMask(WordTag(), above)));
+#endif
+}
+
+using LaneReal = Reals;
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA
+
+#else
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+using LaneReal = double;
+}
+
+#endif

@@ -1,0 +1,199 @@
+// How much better a mixture of two Poisson laws fits than one (Karlis and Xekalaki 2000). Both fits
+// have local optima, so they climb from many starts. Both are defined whenever T > 0.
+#pragma once
+
+#include "kernels/statistics/mixture_fit.hpp"
+#include "kernels/statistics/moments.hpp"
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+/// A gain per observation below this is rounding noise. It must be 0, since a third of null samples tie there.
+constexpr double kNoGain = 1e-12;
+
+/// Anchors are observed values at least a step apart in sqrt x, where a Poisson law has sd 1/2 whatever its mean.
+/// This gives the one after `anchor`, or infinity. Very wide samples get at most about 48 in a run.
+template <class S, class Real = typename S::Real>
+POISSONITY_FN Real next_anchor(const S& s, const Real& anchor) {
+  const Real step = max(Real((sqrt(s.largest) - sqrt(s.smallest)) * (1.0 / 48)), Real(0.7));
+  // A gap of two sd starts a new cluster, which gets an anchor however long the step is.
+  const Real from = square(Real(sqrt(anchor) + step));
+  Real next = kInfinity;
+  Real previous = anchor;
+  s.for_each_count([&](double x, const Real& count) {
+    const auto later = count > 0.0 && anchor < x;
+    const auto apart = from <= x || square(Real(x - previous)) > 4.0 * x;
+    next = select(later && apart, min(next, Real(x)), next);
+    previous = select(later, Real(x), previous);
+  });
+  return next;
+}
+
+/// What a small second component would add to the single law with mean `centre`, by a quadratic model in its
+/// weight. `score` is the signed root of that gain.
+template <class Real>
+struct Opening {
+  Real root;  ///< of its mean
+  Real score;
+  Real weight;
+};
+
+template <Closeness kCloseness, class S, class Real = typename S::Real>
+POISSONITY_OUTLINED Opening<Real> opening_at(const S& s, const Column& column, Real centre, Real root) {
+  const RelativeLogPmf<Real> added(max(square(root), Real(1e-12)), centre);
+  const RelativeLogPmf<Real> single(centre, s.mean);
+  const Real log_mean = kCloseness == Closeness::affinity ? log(s.mean) : Real(0.0);
+  Real slope = 0.0;
+  Real bend = 0.0;
+  Real with_x = 0.0;
+  Real spread = 0.0;
+  s.for_each_count([&](double x, const Real& count) {
+    Real weight = count;
+    if constexpr (kCloseness == Closeness::affinity) {
+      weight =
+          sqrt(count) * exp(max(Real(0.5 * (single.at(x) + fitted_log_pmf(s, log_mean, column, x))), Real(-300.0)));
+    }
+    const Real change = expm1(clamp(added.at(x), -40, 150));
+    slope = mul_add(weight, change, slope);
+    bend = mul_add(weight * change, change, bend);
+    with_x = mul_add(weight * change, x - centre, with_x);
+    spread = mul_add(weight, square(Real(x - centre)), spread);
+  });
+  // The first component's mean makes way, which takes the part that is linear in x out of the curvature.
+  const Real curvature = max(Real(bend - with_x * with_x / spread), Real(1e-9 * bend + 1e-300));
+  return {root, slope / sqrt(curvature), slope / curvature * (kCloseness == Closeness::affinity ? 2.0 : 1.0)};
+}
+
+/// A climb from the most promising small component with a mean between `centre` and `end`. A weak optimum
+/// has a basin too narrow for any fixed start, most of all in a large sample.
+template <Closeness kCloseness, class S, class Real = typename S::Real>
+POISSONITY_FN Real climb_from_opening(const S& s, const Column& column, const Real& centre, const Real& end,
+                                      const Real& single, const Real& best) {
+  constexpr int kGrid = 6;
+  constexpr int kZooms = 2;
+  Real step = (sqrt(end) - sqrt(centre)) * (1.0 / kGrid);
+  Opening<Real> chosen{sqrt(end), -kInfinity, 0.0};
+  Real about = sqrt(centre);
+  POISSONITY_ROLLED
+  for (int i = 1; i <= kGrid + 2 * kZooms; ++i) {
+    if (i > kGrid && i % 2 == 1) about = chosen.root, step = step * 0.4;
+    const Opening<Real> tried =
+        opening_at<kCloseness, S, Real>(s, column, centre, about + step * (i <= kGrid ? i : (i % 2 == 1 ? 1.0 : -1.0)));
+    const auto better = tried.score > chosen.score;
+    chosen = {select(better, tried.root, chosen.root), select(better, tried.score, chosen.score),
+              select(better, tried.weight, chosen.weight)};
+  }
+  const Real w = min(max(abs(chosen.weight), Real(0.01 / s.n)), Real(0.3));
+  const Real other = max(Real((centre - w * square(chosen.root)) / (1.0 - w)), Real(0.5 * centre));
+  return climb_mixture<kCloseness, S, Real>(s, column, w, square(chosen.root), other, s.largest > s.smallest, single,
+                                            best);
+}
+
+/// The best height from five starts about `centre`, which suffice for samples that look at all Poisson:
+/// an even split, a component at either end, and the best opening on either side.
+template <Closeness kCloseness, class S, class Real = typename S::Real>
+POISSONITY_FN Real climb_near(const S& s, const Column& column, const Real& centre, const Real& single) {
+  const Real sd = sqrt(centre);
+  const auto varied = s.largest > s.smallest;
+  const double one = 1 / max(s.n, 2.0);
+  Real best = single;
+  best = climb_mixture<kCloseness, S, Real>(s, column, 0.5, max(Real(centre - 0.5 * sd), Real(0.3 * centre)),
+                                            centre + 0.5 * sd, varied, single, best);
+  best = climb_mixture<kCloseness, S, Real>(s, column, max(one, 0.03), s.smallest + 0.02 * min(centre, Real(1.0)),
+                                            centre, varied, single, best);
+  best = climb_mixture<kCloseness, S, Real>(s, column, one, s.largest, centre, varied, single, best);
+  best = climb_from_opening<kCloseness>(s, column, centre, s.smallest, single, best);
+  return climb_from_opening<kCloseness>(s, column, centre, s.largest, single, best);
+}
+
+/// Samples that may hold clusters: clearly overdispersed, or too small to fill their range.
+template <class S, class Real = typename S::Real>
+POISSONITY_FN MaskOf<Real> may_be_clustered(const S& s) {
+  const auto spread_out = 2.0 * excess_variance(s, 0) > s.n * s.total;
+  return s.largest > s.smallest && (spread_out || square(Real(s.largest - s.smallest)) > 1.5 * s.n * s.mean);
+}
+
+/// 2 n (max sum f ln q - sum f ln p).
+template <class S, class Real = typename S::Real>
+POISSONITY_FN Real mixture_lrt(const S& s, const Column& column) {
+  Real best = climb_near<Closeness::likelihood, S, Real>(s, column, s.mean, 0.0);
+  // Likelihood must account for every observation, so each further start splits the sample in two.
+  auto open = may_be_clustered(s);
+  for (Real anchor = s.smallest; any(open);) {
+    anchor = next_anchor(s, anchor);
+    open = open && anchor < kInfinity;
+    if (!any(open)) break;
+    Real size = 0.0;
+    Real sum = 0.0;
+    s.for_each_count([&](double x, const Real& count) {
+      size = select(anchor > x, size + count, size);
+      sum = select(anchor > x, sum + count * x, sum);
+    });
+    best = climb_mixture<Closeness::likelihood, S, Real>(s, column, size * (1 / s.n), sum / size,
+                                                         (s.total - sum) / (s.n - size), open, 0.0, best);
+  }
+  return select(best >= kNoGain, 2 * s.n * best, Real(0.0));
+}
+
+/// Moves `mean` to a local maximum of the affinity sum sqrt(f p(mean)), and returns that maximum.
+template <class S, class Real = typename S::Real>
+POISSONITY_OUTLINED Real climb_single(const S& s, const Column& column, Real& mean, MaskOf<Real> open) {
+  constexpr int kMostSteps = 100;
+  const Real log_mean = log(s.mean);
+  Real best = 0.0;
+  Real trial = mean;
+  POISSONITY_ROLLED
+  for (int steps = 0; steps < kMostSteps && any(open); ++steps) {
+    const RelativeLogPmf<Real> law(trial, s.mean);
+    Real affinity = 0.0;
+    Real first = 0.0;
+    Real second = 0.0;
+    s.for_each_count([&](double x, const Real& count) {
+      const Real log_pmf = law.at(x) + fitted_log_pmf(s, log_mean, column, x);
+      const Real term = sqrt(Real(count * (1 / s.n))) * exp(max(Real(0.5 * log_pmf), Real(-300.0)));
+      affinity = affinity + term;
+      first = mul_add(term, x - trial, first);
+      second = mul_add(term, square(Real(x - trial)), second);
+    });
+    const auto better = open && affinity > best;
+    best = select(better, affinity, best);
+    mean = select(better, trial, mean);
+    // The weighted mean is a step that always climbs; Newton's longer one is held within a standard deviation.
+    const Real shift = first / affinity;
+    const Real contraction = (second / affinity - shift * shift) / (2.0 * trial);
+    const Real reach = max(abs(shift), min(Real(0.5 * sqrt(trial)), Real(0.9 * trial)));
+    const Real step = max(min(Real(shift / max(Real(1.0 - contraction), Real(0.05))), reach), Real(-reach));
+    open = open && step * step > 1e-16 * trial;
+    trial = select(open, max(Real(trial + step), Real(1e-24)), trial);
+  }
+  return best;
+}
+
+/// 4 n (HD0 - HD1), with HD = 2 - 2 sum sqrt(f q) minimised over one Poisson law and over mixtures of two.
+template <class S, class Real = typename S::Real>
+POISSONITY_FN Real mixture_hellinger(const S& s, const Column& column) {
+  const auto clustered = may_be_clustered(s);
+  Real centre = s.mean;
+  Real single = climb_single(s, column, centre, s.total > 0.0);
+  auto open = clustered;
+  for (Real anchor = s.smallest; any(open); anchor = next_anchor(s, anchor), open = open && anchor < kInfinity) {
+    Real mean = select(open, max(anchor, Real(0.05)), Real(1.0));
+    const Real affinity = climb_single(s, column, mean, open);
+    centre = select(affinity > single, mean, centre);
+    single = max(single, affinity);
+  }
+  Real best = climb_near<Closeness::affinity>(s, column, centre, single);
+  // The affinity may ignore whole clusters. Each anchor is tried beside the best single law, and beside the next
+  // anchor.
+  open = clustered;
+  for (Real anchor = s.smallest; any(open);) {
+    const Real next = next_anchor(s, anchor);
+    best = climb_mixture<Closeness::affinity, S, Real>(s, column, 0.3, anchor + 0.05, centre, open, single, best);
+    open = open && next < kInfinity;
+    if (any(open))
+      best = climb_mixture<Closeness::affinity, S, Real>(s, column, 0.5, anchor + 0.05, next, open, single, best);
+    anchor = next;
+  }
+  return select(2.0 * (best - single) >= kNoGain, 8 * s.n * (best - single), Real(0.0));
+}
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -1,0 +1,106 @@
+// n times the integral over (0, 1) of D(t)^2 t^gamma, for contrasts D of the empirical generating
+// function g(t) = mean t^X. Closed forms exist, but cost O(W^2) and cancel badly at large means.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/numbers/scalar.hpp"
+#include "kernels/work.hpp"
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+template <class Real>
+struct PgfPoint {
+  Real rest;        ///< 1 - t
+  Real value;       ///< g(t)
+  Real slope;       ///< g'(t)
+  Real value_fall;  ///< g(t) - 1, without cancellation at small means
+  Real slope_fall;  ///< g'(t) - L, likewise
+};
+
+template <class S, class Real = typename S::Real>
+class EmpiricalPgf {
+ public:
+  POISSONITY_FN explicit EmpiricalPgf(const S& s) : s_(s), zeros_(s.count_up_to(0)), ones_(s.count_up_to(1) - zeros_) {}
+
+  /// Horner's rule over the values from 2 up.
+  [[nodiscard]] POISSONITY_FN PgfPoint<Real> at(const Real& t, const Real& log_t, const Real& rest) const {
+    Real values = 0.0;
+    Real slopes = 0.0;
+    double previous = -1;
+    s_.for_each_row_downward([&](double x, const Real& count) {
+      if (x < 2) return;
+      const Real step = previous - x <= 1 ? t : exp(Real((previous - x) * log_t));
+      const Real factor = select(s_.smallest <= x, step, Real(1.0));
+      values = mul_add(values, factor, count);
+      slopes = mul_add(slopes, factor, count * x);
+      previous = x;
+    });
+    const Real lowest = max(s_.smallest, Real(previous));
+    Real lift = t;
+    if (any(lowest > 2.0)) lift = select(lowest > 2.0, exp(Real((lowest - 1.0) * log_t)), t);
+    values = values * lift * t;
+    slopes = slopes * lift;
+    const double unit = 1 / s_.n;
+    return {rest, (zeros_ + ones_ * t + values) * unit, (ones_ + slopes) * unit,
+            (values - (s_.n - zeros_ - ones_) - ones_ * rest) * unit, (slopes - (s_.total - ones_)) * unit};
+  }
+
+ private:
+  const S& s_;
+  Real zeros_;
+  Real ones_;
+};
+
+/// The step of the trapezoid rule in ln u, for t = e^-u. Its error is below 1e-11.
+constexpr double kTrapezoidStep = 0.2;
+
+/// The sum over that rule's nodes from u = `start`, before the factor n and the step. `exact_rest` keeps
+/// 1 - t true to u, for a singular contrast; otherwise it is true to the rounded t, as cancellation needs.
+template <class S, class Contrast, class Real = typename S::Real>
+POISSONITY_FN Real trapezoid_sum(const S& s, double gamma, const Real& start, bool exact_rest, MaskOf<Real> open,
+                                 Contrast contrast) {
+  constexpr double kGrowth = 1.2214027581601698339;  // e^kTrapezoidStep
+  const EmpiricalPgf<S> pgf(s);
+  Real sum = 0.0;
+  POISSONITY_ROLLED
+  for (Real u = start; any(open); u = u * kGrowth) {
+    const Real t = exp(Real(-u));
+    const Real rest = exact_rest ? -expm1(Real(-u)) : 1.0 - t;
+    const Real log_t = exact_rest ? -u : select(u < 0.5, log1p(Real(-rest)), -u);
+    const Real value = contrast(pgf.at(t, log_t, rest));
+    sum = select(open, mul_add(value * value, u * exp(Real(-(gamma + 1) * u)), sum), sum);
+    open = open && u * (gamma + 1) < 45.0;
+  }
+  return sum;
+}
+
+/// For a smooth contrast that vanishes at t = 1. The integrand falls like e^(-c (1-t)) at worst, with
+/// c = 2 M + 4 L, and a Gauss rule of N nodes resolves that to 1e-12 while c < N^2 / 9.
+template <class S, class Contrast, class Real = typename S::Real>
+POISSONITY_FN Real pgf_integral(const S& s, double gamma, const double* rules, Contrast contrast) {
+  const EmpiricalPgf<S> pgf(s);
+  const Real steepness = 2.0 * s.largest + 4.0 * s.mean;
+  Real integral = 0.0;
+  auto open = s.total > 0.0;
+  POISSONITY_ROLLED
+  for (int nodes = kSmallRuleNodes; nodes <= kLargeRuleNodes; nodes *= 2) {
+    const auto resolved = open && steepness < nodes * nodes / 9.0;
+    const double* end = rules + static_cast<std::ptrdiff_t>(3) * nodes;
+    POISSONITY_ROLLED
+    for (const double* node = rules; node != end && any(resolved); node += 3) {
+      const Real value = contrast(pgf.at(node[0], node[1], 1 - node[0]));
+      integral = select(resolved, mul_add(value * value, Real(node[2]), integral), integral);
+    }
+    open = open && !resolved;
+    rules = end;
+  }
+  if (any(open)) {
+    // What lies below this start is of the order of its cube.
+    const Real start = 4e-5 / (s.largest + (1 + gamma));
+    integral = select(open, kTrapezoidStep * trapezoid_sum(s, gamma, start, false, open, contrast), integral);
+  }
+  return s.n * integral;
+}
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA
