@@ -1,0 +1,110 @@
+// From Execution to processors.
+#include <sched.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <fstream>
+#include <thread>
+
+#include "host/backends/agreement.hpp"
+#include "host/support/text.hpp"
+#include "kernels/extension.hpp"
+
+namespace poissonity {
+namespace {
+
+constexpr int kMostThreads = 4096;
+
+/// The cores that a container's quota allows, under either version of cgroups; 0 if there is none.
+int quota_threads() {
+  double quota = 0;
+  double period = 0;
+  if (!(std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period)) {
+    std::ifstream("/sys/fs/cgroup/cpu/cpu.cfs_quota_us") >> quota;
+    std::ifstream("/sys/fs/cgroup/cpu/cpu.cfs_period_us") >> period;
+  }
+  return quota > 0 && period > 0 ? static_cast<int>(std::ceil(quota / period)) : 0;
+}
+
+/// A device that cannot start leaves its reason in `gpus`. One that starts and computes wrongly is an error.
+std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
+  const std::vector<int> devices = execution.devices.empty() ? std::vector{0} : execution.devices;
+  for (const int device : devices) {
+    if (device < 0 || static_cast<std::size_t>(device) >= gpus.names.size())
+      refuse("device is {}, but must be from 0 to {} on this machine", device, gpus.names.size() - 1);
+    if (std::ranges::count(devices, device) > 1) refuse("device {} is listed twice; list each device once", device);
+  }
+  Processors made{{}, {.backend = "cuda"}};
+  std::vector<std::string> names;
+  for (const int device : devices) {
+    names.push_back(gpus.names[static_cast<std::size_t>(device)]);
+    // Two streams: while one copies its results or waits for the host, the other's kernels run.
+    try {
+      for (int stream = 0; stream < 2; ++stream) made.all.push_back(make_cuda_processor(device));
+    } catch (const BackendError& error) {
+      gpus.problem = error.what();
+      return std::nullopt;
+    }
+    check_against_cpu(*made.all.back(), text("GPU {} ({})", device, names.back()));
+  }
+  made.info.device = join(names, ", ");
+  return made;
+}
+
+Processors on_host(const Execution& execution) {
+  const bool reference = execution.backend == Backend::reference;
+  std::string set = execution.instruction_set;
+  if (const char* variable = std::getenv("POISSONITY_SIMD"); set.empty() && variable != nullptr)
+    set = variable;  // NOLINT(concurrency-mt-unsafe)
+  if (set.empty()) set = usable_instruction_sets().front();
+  Processors made{{}, {.backend = reference ? "reference" : "cpu", .device = reference ? "long double" : set}};
+  for (int left = execution.threads > 0 ? execution.threads : available_threads(); left > 0; --left) {
+    made.all.push_back(reference ? make_reference_processor() : make_cpu_processor(set));
+  }
+  return made;
+}
+
+GpuSurvey survey_for(const Execution& execution) {
+  GpuSurvey gpus = survey_gpus();
+  for (const Statistic& statistic : execution.statistics) {
+    if (gpus.names.empty() || statistic.compiled == nullptr || statistic.compiled->launch != nullptr) continue;
+    return {{}, text("the statistic {} was not compiled by nvcc", quoted_text(statistic.name)), true};
+  }
+  return gpus;
+}
+
+}  // namespace
+
+int available_threads() {
+  auto threads = static_cast<int>(std::thread::hardware_concurrency());
+#if defined(__linux__)
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) threads = CPU_COUNT(&allowed);
+#endif
+  if (const int quota = quota_threads(); quota > 0) threads = std::min(threads, quota);
+  return std::max(threads, 1);
+}
+
+Processors make_processors(const Execution& execution) {
+  if (execution.threads < 0 || execution.threads > kMostThreads)
+    refuse("threads is {}, but must be from 1 to {}", execution.threads, kMostThreads);
+  if (execution.backend == Backend::cpu || execution.backend == Backend::reference) {
+    if (!execution.devices.empty())
+      refuse("devices are GPUs, but the back end is {}; drop one of the two", name_of(execution.backend));
+    return on_host(execution);
+  }
+  GpuSurvey gpus = survey_for(execution);
+  if (!gpus.names.empty()) {
+    if (std::optional<Processors> made = on_gpus(execution, gpus)) return std::move(*made);
+  }
+  if (execution.backend == Backend::cuda || !execution.devices.empty()) {
+    throw BackendError(text("the cuda back end is not usable: {}. The cpu back end needs no GPU.", gpus.problem));
+  }
+  Processors made = on_host(execution);
+  if (gpus.present)
+    made.info.warnings.push_back(text("a GPU is present but not usable, so the CPU is used: {}", gpus.problem));
+  return made;
+}
+
+}  // namespace poissonity

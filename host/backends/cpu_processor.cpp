@@ -1,0 +1,107 @@
+// The SIMD back end: the choice of instruction set, and the memory that an engine works in.
+#include <algorithm>
+#include <cstdlib>
+
+#include "host/backends/host_processor.hpp"
+#include "host/support/text.hpp"
+#include "kernels/extension.hpp"
+
+namespace poissonity {
+namespace {
+
+struct InstructionSet {
+  std::string name;
+  kernels::InstructionSet id;
+  kernels::Engine (*engine)();
+};
+
+std::vector<InstructionSet> usable_sets() {
+  std::vector<InstructionSet> sets;
+#if defined(POISSONITY_WITH_X86)
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
+  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
+    sets.push_back({"avx512", kernels::InstructionSet::avx512, kernels::engines::avx512});
+  }
+  if (avx2) sets.push_back({"avx2", kernels::InstructionSet::avx2, kernels::engines::avx2});
+#elif defined(POISSONITY_WITH_NEON)
+  sets.push_back({"neon", kernels::InstructionSet::neon, kernels::engines::neon});
+#endif
+  sets.push_back({"portable", kernels::InstructionSet::portable, kernels::engines::portable});
+  return sets;
+}
+
+/// Zeroed doubles on a cache line's boundary. Pages that are never touched cost nothing.
+class AlignedBuffer {
+ public:
+  double* renew(std::size_t size) {
+    constexpr std::size_t kLine = 64;
+    std::size_t bytes = size * sizeof(double) + kLine;
+    memory_.reset();
+    memory_.reset(std::calloc(bytes, 1));
+    void* start = memory_.get();
+    if (start == nullptr) throw std::bad_alloc();
+    return static_cast<double*>(std::align(kLine, size * sizeof(double), start, bytes));
+  }
+
+ private:
+  std::unique_ptr<void, void (*)(void*)> memory_{nullptr, std::free};
+};
+
+class CpuProcessor final : public HostProcessor {
+ public:
+  explicit CpuProcessor(const InstructionSet& set) : HostProcessor(set.engine()), set_(set.id) {
+    grow_rows(512);
+    grow_sparse_rows(256);
+  }
+
+ private:
+  std::uint64_t fill(const BatteryPlan& battery, const Request& request, double* values, std::size_t stride) override {
+    // A user's statistic may have been compiled for no vector unit.
+    const bool vectorised = std::ranges::all_of(battery.columns(), [&](const kernels::Column& column) {
+      return column.extension == nullptr || column.extension->lanes[static_cast<int>(set_)] != nullptr;
+    });
+    const auto evaluate = vectorised ? engine().evaluate : kernels::engines::portable().evaluate;
+    for (;;) {
+      double capped = 0;
+      const kernels::Shortage shortage = evaluate(request.draw->segment(request.first, request.count), battery.view(),
+                                                  workspace_, values, stride, capped);
+      if (shortage == kernels::Shortage::none) return static_cast<std::uint64_t>(capped);
+      if (shortage == kernels::Shortage::rows) grow_rows(2 * workspace_.rows);
+      if (shortage == kernels::Shortage::sparse_rows) grow_sparse_rows(4 * workspace_.sparse_rows);
+    }
+  }
+
+  void grow_rows(int rows) {
+    const std::size_t doubles = static_cast<std::size_t>(rows) * kernels::kMostLanes;
+    workspace_.tally = tally_.renew(doubles);
+    workspace_.cells = cells_.renew(doubles * kernels::kDoublesPerStoredCell);
+    workspace_.rows = rows;
+  }
+
+  void grow_sparse_rows(int rows) {
+    workspace_.sparse = sparse_.renew(2 * static_cast<std::size_t>(rows));
+    workspace_.sparse_rows = rows;
+  }
+
+  kernels::InstructionSet set_;
+  AlignedBuffer tally_;
+  AlignedBuffer cells_;
+  AlignedBuffer sparse_;
+  kernels::Workspace workspace_;
+};
+
+}  // namespace
+
+std::vector<std::string> usable_instruction_sets() {
+  std::vector<std::string> names;
+  for (const InstructionSet& set : usable_sets()) names.push_back(set.name);
+  return names;
+}
+
+std::unique_ptr<Processor> make_cpu_processor(const std::string& instruction_set) {
+  return std::make_unique<CpuProcessor>(
+      usable_sets()[choose("on this machine the instruction set", instruction_set, usable_instruction_sets())]);
+}
+
+}  // namespace poissonity

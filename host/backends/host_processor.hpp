@@ -1,0 +1,32 @@
+// What the back ends that run on the host share: they fill a block of values, which is then sieved.
+#pragma once
+
+#include "host/backends/processor.hpp"
+#include "kernels/simd/engine.hpp"
+
+namespace poissonity {
+
+class HostProcessor : public Processor {
+ public:
+  explicit HostProcessor(kernels::Engine engine) : engine_(engine) {}
+
+  [[nodiscard]] std::uint32_t least_batch() const override { return kernels::kMostLanes; }
+  /// A block of 14 statistics and their replicates then stays within the second-level cache.
+  [[nodiscard]] std::uint32_t full_batch() const override { return 1024; }
+  void run(const BatteryPlan& battery, std::span<const Request> requests) final;
+
+ protected:
+  /// Writes column c of sample i to values[c x stride + i], and returns the number of capped draws.
+  virtual std::uint64_t fill(const BatteryPlan& battery, const Request& request, double* values,
+                             std::size_t stride) = 0;
+  [[nodiscard]] const kernels::Engine& engine() const { return engine_; }
+
+ private:
+  void sieve(const Request& request, std::size_t columns, std::size_t stride);
+
+  kernels::Engine engine_;
+  std::vector<double> values_;
+  std::vector<double> kept_;
+};
+
+}  // namespace poissonity

@@ -1,0 +1,50 @@
+// The reference back end: the same samples, one at a time, through the literal statistics.
+#include "host/backends/host_processor.hpp"
+#include "host/reference/reference.hpp"
+#include "kernels/numbers/scalar.hpp"
+#include "kernels/simd/sparse_path.hpp"
+
+namespace poissonity {
+namespace {
+
+class ReferenceProcessor final : public HostProcessor {
+ public:
+  ReferenceProcessor() : HostProcessor(kernels::engines::portable()) {}
+
+ private:
+  std::uint64_t fill(const BatteryPlan& battery, const Request& request, double* values, std::size_t stride) override {
+    const kernels::Segment segment = request.draw->segment(request.first, request.count);
+    double capped = 0;
+    for (std::uint32_t i = 0; i < request.count; ++i) {
+      HistogramSampler::Drawn sample = sampler_.sample(segment, request.first + i, segment.refit);
+      capped += sample.capped;
+      evaluate(battery, segment.n, sample.pairs, values + i, stride);
+      if (segment.refit == kernels::Family::none) continue;
+      HistogramSampler::Drawn replicate = sampler_.replicate(segment, request.first + i, sample);
+      capped += replicate.capped;
+      evaluate(battery, segment.n, replicate.pairs, values + battery.width() * stride + i, stride);
+    }
+    return static_cast<std::uint64_t>(capped);
+  }
+
+  static void evaluate(const BatteryPlan& battery, double n, std::vector<double>& pairs, double* values,
+                       std::size_t stride) {
+    const std::vector<std::optional<double>> results = reference::evaluate(battery.specs(), pairs);
+    for (std::size_t column = 0; column < results.size(); ++column)
+      values[column * stride] = results[column].value_or(kernels::kUndefined);
+    // A fitted null is part of the sampler, and a user's statistic has only its one definition.
+    for (const kernels::Column& column : battery.columns()) {
+      if (column.id != kernels::StatisticId::null_parameter && column.id != kernels::StatisticId::custom) continue;
+      const kernels::Battery alone{&column, 1, 0, BatteryPlan::needs_of({&column, 1})};
+      kernels::evaluate_sparse(pairs.data(), static_cast<int>(pairs.size() / 2), n, alone, values, stride);
+    }
+  }
+
+  HistogramSampler sampler_;
+};
+
+}  // namespace
+
+std::unique_ptr<Processor> make_reference_processor() { return std::make_unique<ReferenceProcessor>(); }
+
+}  // namespace poissonity

@@ -1,0 +1,102 @@
+#include "host/backends/tally.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <boost/sort/pdqsort/pdqsort.hpp>
+
+namespace poissonity {
+namespace {
+
+void add_counts(std::vector<std::uint64_t>& sums, const std::vector<std::uint64_t>& counts) {
+  sums.resize(std::max(sums.size(), counts.size()));
+  for (std::size_t i = 0; i < counts.size(); ++i) sums[i] += counts[i];
+}
+
+}  // namespace
+
+void Runs::add(std::span<const double> values) {
+  const std::size_t start = runs_.size();
+  constexpr std::size_t kFewValues = 32;
+  if (values.size() < kFewValues) {
+    for (const double value : values) runs_.push_back({value + 0.0, 1});
+  } else {
+    // A small cache of recent values catches atoms before they cost a sort.
+    std::array<std::uint32_t, 256> recent{};
+    for (const double value : values) {
+      std::uint32_t& slot = recent[(std::bit_cast<std::uint64_t>(value) * 0x9E3779B97F4A7C15U) >> 56U];
+      if (slot > 0 && runs_[start + slot - 1].value == value) {
+        ++runs_[start + slot - 1].count;
+      } else {
+        runs_.push_back({value + 0.0, 1});
+        slot = static_cast<std::uint32_t>(runs_.size() - start);
+      }
+    }
+  }
+  compact_if_grown();
+}
+
+void Runs::add(const Runs& other) {
+  runs_.insert(runs_.end(), other.runs_.begin(), other.runs_.end());
+  compact_if_grown();
+}
+
+void Runs::compact_if_grown() {
+  constexpr std::size_t kWorthSorting = 1 << 15;
+  if (runs_.size() > 2 * sorted_size_ + kWorthSorting) sorted();
+}
+
+const std::vector<Runs::Run>& Runs::sorted() {
+  if (sorted_size_ == runs_.size()) return runs_;
+  const auto falling = [](const Run& a, const Run& b) { return a.value > b.value; };
+  const auto fresh = runs_.begin() + static_cast<std::ptrdiff_t>(sorted_size_);
+  boost::sort::pdqsort_branchless(fresh, runs_.end(), falling);
+  std::inplace_merge(runs_.begin(), fresh, runs_.end(), falling);
+  std::size_t last = 0;
+  for (std::size_t i = 1; i < runs_.size(); ++i) {
+    if (runs_[i].value == runs_[last].value) {
+      runs_[last].count += runs_[i].count;
+    } else {
+      runs_[++last] = runs_[i];
+    }
+  }
+  runs_.resize(sorted_size_ = last + 1);
+  return runs_;
+}
+
+std::uint64_t Runs::count_above(double threshold) const {
+  std::uint64_t count = 0;
+  for (const Run& run : runs_) count += run.value > threshold ? run.count : 0;
+  return count;
+}
+
+std::uint64_t Runs::narrow(double low, double high) {
+  const std::uint64_t above = count_above(high);
+  const bool in_order = sorted_size_ == runs_.size();
+  std::erase_if(runs_, [&](const Run& run) { return run.value < low || run.value > high; });
+  sorted_size_ = in_order ? runs_.size() : 0;
+  return above;
+}
+
+void Tally::make_room(const Sieve& sieve, std::size_t columns) {
+  defined.resize(columns);
+  above.resize(sieve.probes.size());
+  kept.resize(sieve.probes.size());
+  rejections.resize(sieve.rejection_count());
+}
+
+void Tally::merge(Tally&& other) {
+  samples += other.samples;
+  capped += other.capped;
+  add_counts(defined, other.defined);
+  add_counts(above, other.above);
+  add_counts(rejections, other.rejections);
+  if (kept.empty()) {
+    kept = std::move(other.kept);
+  } else {
+    for (std::size_t i = 0; i < other.kept.size(); ++i) kept.at(i).add(other.kept[i]);
+  }
+  std::ranges::move(other.blocks, std::back_inserter(blocks));
+}
+
+}  // namespace poissonity

@@ -1,0 +1,66 @@
+// A list of statistics made ready for the back ends.
+#pragma once
+
+#include <memory>
+
+#include "host/catalogue/tests.hpp"
+
+namespace poissonity {
+
+/// One output column.
+struct ColumnSpec {
+  kernels::StatisticId id = kernels::StatisticId::total;
+  double a = 0;
+  double b = 0;
+  const Statistic* custom = nullptr;  ///< never sent to another rank
+
+  static ColumnSpec of(const TestSpec& test) { return {test.id, test.arguments[0], test.arguments[1], test.custom}; }
+  friend bool operator==(const ColumnSpec&, const ColumnSpec&) = default;
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(id, a, b);
+  }
+};
+
+std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests);
+kernels::KernelClass kernel_class(kernels::StatisticId id);
+
+/// Immutable, and shared between jobs and threads.
+class BatteryPlan {
+ public:
+  explicit BatteryPlan(std::vector<ColumnSpec> specs);
+  BatteryPlan(const BatteryPlan&) = delete;
+  BatteryPlan& operator=(const BatteryPlan&) = delete;
+  BatteryPlan(BatteryPlan&&) = delete;
+  BatteryPlan& operator=(BatteryPlan&&) = delete;
+  ~BatteryPlan() = default;
+
+  [[nodiscard]] const std::vector<ColumnSpec>& specs() const { return specs_; }
+  [[nodiscard]] std::size_t width() const { return specs_.size(); }
+  /// The columns that kernels evaluate: all but those of vectorised callbacks.
+  [[nodiscard]] const std::vector<kernels::Column>& columns() const { return columns_; }
+  [[nodiscard]] const std::vector<double>& constants(const kernels::Column& column) const;
+  [[nodiscard]] kernels::Battery view() const;
+  [[nodiscard]] bool has_callbacks() const { return columns_.size() < specs_.size(); }
+
+  static kernels::Needs needs_of(std::span<const kernels::Column> columns);
+
+ private:
+  std::vector<ColumnSpec> specs_;
+  std::vector<std::vector<double>> constants_;
+  std::vector<kernels::Column> columns_;
+  kernels::Needs needs_ = kernels::Needs::counts;
+};
+
+using SharedBattery = std::shared_ptr<const BatteryPlan>;
+SharedBattery make_battery(std::vector<ColumnSpec> specs);
+
+/// nu = E Y, xi = E U and rho^2 = Var U / 2, for Y = sqrt(Poisson(mean) + 3/8) and U = 4 (Y - nu)^2.
+struct AnscombeMoments {
+  double nu = 0;
+  double xi = 0;
+  double rho_squared = 0;
+};
+AnscombeMoments anscombe_moments(double mean);
+
+}  // namespace poissonity

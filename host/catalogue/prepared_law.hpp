@@ -1,0 +1,56 @@
+// A law made ready for the samplers: one table, plus the components whose tails are too long for one.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "host/catalogue/pmf.hpp"
+#include "kernels/work.hpp"
+
+namespace poissonity {
+
+class PreparedLaw {
+ public:
+  /// Shares the result while anyone holds it.
+  static std::shared_ptr<const PreparedLaw> of(const Law& law);
+  explicit PreparedLaw(const Law& law);
+
+  [[nodiscard]] const std::string& canonical() const { return canonical_; }
+  /// Empty if infinite.
+  [[nodiscard]] std::optional<double> mean() const;
+  [[nodiscard]] std::optional<double> dispersion_index() const;
+  /// The rates of poisson_rates, or nothing.
+  [[nodiscard]] const std::vector<double>& rates() const { return rates_; }
+
+  /// Draws stop at the limit on counts, or with `power_law_tests` at 10^15.
+  [[nodiscard]] kernels::Source source(bool power_law_tests) const;
+  /// Refuses the law if samples of size n would often reach that cap, unless the tests are made for that.
+  void check_tail(double n, bool power_law_tests) const;
+  /// How many cells from the window's start hold nearly every sample of size n.
+  [[nodiscard]] int span(double n) const;
+
+ private:
+  void add(const Law& law, double weight, double shift, Pmf& table);
+  void add_component(kernels::Component component, double weight, double beyond, double mean, double variance);
+  void finish_table(Pmf table);
+
+  std::string canonical_;
+  std::vector<std::int32_t> values_;
+  std::vector<std::int32_t> thresholds_;
+  std::vector<double> hazards_;
+  std::vector<kernels::Component> components_;
+  std::vector<double> rates_;
+  double component_weight_ = 0;
+  double component_beyond_ = 0;  ///< the probability of a count above the limit, from components
+  double table_beyond_ = 0;      ///< and from the table, whose last entry stands in for it
+  double mean_ = 0;
+  double variance_ = 0;
+  struct Part {
+    double weight;
+    double mean;
+    double variance;
+  };
+  std::vector<Part> parts_;
+};
+
+}  // namespace poissonity

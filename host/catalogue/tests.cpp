@@ -1,0 +1,129 @@
+#include "host/catalogue/tests.hpp"
+
+#include <algorithm>
+
+#include "host/support/text.hpp"
+
+namespace poissonity {
+namespace {
+
+constexpr std::size_t kMostTests = 1000;
+
+template <class Entry>
+const Entry* find_named(std::span<const Entry> entries, std::string_view name) {
+  const auto found = std::ranges::find_if(entries, [&](const Entry& entry) { return entry.name == name; });
+  return found == entries.end() ? nullptr : &*found;
+}
+
+std::vector<std::string> built_in_names() {
+  std::vector<std::string> names{"combined"};
+  for (const TestInfo& info : test_catalogue()) names.emplace_back(info.name);
+  for (const NamedList& alias : test_aliases()) names.emplace_back(alias.name);
+  for (const NamedList& battery : test_batteries()) names.emplace_back(battery.name);
+  return names;
+}
+
+void check_custom(std::span<const Statistic> custom) {
+  if (custom.empty()) return;
+  std::vector<std::string> taken = built_in_names();
+  for (const Statistic& statistic : custom) {
+    const std::string& name = statistic.name;
+    if (name.empty() || trim(name) != name || name.find_first_of(",():") != std::string::npos) {
+      refuse("a statistic is named {}, but a name must not be empty, hold any of , ( ) : or have a space at an end",
+             quoted_text(name));
+    }
+    if (std::ranges::find(taken, name) != taken.end())
+      refuse("the name {} is taken; give the statistic another", quoted_text(name));
+    if (static_cast<bool>(statistic.vectorised) == (statistic.compiled != nullptr)) {
+      refuse("the statistic {} must have either a vectorised function or compiled code", quoted_text(name));
+    }
+    taken.push_back(name);
+  }
+}
+
+TestSpec built_in_spec(const TestInfo& info, const Call& call) {
+  if (call.arguments.size() > info.parameters.size()) {
+    refuse("{} takes {} argument{}, but was given {}", info.name, info.parameters.size(),
+           info.parameters.size() == 1 ? "" : "s", call.arguments.size());
+  }
+  TestSpec spec{
+      .label = std::string(info.name), .id = info.id, .tail = info.tail, .null = info.null, .limit = info.limit};
+  std::vector<std::string> shown;
+  for (std::size_t i = 0; i < info.parameters.size(); ++i) {
+    const bool given = i < call.arguments.size();
+    const std::string_view written = given ? call.arguments[i] : info.parameters[i].fallback;
+    spec.arguments.at(i) = info.parameters[i].parse(info.name, written);
+    if (given || i == 0) shown.emplace_back(written);
+  }
+  if (!shown.empty()) spec.label += "(" + join(shown, ",") + ")";
+  return spec;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): a battery or an alias lists only tests
+void append_tests(std::string_view item, std::span<const Statistic> custom, std::vector<TestSpec>& specs) {
+  const std::size_t colon = item.rfind(':');
+  const std::string_view body = trim(item.substr(0, colon));
+  const Call call = parse_call(body, "the test");
+  const std::size_t first = specs.size();
+  const NamedList* list = find_named<NamedList>(test_batteries(), call.name);
+  if (list == nullptr) list = find_named<NamedList>(test_aliases(), call.name);
+
+  if (const Statistic* own = find_named(custom, body)) {
+    specs.push_back({.label = own->name, .tail = own->tail, .custom = own});
+  } else if (const auto* info = find_named<TestInfo>(test_catalogue(), call.name)) {
+    specs.push_back(built_in_spec(*info, call));
+  } else if (list == nullptr && call.name != "combined") {
+    std::vector<std::string> names = built_in_names();
+    for (const Statistic& statistic : custom) names.push_back(statistic.name);
+    refuse("there is no test or battery {}.{} `poissonity list tests` names them all.", quoted_text(call.name),
+           suggestion(call.name, names));
+  } else if (!call.arguments.empty()) {
+    refuse("{} takes no arguments, but was written {}", call.name, quoted_text(body));
+  } else if (list != nullptr) {
+    for (const std::string_view member : split_list(list->tests, "the battery")) append_tests(member, {}, specs);
+  } else {
+    if (colon != std::string_view::npos) refuse("combined takes no tail, but was written {}", quoted_text(item));
+    specs.push_back({.label = "combined", .tail = Tail::lower, .combined = true});
+  }
+  if (colon == std::string_view::npos) return;
+  const Tail tail = parse_tail(lowercase(trim(item.substr(colon + 1))));
+  for (std::size_t i = first; i < specs.size(); ++i) specs[i].tail = tail;
+}
+
+}  // namespace
+
+std::string TestSpec::canonical() const {
+  const std::string name = custom != nullptr ? label : label.substr(0, label.find('('));
+  const bool plain = name.size() == label.size();
+  const std::string second = id == kernels::StatisticId::power_divergence ? text(",{}", arguments[1]) : "";
+  return text("{}{}:{}", name, plain ? "" : text("({}{})", arguments[0], second), name_of(tail));
+}
+
+std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statistic> custom) {
+  check_custom(custom);
+  if (trim(list).empty()) refuse("the list of tests is empty; name at least one, or a battery such as recommended");
+  std::vector<TestSpec> specs;
+  for (const std::string_view item : split_list(list, "the list of tests")) {
+    append_tests(item, custom, specs);
+    if (specs.size() > kMostTests) refuse("the list of tests has more than {} members, which is the limit", kMostTests);
+  }
+  if (std::ranges::all_of(specs, &TestSpec::combined))
+    refuse("combined needs tests to combine, as in recommended,combined");
+  return specs;
+}
+
+std::vector<TestSpec> parse_single_tests(std::string_view list, std::span<const Statistic> custom,
+                                         std::string_view command) {
+  std::vector<TestSpec> specs = parse_tests(list, custom);
+  if (std::ranges::any_of(specs, &TestSpec::combined))
+    refuse("combined has no statistic of its own, so {} cannot use it; leave it out of the tests", command);
+  return specs;
+}
+
+std::string_view null_name(kernels::Family family) {
+  if (family == kernels::Family::gamma) return "negative binomial";
+  if (family == kernels::Family::uniform) return "Poisson-uniform";
+  return family == kernels::Family::stable ? "discrete stable" : "Poisson";
+}
+
+}  // namespace poissonity

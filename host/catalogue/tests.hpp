@@ -1,0 +1,58 @@
+// The tests by name, and lists of them.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "host/catalogue/spec.hpp"
+#include "kernels/work.hpp"
+#include "poissonity/execution.hpp"
+
+namespace poissonity {
+
+enum class LimitLaw : std::uint8_t { none, normal, chi_square_1, chi_square_n, chi_square_order, chi_square_classes };
+
+struct TestInfo {
+  std::string_view name;
+  kernels::StatisticId id;
+  std::string_view family;
+  Tail tail;
+  LimitLaw limit;
+  std::string_view summary;
+  std::vector<Parameter> parameters{};
+  kernels::Family null = kernels::Family::poisson;
+};
+
+struct NamedList {
+  std::string_view name;
+  std::string tests;
+};
+
+const std::vector<TestInfo>& test_catalogue();
+const std::vector<NamedList>& test_aliases();
+const std::vector<NamedList>& test_batteries();
+
+/// One test as it was asked for.
+struct TestSpec {
+  std::string label;  ///< the id with its arguments
+  kernels::StatisticId id = kernels::StatisticId::custom;
+  std::array<double, 2> arguments{};
+  Tail tail = Tail::upper;
+  kernels::Family null = kernels::Family::poisson;
+  LimitLaw limit = LimitLaw::none;
+  const Statistic* custom = nullptr;
+  bool combined = false;
+
+  /// The same for every spelling of the same test.
+  [[nodiscard]] std::string canonical() const;
+};
+
+/// Expands batteries and aliases. `custom` must outlive the result. Refuses what it does not know.
+std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statistic> custom = {});
+/// The same, for commands in which `combined` has no meaning.
+std::vector<TestSpec> parse_single_tests(std::string_view list, std::span<const Statistic> custom,
+                                         std::string_view command);
+
+std::string_view null_name(kernels::Family family);
+
+}  // namespace poissonity

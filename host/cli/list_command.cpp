@@ -1,0 +1,46 @@
+#include <utility>
+
+#include "host/cli/session.hpp"
+
+namespace poissonity::cli {
+namespace {
+
+/// In a terminal the long columns are shortened, so that a row fits a line.
+Table for_reading(const std::string& topic, Table table) {
+  if (topic != "tests") return table;
+  Table brief{{"test", "tail", "description"}};
+  for (const std::vector<Field>& row : table.rows) {
+    std::string description = std::get<std::string>(row[5]);
+    if (const auto& arguments = std::get<std::string>(row[6]); !arguments.empty())
+      description += " [" + arguments + "]";
+    if (const auto& alias = std::get<std::string>(row[7]); !alias.empty()) description += "; also called " + alias;
+    brief.rows.push_back({row[0], row[2], description});
+  }
+  return brief;
+}
+
+int run_list(const Arguments& arguments, Session& session) {
+  const Format format = session.format();
+  const bool one_table = arguments.has("") || format == Format::csv || format == Format::json;
+  std::string separator;
+  for (const std::string& topic : one_table ? std::vector{arguments.get("", "tests")}
+                                            : std::vector<std::string>{"tests", "batteries", "laws", "backends"}) {
+    session.write(std::exchange(separator, "\n") +
+                  report(format == Format::table ? for_reading(topic, list(topic)) : list(topic), format));
+  }
+  session.finish();
+  return 0;
+}
+
+}  // namespace
+
+Command list_command() {
+  return {"list",
+          "List the tests, batteries, laws or back ends",
+          "poissonity list laws",
+          Flag{"", "TOPIC", "tests, batteries, laws or backends (all of them)", "tests batteries laws backends"},
+          output_flags(),
+          run_list};
+}
+
+}  // namespace poissonity::cli

@@ -1,0 +1,148 @@
+#include "host/cli/session.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <csignal>
+#include <cstdio>
+#include <ctime>
+#include <iostream>
+#include <utility>
+
+#include "host/backends/processor.hpp"
+#include "host/io/lists.hpp"
+#include "host/support/text.hpp"
+
+namespace poissonity::cli {
+namespace {
+
+// A signal handler can reach nothing else.
+std::atomic<bool> deferring{false};
+std::atomic<std::time_t> signalled_at{0};
+
+void on_signal(int /*number*/) {
+  // mpirun may repeat a signal at once, so only a later one means "stop now".
+  std::time_t first = 0;
+  const std::time_t now = std::time(nullptr);
+  if (!deferring || (!signalled_at.compare_exchange_strong(first, now) && now > first + 2)) ::_exit(kInterrupted);
+}
+
+std::string duration_words(double seconds) {
+  if (!std::isfinite(seconds)) return "unknown time";
+  const auto whole = static_cast<std::int64_t>(std::min(std::ceil(seconds), 1e15));
+  if (whole < 120) return text("{} s", whole);
+  if (whole < 7200) return text("{} min", (whole + 30) / 60);
+  return whole < 172'800 ? text("{} h {} min", whole / 3600, whole % 3600 / 60)
+                         : text("{} days", grouped(whole / 86'400));
+}
+
+std::vector<int> devices_from(const std::string& written) {
+  std::vector<int> devices;
+  if (written == "all") {
+    for (std::size_t i = 0; i < std::max<std::size_t>(survey_gpus().names.size(), 1); ++i)
+      devices.push_back(static_cast<int>(i));
+    return devices;
+  }
+  for (const std::int64_t device : wholes_from("--devices", written)) {
+    if (device < 0 || device > 1023) refuse("--devices has {}, but a device's number must be from 0 to 1023", device);
+    devices.push_back(static_cast<int>(device));
+  }
+  return devices;
+}
+
+/// No file may be written over another that the command reads or writes.
+void check_distinct(const Arguments& arguments) {
+  std::map<std::filesystem::path, std::string> seen;
+  for (const std::string name : {"", "checkpoint", "output", "plot"}) {
+    std::error_code error;
+    const auto path = std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.get(name), error), error);
+    if (!arguments.has(name) || arguments.get(name) == "-" || error || std::filesystem::is_other(path, error)) continue;
+    const auto [other, is_new] = seen.try_emplace(path, name.empty() ? "the input" : "--" + name);
+    if (!is_new)
+      refuse("--{} is {}, the same file as {}, which it would overwrite; name another", name,
+             quoted_text(arguments.get(name)), other->second);
+  }
+}
+
+}  // namespace
+
+Session::Session(const Arguments& arguments, std::shared_ptr<RemoteWorkers> remote)
+    : format_(parse_format(arguments.get("format", "table"))),
+      seed_(seed_from(arguments.get("seed", "1"))),
+      output_(arguments.get("output") == "-" ? "" : arguments.get("output")),
+      plot_(arguments.get("plot")),
+      on_terminal_(::isatty(STDERR_FILENO) == 1) {
+  execution_.backend = parse_backend(arguments.get("backend", "auto"));
+  if (arguments.has("threads")) {
+    const std::int64_t threads = whole_from("--threads", arguments.get("threads"));
+    if (threads < 1 || threads > 4096) refuse("--threads is {}, but must be from 1 to 4096", threads);
+    execution_.threads = static_cast<int>(threads);
+  }
+  if (arguments.has("devices")) execution_.devices = devices_from(arguments.get("devices"));
+  if (!arguments.has("quiet")) execution_.progress = [this](const Progress& progress) { show(progress); };
+  execution_.cancelled = [] { return signalled_at != 0; };
+  execution_.warn = [this](const std::string& message) { warn(message); };
+  execution_.remote = std::move(remote);
+
+  check_distinct(arguments);
+  if (!plot_.empty() && !lowercase(plot_).ends_with(".svg"))
+    refuse("--plot is {}, but plots are SVG, so the name must end in .svg", quoted_text(plot_));
+  if (!output_.empty()) AtomicFile::check_writable(output_, "--output");
+  if (!plot_.empty()) AtomicFile::check_writable(plot_, "--plot");
+  for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, on_signal));
+  // A file that grows past its limit is then an error like a full disk, and not the end of the process.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+}
+
+void Session::defer_signals() { deferring = true; }
+
+void Session::warn(const std::string& message) {
+  clear_progress();
+  std::cerr << "poissonity: warning: " + message + "\n";
+}
+
+void Session::show(const Progress& progress) {
+  // A short run says nothing, and a log gets ever fewer lines.
+  const double quiet_start = on_terminal_ ? 0.3 : 1;
+  if (progress.seconds < std::max(next_progress_, quiet_start) ||
+      (!on_terminal_ && progress.seconds + progress.seconds_left < 3))
+    return;
+  const bool estimated = std::isfinite(progress.seconds_left);
+  next_progress_ =
+      progress.seconds + (on_terminal_ ? 0.2 : std::clamp(progress.seconds, estimated ? 10.0 : 2.0, 600.0));
+  const std::string line = text("{}: {:.1f}% of {:.3g} samples, {} samples/s, {} left", progress.stage,
+                                100 * progress.done / std::max(progress.total, 1.0), progress.total,
+                                grouped(std::llround(progress.per_second)), duration_words(progress.seconds_left));
+  std::cerr << (on_terminal_ ? "\r\033[K" + line : "poissonity: " + line + "\n");
+  progress_shown_ = on_terminal_;
+}
+
+void Session::clear_progress() {
+  if (std::exchange(progress_shown_, false)) std::cerr << "\r\033[K";
+}
+
+void Session::write(std::string_view results) {
+  clear_progress();
+  if (output_.empty()) {
+    if (std::fwrite(results.data(), 1, results.size(), stdout) == results.size() && std::fflush(stdout) == 0) return;
+    throw OutputError(text("cannot write the results: {}", std::generic_category().message(errno)));
+  }
+  defer_signals();
+  if (!file_) file_.emplace(output_);
+  file_->write(results);
+}
+
+void Session::finish() {
+  if (file_) file_->commit();
+}
+
+void Session::write_plot(std::string_view svg) const {
+  defer_signals();
+  AtomicFile file(plot_);
+  file.write(svg);
+  file.commit();
+}
+
+}  // namespace poissonity::cli

@@ -1,0 +1,66 @@
+// A command's surroundings: where its results go, its progress display, and signals.
+#pragma once
+
+#include <optional>
+
+#include "host/cli/command.hpp"
+#include "host/support/atomic_file.hpp"
+#include "poissonity/poissonity.hpp"
+
+namespace poissonity::cli {
+
+constexpr int kInterrupted = 130;
+
+class Session {
+ public:
+  /// Checks the common flags, and that --output and --plot can be written, before any work starts.
+  Session(const Arguments& arguments, std::shared_ptr<RemoteWorkers> remote);
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+  Session(Session&&) = delete;
+  Session& operator=(Session&&) = delete;
+  ~Session() { clear_progress(); }
+
+  [[nodiscard]] const Execution& execution() const { return execution_; }
+  [[nodiscard]] Format format() const { return format_; }
+  [[nodiscard]] std::uint64_t seed() const { return seed_; }
+
+  /// From now on a signal cancels the run in good order. Until then it ends the process at once.
+  static void defer_signals();
+  void warn(const std::string& message);
+  void show(const Progress& progress);
+
+  /// Results may come in parts; --output appears once they are finished.
+  void write(std::string_view results);
+  void finish();
+
+  /// The plot comes last, so that its failure cannot lose the results.
+  template <class Result>
+  int deliver(const Result& result) {
+    write(report(result, format_));
+    finish();
+    if constexpr (requires { plot_svg(result); }) {
+      if (!plot_.empty()) write_plot(plot_svg(result));
+    }
+    return 0;
+  }
+
+ private:
+  void clear_progress();
+  void write_plot(std::string_view svg) const;
+
+  Execution execution_;
+  Format format_;
+  std::uint64_t seed_;
+  std::string output_;
+  std::string plot_;
+  std::optional<AtomicFile> file_;
+  bool on_terminal_;
+  bool progress_shown_ = false;
+  double next_progress_ = 0;
+};
+
+/// Sets whatever of a block the flags give.
+void apply_flags(const Arguments& arguments, Block& block);
+
+}  // namespace poissonity::cli

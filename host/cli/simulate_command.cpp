@@ -1,0 +1,79 @@
+#include <algorithm>
+#include <chrono>
+#include <set>
+#include <utility>
+
+#include "host/cli/session.hpp"
+#include "host/inference/checks.hpp"
+#include "host/io/lists.hpp"
+#include "host/support/text.hpp"
+
+namespace poissonity::cli {
+namespace {
+
+/// CSV is written in parts, so that memory does not grow with the samples. Other formats are laid out whole.
+void stream_csv(SimulateOptions options, Session& session) {
+  const std::int64_t samples = options.samples;
+  const auto show = std::exchange(options.execution.progress, nullptr);
+  std::set<std::string> warned;
+  options.execution.warn = [&](const std::string& message) {
+    if (message.find("capped") == std::string::npos && warned.insert(message).second) session.warn(message);
+  };
+  const auto start = std::chrono::steady_clock::now();
+  std::int64_t capped = 0;
+  for (std::int64_t part = 256; options.skip < samples; options.skip += options.samples) {
+    options.samples = std::min(part, samples - options.skip);
+    const SimulateResult result = simulate(options);
+    const std::string csv = report(result, Format::csv);
+    session.write(std::string_view(csv).substr(options.skip == 0 ? 0 : csv.find('\n') + 1));
+    capped += result.run.capped_draws;
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const auto done = static_cast<double>(options.skip + options.samples);
+    if (show)
+      show({"samples", done, static_cast<double>(samples), seconds, done / seconds,
+            (static_cast<double>(samples) - done) * seconds / done});
+    if (csv.size() < (1U << 22U) && static_cast<double>(part) * seconds < 0.25 * done) part *= 2;
+  }
+  session.finish();
+  if (capped > 0)
+    session.warn(text("{} simulated counts were capped: at 1e15 for the mixed_stable tests, and at 1e7 for the others",
+                      grouped(capped)));
+}
+
+int run_simulate(const Arguments& arguments, Session& session) {
+  SimulateOptions options{.alternative = arguments.require("alternative", "'poisson(2)'"),
+                          .n = whole_from("--n", arguments.require("n", "50")),
+                          .histograms = arguments.has("histograms"),
+                          .seed = session.seed(),
+                          .execution = session.execution()};
+  if (arguments.all("alternative").size() > 1)
+    refuse("--alternative is given {} times, but simulate takes one law", arguments.all("alternative").size());
+  options.tests = arguments.get("tests", options.tests);
+  if (arguments.has("samples")) options.samples = whole_from("--samples", arguments.get("samples"));
+  check_simulations("--samples", options.samples);
+  if (session.format() == Format::csv) {
+    stream_csv(options, session);
+    return 0;
+  }
+  constexpr std::int64_t kMostLaidOut = 2'000'000;
+  if (options.samples > kMostLaidOut)
+    refuse("--samples is {}, but only --format csv takes more than {}", options.samples, grouped(kMostLaidOut));
+  return session.deliver(simulate(options));
+}
+
+}  // namespace
+
+Command simulate_command() {
+  return {"simulate",
+          "Draw samples, and give their statistics or their histograms",
+          "poissonity simulate --alternative 'poisson(2)' --n 50 --samples 10 --tests ks,dispersion",
+          std::nullopt,
+          with_common_flags({{"alternative", "LAW", "The law to draw from"},
+                             {"n", "N", "The size of each sample"},
+                             {"samples", "M", "How many samples (50000)"},
+                             {"histograms", "", "Give each sample's frequencies instead of its statistics"},
+                             tests_flag()}),
+          run_simulate};
+}
+
+}  // namespace poissonity::cli

@@ -1,0 +1,46 @@
+// A report for people: headings, paragraphs and grids, in plain text, Markdown or LaTeX.
+// Whatever it is given stays text.
+#pragma once
+
+#include "poissonity/report.hpp"
+
+namespace poissonity {
+
+struct Grid {
+  struct Cell {
+    std::string words{};
+    bool bold = false;  ///< marked with * in plain text
+  };
+  std::vector<std::string> header{};
+  std::vector<bool> numeric{};  ///< per column: whether it is set flush right
+  std::vector<std::vector<Cell>> rows{};
+  std::size_t footer_rows = 0;  ///< the last rows, set apart by a rule
+  /// If not 0, a grid too wide for a page is cut into panels that each repeat this many columns.
+  std::size_t repeated_columns = 0;
+};
+
+/// Numbers rounded for reading.
+Grid grid_of(const Table& table);
+std::string rounded_text(const Field& field);
+
+class Document {
+ public:
+  explicit Document(Format format) : format_(format) {}
+  [[nodiscard]] Format format() const { return format_; }
+
+  void heading(std::string_view words);
+  void paragraph(std::string_view words);
+  void grid(const Grid& grid);
+  [[nodiscard]] std::string str() const { return text_; }
+
+ private:
+  void start_part();
+
+  Format format_;
+  std::string text_;
+};
+
+/// In columns of a terminal.
+std::size_t display_width(std::string_view words);
+
+}  // namespace poissonity

@@ -1,0 +1,71 @@
+// The reports that are a table and a sentence or two.
+#include <algorithm>
+
+#include "host/io/report_parts.hpp"
+
+namespace poissonity {
+namespace {
+
+/// `blank` replaces "undefined" where an empty field means "does not apply".
+std::string simple_report(const Table& table, Format format, const Facts& facts, const RunInfo* run,
+                          const std::vector<std::string>& paragraphs, const char* blank = nullptr) {
+  if (format == Format::csv) return to_csv(table);
+  if (format == Format::json) return to_json(facts, run, {{"results", table}});
+  Grid grid = grid_of(table);
+  for (std::size_t row = 0; row < grid.rows.size() && blank != nullptr; ++row) {
+    for (std::size_t column = 0; column < table.columns.size(); ++column) {
+      if (std::holds_alternative<std::monostate>(table.rows[row][column])) grid.rows[row][column].words = blank;
+    }
+  }
+  Document document(format);
+  document.grid(grid);
+  for (const std::string& words : paragraphs) document.paragraph(words);
+  return document.str();
+}
+
+}  // namespace
+
+std::string report(const Table& table, Format format) { return simple_report(table, format, {}, nullptr, {}); }
+
+std::string report(const CriticalResult& result, Format format) {
+  Facts facts = facts_of("critical", result.seed);
+  facts.emplace_back("method", "fixed");
+  return simple_report(to_table(result), format, facts, &result.run,
+                       {"A test rejects beyond a critical value, and not when tied with it. Method: fixed. " +
+                        run_words(result.seed, result.run)},
+                       "-");
+}
+
+std::string report(const SampleSizeResult& result, Format format) {
+  Facts facts = facts_of("sample-size", result.seed);
+  facts.insert(facts.end(), {{"method", std::string(name_of(result.method))}, {"max_n", result.max_n}});
+  std::vector<std::string> paragraphs{
+      text("Simulation error alone could put n anywhere from n_low to n_high. Method: {}. {}", name_of(result.method),
+           run_words(result.seed, result.run))};
+  if (std::ranges::any_of(result.rows, [](const SampleSizeRow& row) { return !row.n; })) {
+    paragraphs.push_back(
+        text("Where n is none, no sample size up to the limit of {} reaches the target, and the power shown is at that "
+             "limit.",
+             grouped(result.max_n)));
+  }
+  return simple_report(to_table(result), format, facts, &result.run, paragraphs, "none");
+}
+
+std::string report(const SimulateResult& result, Format format) {
+  Facts facts = facts_of("simulate", result.seed);
+  facts.insert(facts.end(), {{"alternative", result.alternative}, {"n", result.n}});
+  return simple_report(to_table(result), format, facts, &result.run,
+                       {text("Samples of n = {} from {}. {}", grouped(result.n), result.alternative,
+                             run_words(result.seed, result.run))});
+}
+
+std::string report(const VerifyResult& result, Format format) {
+  Facts facts = facts_of("verify", result.seed);
+  facts.emplace_back("outcome", result.passed ? "passed" : "failed");
+  const std::string outcome = result.passed
+                                  ? "Passed: every value agrees with the reference."
+                                  : "FAILED: some values differ from the reference. Do not trust this back end.";
+  return simple_report(to_table(result), format, facts, &result.run, {run_words(result.seed, result.run), outcome});
+}
+
+}  // namespace poissonity

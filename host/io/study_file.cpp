@@ -1,0 +1,185 @@
+// Study files. docs/studies.md describes them.
+#define TOML_HEADER_ONLY 1
+#define TOML_ENABLE_FORMATTERS 0
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "host/io/decoder.hpp"
+#include "host/io/lists.hpp"
+#include "host/io/settings.hpp"
+#include "host/support/atomic_file.hpp"
+#include "host/support/text.hpp"
+
+namespace poissonity {
+namespace {
+
+constexpr std::int64_t kStudyFormat = 1;
+
+/// An error that already says where it is.
+class Located : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// Visits a table's entries, refusing keys that are not `known` and adding the line to every error.
+template <class Visit>
+void for_each_key(const toml::table& table, const std::vector<std::string>& known, Visit visit) {
+  for (const auto& [key, node] : table) {
+    try {
+      if (std::ranges::find(known, key.str()) == known.end())
+        refuse("there is no key {} here.{} The keys are {}.", quoted_text(key.str()), suggestion(key.str(), known),
+               join(known, ", "));
+      visit(key.str(), node);
+    } catch (const Located&) {
+      throw;
+    } catch (const InputError& error) {
+      throw Located(text("line {}: {}", key.source().begin.line, error.what()));
+    }
+  }
+}
+
+std::string string_of(std::string_view key, const toml::node& node) {
+  if (!node.is_string()) refuse("{} must be text in quotes", key);
+  return node.as_string()->get();
+}
+
+/// A value or a list of values, as a flag would write it.
+std::string written(std::string_view key, const toml::node& node) {
+  const auto one = [&](const toml::node& value) {
+    if (value.is_integer()) return text("{}", value.as_integer()->get());
+    if (value.is_floating_point()) return text("{}", value.as_floating_point()->get());
+    if (!value.is_string()) refuse("{} must be a number, text in quotes, or a list of them", key);
+    return value.as_string()->get();
+  };
+  if (!node.is_array()) return one(node);
+  std::vector<std::string> items;
+  for (const toml::node& item : *node.as_array()) items.push_back(one(item));
+  if (items.empty()) refuse("{} is an empty list, but needs at least one item", key);
+  return join(items, ",");
+}
+
+Alternative alternative_of(const toml::node& node) {
+  if (!node.is_table()) return {string_of("an alternative", node)};
+  Alternative alternative;
+  for_each_key(*node.as_table(), {"law", "label"}, [&](std::string_view key, const toml::node& value) {
+    (key == "law" ? alternative.law : alternative.label) = string_of(key, value);
+  });
+  if (alternative.law.empty())
+    refuse("an alternative needs a law, as in {{ law = \"poisson(1)\", label = \"Po(1)\" }}");
+  return alternative;
+}
+
+Sweep sweep_of(const toml::node& node) {
+  if (!node.is_table() || node.as_table()->size() != 1)
+    refuse("sweep must name one parameter and its values, as in {{ p = [0.1, 0.2] }} or {{ p = \"0.1:0.9:0.1\" }}");
+  const auto entry = node.as_table()->begin();
+  return {std::string(entry->first.str()), numbers_from("sweep", written("sweep", entry->second))};
+}
+
+void apply_key(Block& block, std::string_view key, const toml::node& node) {
+  if (key == "name") {
+    block.name = string_of(key, node);
+  } else if (key == "sweep") {
+    block.sweep = sweep_of(node);
+  } else if (key == "nested") {
+    if (!node.is_boolean()) refuse("nested must be true or false");
+    block.nested = node.as_boolean()->get();
+  } else if (key == "alternative" || key == "alternatives") {
+    block.alternatives.clear();
+    if (!node.is_array()) return block.alternatives.push_back(alternative_of(node));
+    for (const toml::node& item : *node.as_array()) block.alternatives.push_back(alternative_of(item));
+  } else {
+    apply_setting(block, key, written(key, node));
+  }
+}
+
+Study study_of(const toml::table& file) {
+  std::vector<std::string> block_keys = setting_names();
+  block_keys.insert(block_keys.end(), {"alternative", "alternatives", "name", "sweep", "nested"});
+  std::vector<std::string> top_keys = block_keys;
+  top_keys.insert(top_keys.end(), {"title", "block", "version"});
+  const auto check_one_list = [](const toml::table& table) {
+    if (table.contains("alternative") && table.contains("alternatives"))
+      refuse("alternative and alternatives are the same key; give only one");
+  };
+
+  Study study;
+  Block defaults;
+  check_one_list(file);
+  for_each_key(file, top_keys, [&](std::string_view key, const toml::node& node) {
+    if (key == "title") {
+      study.title = string_of(key, node);
+    } else if (key == "version") {
+      if (node.value<std::int64_t>() != kStudyFormat)
+        refuse("version is {}, but this release reads version {}", written(key, node), kStudyFormat);
+    } else if (key != "block") {
+      apply_key(defaults, key, node);
+    } else if (!node.is_array_of_tables()) {
+      refuse("each block must start with a line [[block]]");
+    }
+  });
+  if (const toml::array* blocks = file["block"].as_array()) {
+    for (const toml::node& table : *blocks) {
+      Block& block = study.blocks.emplace_back(defaults);
+      check_one_list(*table.as_table());
+      for_each_key(*table.as_table(), block_keys,
+                   [&](std::string_view key, const toml::node& node) { apply_key(block, key, node); });
+    }
+  } else {
+    study.blocks.push_back(std::move(defaults));
+  }
+  return study;
+}
+
+/// toml++ builds and destroys nested tables by recursion, with no limit of its own on dotted keys.
+void check_key_depth(std::string_view contents) {
+  constexpr int kDeepestKey = 200;
+  int dots = 0;
+  for (const char letter : contents) {
+    dots = letter == '\n' || letter == ',' ? 0 : dots + (letter == '.' ? 1 : 0);
+    if (dots > kDeepestKey) refuse("a key is nested more than {} deep, which is the limit", kDeepestKey);
+  }
+}
+
+}  // namespace
+
+const std::vector<std::string>& setting_names() {
+  static const std::vector<std::string> names{"n",       "tests",      "method", "alpha",
+                                              "samples", "replicates", "lambda", "seed"};
+  return names;
+}
+
+void apply_setting(Block& block, std::string_view name, std::string_view value) {
+  if (name == "n") block.n = wholes_from(name, value);
+  if (name == "tests") block.tests = value;
+  if (name == "method") block.method = parse_method(value);
+  if (name == "alpha") block.alpha = numbers_from(name, value);
+  if (name == "samples") block.samples = whole_from(name, value);
+  if (name == "replicates") block.replicates = whole_from(name, value);
+  if (name == "lambda") block.lambda = number_from(name, value);
+  if (name == "seed") block.seed = seed_from(value);
+}
+
+Study parse_study(std::string_view contents, const std::string& name) {
+  try {
+    std::istringstream bytes{std::string(contents)};
+    Decoder decoder(bytes, "");
+    std::string decoded;
+    for (std::string block; !(block = decoder.next_block()).empty();) decoded += block;
+    check_key_depth(decoded);
+    return study_of(toml::parse(decoded));
+  } catch (const toml::parse_error& error) {
+    refuse("{}: line {}: {}. A study file must be valid TOML, in UTF-8.", printable(name), error.source().begin.line,
+           printable(error.description()));
+  } catch (const InputError& error) {
+    refuse("{}: {}", printable(name), error.what());
+  }
+}
+
+Study read_study(const std::filesystem::path& file) {
+  return parse_study(read_file(file, "study file"), file.string());
+}
+
+}  // namespace poissonity

@@ -1,0 +1,83 @@
+#include "host/reference/reference.hpp"
+
+#include "host/reference/data.hpp"
+
+namespace poissonity::reference {
+namespace {
+
+Value statistic(const Data& d, const ColumnSpec& column) {
+  using Id = kernels::StatisticId;
+  const Real a = column.a;
+  // clang-format off
+  switch (column.id) {
+    case Id::dispersion: return dispersion(d);
+    case Id::bohning: return bohning(d);
+    case Id::zelterman: return zelterman(d);
+    case Id::gupta: return gupta(d);
+    case Id::rayner_mcintyre: return rayner_mcintyre(d);
+    case Id::rescaled_dispersion: return rescaled_dispersion(d);
+    case Id::deviance: return deviance(d);
+    case Id::anscombe: return anscombe(d);
+    case Id::anscombe_corrected: return anscombe_corrected(d);
+    case Id::anscombe_pointwise: return anscombe_pointwise(d);
+    case Id::ks: return ks(d);
+    case Id::klar_l1: return klar_l1(d);
+    case Id::integrated_df: return integrated_df(d);
+    case Id::di_noia_auto: return di_noia_auto(d);
+    case Id::baringhaus_henze: return baringhaus_henze(d);
+    case Id::rueda: return rueda(d);
+    case Id::nakamura: return nakamura(d);
+    case Id::nass: return nass(d);
+    case Id::mixture_lrt: return mixture_lrt(d);
+    case Id::mixture_hellinger: return mixture_hellinger(d);
+    case Id::mixed_gamma_limit: return mixed_gamma_limit(d);
+    case Id::di_noia: return di_noia(d, a);
+    case Id::kocherlakota: return kocherlakota(d, a);
+    case Id::meintanis_nikitin: return meintanis_nikitin(d, a);
+    case Id::pearson: return pearson(d, a);
+    case Id::class_count: return class_count(d, a);
+    case Id::mixed_gamma: return mixed_gamma(d, a);
+    case Id::mixed_uniform: return mixed_uniform(d, a);
+    case Id::cumulant2: return cumulant(d, 2);
+    case Id::cumulant3: return cumulant(d, 3);
+    case Id::cumulant4: return cumulant(d, 4);
+    case Id::smooth: return smooth(d, static_cast<int>(a));
+    case Id::power_divergence: return power_divergence(d, a, column.b);
+    case Id::cvm: return squared_gaps(d, Weight::fitted);
+    case Id::anderson_darling: return squared_gaps(d, Weight::variance);
+    case Id::cvm_unweighted: return squared_gaps(d, Weight::unit);
+    case Id::cvm_empirical: return squared_gaps(d, Weight::empirical);
+    case Id::energy_e: return 2 * squared_gaps(d, Weight::unit).value();
+    case Id::energy_m: return energy_m(d, Weight::fitted);
+    case Id::energy_m_ad: return energy_m(d, Weight::variance);
+    case Id::weight_l1_fitted: return weighted_misfit(d, Norm::l1, Weight::fitted, a);
+    case Id::weight_l1_empirical: return weighted_misfit(d, Norm::l1, Weight::empirical, a);
+    case Id::weight_l1_laplace: return weighted_misfit(d, Norm::l1, Weight::laplace, a);
+    case Id::weight_l2_fitted: return weighted_misfit(d, Norm::l2, Weight::fitted, a);
+    case Id::weight_l2_empirical: return weighted_misfit(d, Norm::l2, Weight::empirical, a);
+    case Id::weight_l2_laplace: return weighted_misfit(d, Norm::l2, Weight::laplace, a);
+    case Id::weight_sup_fitted: return weighted_misfit(d, Norm::sup, Weight::fitted, a);
+    case Id::weight_sup_empirical: return weighted_misfit(d, Norm::sup, Weight::empirical, a);
+    case Id::weight_sup_laplace: return weighted_misfit(d, Norm::sup, Weight::laplace, a);
+    case Id::mixed_stable: return mixed_stable(d, a, false);
+    case Id::mixed_stable_damped: return mixed_stable(d, a, true);
+    case Id::total: return d.total;
+    case Id::null_parameter:
+    case Id::custom: break;
+  }
+  // clang-format on
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::vector<std::optional<double>> evaluate(std::span<const ColumnSpec> columns, std::span<const double> pairs) {
+  const Data data(pairs);
+  std::vector<std::optional<double>> values(columns.size());
+  for (std::size_t i = 0; i < columns.size() && data.total > 0; ++i) {
+    if (const Value value = statistic(data, columns[i])) values[i] = static_cast<double>(*value);
+  }
+  return values;
+}
+
+}  // namespace poissonity::reference

@@ -1,0 +1,15 @@
+// The second definition of every statistic: literal, in long double, and sharing no code with kernels/.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "host/catalogue/battery.hpp"
+
+namespace poissonity::reference {
+
+/// One value per column, empty where undefined, for the sample with these (value, frequency) pairs.
+/// Columns that are not built-in tests are left empty.
+std::vector<std::optional<double>> evaluate(std::span<const ColumnSpec> columns, std::span<const double> pairs);
+
+}  // namespace poissonity::reference

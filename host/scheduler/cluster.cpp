@@ -1,0 +1,340 @@
+#include "host/scheduler/cluster.hpp"
+
+#include <mpi.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstdlib>
+#include <deque>
+#include <iostream>
+#include <thread>
+#include <utility>
+
+#include "host/scheduler/task_queue.hpp"
+#include "host/support/archive.hpp"
+#include "host/support/text.hpp"
+
+namespace poissonity {
+namespace {
+
+// MPI's default error handler aborts the whole job, so its calls return only on success.
+
+enum Tag : int { kSetUp = 1, kReady, kTasks, kResults, kFailure, kQuit };
+
+/// Longer than a local turn, since each turn costs two messages.
+constexpr Seconds kRemoteTurn{0.1};
+/// Small jobs travel together until they hold this many samples.
+constexpr std::uint64_t kRemoteBatch = 1 << 16;
+
+const char* variable(const char* name) { return std::getenv(name); }  // NOLINT(concurrency-mt-unsafe): nothing sets any
+
+struct Message {
+  int rank = 0;
+  int tag = 0;
+  std::string bytes;
+};
+
+/// Polls instead of blocking, because a blocked MPI call spins and would take a core from the workers.
+class Mailbox {
+ public:
+  void send(int rank, Tag tag, std::string bytes) {
+    ++messages_;
+    bytes_ += bytes.size();
+    Outgoing& outgoing = outgoing_.emplace_back(Outgoing{std::move(bytes)});
+    MPI_Isend(outgoing.bytes.data(), static_cast<int>(outgoing.bytes.size()), MPI_BYTE, rank, tag, MPI_COMM_WORLD,
+              &outgoing.request);
+  }
+
+  std::optional<Message> receive() {
+    for (int sent = 1; sent != 0 && !outgoing_.empty();) {
+      MPI_Test(&outgoing_.front().request, &sent, MPI_STATUS_IGNORE);
+      if (sent != 0) outgoing_.pop_front();
+    }
+    int arrived = 0;
+    MPI_Status status;
+    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status);
+    if (arrived == 0) return std::nullopt;
+    int size = 0;
+    MPI_Get_count(&status, MPI_BYTE, &size);
+    Message message{status.MPI_SOURCE, status.MPI_TAG, std::string(static_cast<std::size_t>(size), '\0')};
+    MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.rank, message.tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    ++messages_;
+    bytes_ += message.bytes.size();
+    idle_ = 0;
+    return message;
+  }
+
+  /// The longer nothing has come, the longer it sleeps.
+  std::chrono::microseconds pause() { return std::chrono::microseconds(std::min(50 + 20 * idle_++, 1000L)); }
+  void flush() {
+    for (Outgoing& outgoing : outgoing_) MPI_Wait(&outgoing.request, MPI_STATUS_IGNORE);
+  }
+  [[nodiscard]] std::string traffic() const { return text("{} messages, {} bytes", messages_, bytes_); }
+
+ private:
+  struct Outgoing {
+    std::string bytes;
+    MPI_Request request = MPI_REQUEST_NULL;
+  };
+  std::deque<Outgoing> outgoing_;
+  long idle_ = 0;
+  std::size_t messages_ = 0;
+  std::size_t bytes_ = 0;
+};
+
+/// A rank's place among those on its machine.
+struct Share {
+  int local_rank = 0;
+  int threads = 1;
+
+  /// Each core is shared evenly by the ranks that may use it, whether or not the launcher bound them.
+  static Share negotiate() {
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    Share share;
+    MPI_Comm_rank(machine, &share.local_rank);
+    cpu_set_t allowed;
+    CPU_ZERO(&allowed);
+    sched_getaffinity(0, sizeof allowed, &allowed);
+    std::vector<int> mine(CPU_SETSIZE);
+    std::vector<int> users(CPU_SETSIZE);
+    for (std::size_t core = 0; core < mine.size(); ++core) mine[core] = CPU_ISSET(core, &allowed) ? 1 : 0;
+    MPI_Allreduce(mine.data(), users.data(), CPU_SETSIZE, MPI_INT, MPI_SUM, machine);
+    MPI_Comm_free(&machine);
+    double cores = 0;
+    for (std::size_t core = 0; core < mine.size(); ++core) cores += mine[core] != 0 ? 1.0 / users[core] : 0;
+    share.threads = std::clamp(static_cast<int>(cores + 0.5), 1, available_threads());
+    return share;
+  }
+
+  void apply(Execution& execution) const {
+    if (execution.threads == 0) execution.threads = threads;
+    if (execution.backend == Backend::cpu || execution.backend == Backend::reference) return;
+    const std::size_t gpus = execution.devices.empty() ? survey_gpus().names.size() : execution.devices.size();
+    const std::size_t turn = gpus == 0 ? 0 : static_cast<std::size_t>(local_rank) % gpus;
+    if (!execution.devices.empty()) execution.devices = {execution.devices[turn]};
+    if (execution.devices.empty() && turn > 0) execution.devices = {static_cast<int>(turn)};
+  }
+};
+
+/// Rank 0's side. A slot is one thread or GPU stream of another rank.
+class Ranks final : public RemoteWorkers {
+ public:
+  Ranks(int size, Share share) : size_(size), share_(share) {}
+
+  std::size_t prepare(Execution& execution) override {
+    Writer writer;
+    writer(execution.backend, execution.threads, execution.devices);
+    const std::string set_up = writer.take();
+    share_.apply(execution);
+    if (!slots_.empty()) return slots_.size();
+    for (int rank = 1; rank < size_; ++rank) mailbox_.send(rank, kSetUp, set_up);
+    for (unanswered_ = size_ - 1; unanswered_ > 0;) {
+      const std::optional<Message> message = next_answer();
+      if (!message) continue;
+      std::uint32_t count = 0;
+      bool on_gpu = false;
+      Reader(message->bytes)(count, on_gpu);
+      for (std::uint32_t thread = 0; thread < count; ++thread)
+        slots_.push_back({message->rank, thread, on_gpu ? 16 * kRemoteBatch : kRemoteBatch});
+    }
+    return slots_.size();
+  }
+
+  void serve(TaskQueue& queue) override {
+    std::vector<std::uint32_t> idle(slots_.size());
+    for (std::uint32_t i = 0; i < idle.size(); ++i) idle[i] = i;
+    while (!queue.over()) {
+      while (!idle.empty() && hand_out(queue, idle.back())) idle.pop_back();
+      const std::optional<Message> message = next_answer();
+      if (!message) continue;
+      std::vector<Tally> tallies;
+      Reader(message->bytes)(idle.emplace_back(), tallies);
+      queue.complete(slots_.at(idle.back()).tasks, std::move(tallies));
+    }
+  }
+
+  /// False if ranks are still at work, so that only an abort can end them at once.
+  bool dismiss() {
+    if (unanswered_ > 0) return false;
+    if (variable("POISSONITY_MPI_TRAFFIC") != nullptr)
+      std::cerr << "poissonity: rank 0 handled " << mailbox_.traffic() << '\n';
+    for (int rank = 1; rank < size_; ++rank) mailbox_.send(rank, kQuit, "");
+    mailbox_.flush();
+    return true;
+  }
+
+ private:
+  struct Slot {
+    int rank;
+    std::uint32_t thread;
+    std::uint64_t batch;
+    std::vector<Task> tasks{};  ///< under way, or done last
+  };
+
+  std::optional<Message> next_answer() {
+    std::optional<Message> message = mailbox_.receive();
+    if (!message) std::this_thread::sleep_for(mailbox_.pause());
+    if (message) --unanswered_;
+    if (message && message->tag == kFailure)
+      throw BackendError(text("rank {} failed: {}", message->rank, message->bytes));
+    return message;
+  }
+
+  bool hand_out(TaskQueue& queue, std::uint32_t index) {
+    Slot& slot = slots_[index];
+    std::vector<Task> tasks = queue.try_take(slot.batch);
+    if (tasks.empty()) return false;
+    Writer writer;
+    writer(slot.thread, index, static_cast<std::uint32_t>(tasks.size()));
+    for (const Task& task : tasks) {
+      // A slot remembers the work of its last turn, so a long job's description travels once.
+      const auto known = std::ranges::find(slot.tasks, task.work, &Task::work);
+      writer(task.range,
+             known == slot.tasks.end() ? std::int32_t{-1} : static_cast<std::int32_t>(known - slot.tasks.begin()));
+      if (known == slot.tasks.end()) writer(*task.work);
+    }
+    slot.tasks = std::move(tasks);
+    mailbox_.send(slot.rank, kTasks, writer.take());
+    ++unanswered_;
+    return true;
+  }
+
+  int size_;
+  Share share_;
+  Mailbox mailbox_;
+  std::vector<Slot> slots_;
+  int unanswered_ = 0;
+};
+
+/// Another rank's side. Its main thread does all the talking.
+class Worker {
+ public:
+  explicit Worker(Share share) : share_(share) {}
+
+  void run() {
+    for (std::optional<Message> message; !message || message->tag != kQuit;) {
+      message = mailbox_.receive();
+      if (message && message->tag == kSetUp) answer([&] { return std::pair(kReady, set_up(message->bytes)); });
+      std::unique_lock lock(mutex_);
+      if (message && message->tag == kTasks) {
+        std::uint32_t thread = 0;
+        Reader(message->bytes)(thread);
+        inboxes_.at(thread) = std::move(message->bytes);
+        has_tasks_.notify_all();
+      }
+      if (!message) has_answers_.wait_for(lock, mailbox_.pause(), [&] { return !answers_.empty(); });
+      for (auto& [tag, bytes] : std::exchange(answers_, {})) mailbox_.send(0, tag, std::move(bytes));
+    }
+    threads_.clear();
+    mailbox_.flush();
+  }
+
+ private:
+  template <class Make>
+  void answer(Make make) {
+    std::pair<Tag, std::string> reply;
+    try {
+      reply = make();
+    } catch (const std::exception& error) {
+      reply = {kFailure, error.what()};
+    }
+    const std::scoped_lock lock(mutex_);
+    answers_.push_back(std::move(reply));
+    has_answers_.notify_one();
+  }
+
+  std::string set_up(std::string_view bytes) {
+    Execution execution;
+    Reader{bytes}(execution.backend, execution.threads, execution.devices);
+    share_.apply(execution);
+    processors_ = make_processors(execution);
+    inboxes_.resize(processors_.all.size());
+    for (std::size_t i = 0; i < inboxes_.size(); ++i)
+      threads_.emplace_back([this, i](const std::stop_token& stop) { work(i, stop); });
+    Writer writer;
+    writer(static_cast<std::uint32_t>(inboxes_.size()), processors_.info.backend == "cuda");
+    return writer.take();
+  }
+
+  void work(std::size_t thread, const std::stop_token& stop) {
+    std::vector<Task> tasks;
+    for (;;) {
+      std::unique_lock lock(mutex_);
+      if (!has_tasks_.wait(lock, stop, [&] { return !inboxes_[thread].empty(); })) return;
+      const std::string bytes = std::exchange(inboxes_[thread], {});
+      lock.unlock();
+      answer([&] { return std::pair(kResults, take_turn(*processors_.all[thread], bytes, tasks)); });
+    }
+  }
+
+  static std::string take_turn(Processor& processor, std::string_view bytes, std::vector<Task>& tasks) {
+    Reader reader(bytes);
+    std::uint32_t thread = 0;
+    std::uint32_t slot = 0;
+    std::uint32_t count = 0;
+    reader(thread, slot, count);
+    const std::vector<Task> last_turn = std::exchange(tasks, std::vector<Task>(count));
+    SharedBattery battery = last_turn.empty() ? nullptr : last_turn[0].work->battery;
+    for (Task& task : tasks) {
+      std::int32_t known = 0;
+      reader(task.range, known);
+      Work fresh{battery};
+      if (known < 0) reader(fresh);
+      task.work = known < 0 ? std::make_shared<const Work>(std::move(fresh))
+                            : last_turn.at(static_cast<std::size_t>(known)).work;
+      battery = task.work->battery;
+    }
+    Writer writer;
+    writer(slot, perform(processor, tasks, kRemoteTurn));
+    return writer.take();
+  }
+
+  Share share_;
+  Mailbox mailbox_;
+  Processors processors_;
+  std::mutex mutex_;
+  std::condition_variable_any has_tasks_;
+  std::condition_variable has_answers_;
+  std::vector<std::string> inboxes_;
+  std::vector<std::pair<Tag, std::string>> answers_;
+  std::vector<std::jthread> threads_;
+};
+
+}  // namespace
+
+bool launched_by_mpi() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (const char* size = variable(name)) return std::string_view(size) != "1";
+  }
+  return variable("PMIX_RANK") != nullptr;
+}
+
+int run_on_cluster(const std::function<int(std::shared_ptr<RemoteWorkers>)>& command) {
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  if (provided < MPI_THREAD_SERIALIZED) {
+    std::cerr << "poissonity: this MPI library does not support threads; use one that does, such as Open MPI\n";
+    MPI_Abort(MPI_COMM_WORLD, 1);
+  }
+  int rank = 0;
+  int size = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  const Share share = Share::negotiate();
+  int status = 0;
+  if (rank == 0) {
+    const auto ranks = std::make_shared<Ranks>(size, share);
+    status = command(ranks);
+    if (!ranks->dismiss()) MPI_Abort(MPI_COMM_WORLD, status);
+  } else {
+    // Rank 0 answers a signal. If this rank died first, the launcher would kill rank 0 before it had saved.
+    for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, SIG_IGN));
+    Worker(share).run();
+  }
+  MPI_Finalize();
+  return status;
+}
+
+}  // namespace poissonity

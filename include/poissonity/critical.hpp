@@ -1,0 +1,44 @@
+// Simulated critical values under a Poisson law of known mean.
+#pragma once
+
+#include <optional>
+
+#include "poissonity/execution.hpp"
+
+namespace poissonity {
+
+struct CriticalOptions {
+  std::vector<double> lambda{};
+  std::vector<std::int64_t> n{};
+  std::string tests = "recommended";
+  std::vector<double> alpha{0.05};
+  std::int64_t replicates = 99'999;
+  std::uint64_t seed = 1;
+  Execution execution{};
+};
+
+/// A test rejects beyond a critical value, and not when tied with it. A side that the test does not use is
+/// empty; one that can never reject, for want of replicates, is infinite.
+struct CriticalRow {
+  double lambda = 0;
+  std::int64_t n = 0;
+  std::string test{};
+  Tail tail = Tail::upper;
+  double alpha = 0;
+  std::optional<double> lower{};
+  std::optional<double> upper{};
+  std::optional<double> lower_se{};
+  std::optional<double> upper_se{};
+  std::int64_t replicates = 0;
+  std::int64_t undefined = 0;
+};
+
+struct CriticalResult {
+  std::vector<CriticalRow> rows{};
+  std::uint64_t seed = 1;
+  RunInfo run{};
+};
+
+CriticalResult critical(const CriticalOptions& options);
+
+}  // namespace poissonity

@@ -1,0 +1,88 @@
+// Which test would notice if the counts were not Poisson?
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "poissonity/execution.hpp"
+
+namespace poissonity {
+
+struct Alternative {
+  std::string law{};    ///< such as "negative_binomial(3,0.75)"
+  std::string label{};  ///< what tables and plots call it; the law if empty
+};
+
+/// Runs each law that holds "{parameter}" once for each value, as in "poisson({mean})".
+struct Sweep {
+  std::string parameter{};
+  std::vector<double> values{};
+};
+
+/// Every alternative at every n, under every test and level.
+struct Block {
+  std::string name{};
+  std::vector<Alternative> alternatives{};
+  std::vector<std::int64_t> n{};
+  std::string tests = "recommended";
+  Method method = Method::bootstrap;
+  std::vector<double> alpha{0.05};
+  std::int64_t samples = 50'000;
+  /// By default 9,999 per total, 199 in a nested bootstrap, and 99,999 for `fixed`.
+  std::optional<std::int64_t> replicates{};
+  /// The null mean for `fixed`; by default each alternative's own.
+  std::optional<double> lambda{};
+  std::uint64_t seed = 1;
+  std::optional<Sweep> sweep{};
+  /// Gives each sample replicates of its own, as the textbook loop does. It is far slower, and agrees.
+  bool nested = false;
+};
+
+struct Study {
+  std::string title{};
+  std::vector<Block> blocks{};
+};
+
+/// A study file in TOML. Both throw InputError.
+Study read_study(const std::filesystem::path& file);
+Study parse_study(std::string_view text, const std::string& name = "study");
+
+struct PowerOptions {
+  Execution execution{};
+  /// Progress is saved here, and taken up again by a later run of the same study.
+  std::filesystem::path checkpoint{};
+  double checkpoint_every = 30;  ///< seconds
+};
+
+struct PowerRow {
+  std::string alternative{};
+  std::int64_t n = 0;
+  std::string test{};
+  Tail tail = Tail::upper;
+  double alpha = 0;
+  double power = 0;
+  double se = 0;  ///< includes the noise of simulated critical values
+  std::int64_t samples = 0;
+  std::int64_t undefined = 0;  ///< samples on which the test was undefined, and so did not reject
+  std::size_t block = 0;       ///< index into the study's blocks
+  std::string label{};
+  std::optional<double> dispersion_index{};  ///< the law's variance over its mean, if finite
+  std::optional<double> lambda{};            ///< the null mean, for `fixed`
+  std::optional<double> swept_value{};
+  std::string curve{};  ///< the label before a sweep filled it in
+};
+
+struct PowerResult {
+  Study study{};
+  /// By block, then alternative, then n, then test, then alpha.
+  std::vector<PowerRow> rows{};
+  RunInfo run{};
+};
+
+PowerResult power(const Study& study, const PowerOptions& options = {});
+PowerResult power(const Block& block, const PowerOptions& options = {});
+
+/// The spec of the law with P(x) = probabilities[x].
+std::string pmf_law(const std::vector<double>& probabilities);
+
+}  // namespace poissonity

@@ -1,0 +1,26 @@
+// Results as text and pictures.
+#pragma once
+
+#include "poissonity/table.hpp"
+
+namespace poissonity {
+
+enum class Format : std::uint8_t { table, csv, json, markdown, latex };
+
+/// Throws InputError.
+Format parse_format(std::string_view name);
+
+std::string report(const TestResult& result, Format format = Format::table);
+std::string report(const PowerResult& result, Format format = Format::table);
+std::string report(const CriticalResult& result, Format format = Format::table);
+std::string report(const SampleSizeResult& result, Format format = Format::table);
+std::string report(const SimulateResult& result, Format format = Format::table);
+std::string report(const VerifyResult& result, Format format = Format::table);
+std::string report(const Table& table, Format format = Format::table);
+
+/// A hanging rootogram with a simulated envelope, for each of the first 12 samples.
+std::string plot_svg(const TestResult& result);
+/// Power curves with bands of two standard errors, over a swept parameter or else over n.
+std::string plot_svg(const PowerResult& result);
+
+}  // namespace poissonity

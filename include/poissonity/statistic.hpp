@@ -1,0 +1,116 @@
+// Your own statistic, compiled for vector lanes and, under nvcc, for the GPU. See docs/cpp.md.
+//
+//   struct Zeros {
+//     template <class S, class Real = typename S::Real>
+//     POISSONITY_FN static Real evaluate(const S& s) { return s.count_up_to(0) - s.n * exp(-s.mean); }
+//   };
+//   POISSONITY_STATISTIC(zeros, Zeros, both)
+//
+// That defines `poissonity::Statistic zeros()`. Add the file to a target with CMake's
+// poissonity_add_statistic(), which compiles it once for each instruction set. Compiled in the
+// ordinary way it works too, one sample at a time.
+//
+// A type with `static constexpr bool uses_fit = false` may not call for_each_cell, and pays for no fit.
+#pragma once
+
+#include "kernels/extension.hpp"
+#include "kernels/sample/sparse_tally.hpp"
+#include "kernels/sample/streamed_sample.hpp"
+#include "kernels/simd/lane_sample.hpp"
+#include "poissonity/execution.hpp"
+
+#if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM)
+#include "kernels/cuda/evaluate.cuh"
+#endif
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+#if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM)
+template <class Definition>
+struct OnDevice {
+  template <class Sample>
+  __device__ __forceinline__ static double evaluate(const Sample& sample, const Column& /*column*/) {
+    return Definition::evaluate(sample);
+  }
+};
+
+template <class Definition>
+int launch_extension(const void* description) {
+  const auto& launch = *static_cast<const cuda::Launch*>(description);
+  // This file may be linked with a CUDA runtime of its own, which has a current device of its own.
+  const cudaError_t status = cudaSetDevice(launch.device);
+  if (status != cudaSuccess) return status;
+  using Statistics = OnDevice<Definition>;
+  return launch_evaluation(
+      launch.swept ? evaluate_in_shared<Statistics, true, 1> : evaluate_in_shared<Statistics, false, 1>,
+      evaluate_sparse<Statistics>, launch);
+}
+#else
+template <class Definition>
+[[gnu::flatten]] void evaluate_extension(const void* sample, double* values) {
+  store(LaneReal(Definition::evaluate(*static_cast<const LaneSample*>(sample))), values);
+}
+
+template <class Definition>
+Extension portable_extension() {
+  Extension extension;
+  if constexpr (requires { Definition::uses_fit; }) extension.uses_fit = Definition::uses_fit;
+  extension.lanes[static_cast<int>(InstructionSet::portable)] = evaluate_extension<Definition>;
+  extension.sparse = [](const void* sample) -> double {
+    return Definition::evaluate(*static_cast<const StreamedSample<SparseTally, Scaled>*>(sample));
+  };
+  return extension;
+}
+#endif
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA
+
+/// The words that a statistic is written in, for every number type.
+namespace poissonity::math {
+using kernels::abs, kernels::all, kernels::any, kernels::exp, kernels::expm1, kernels::floor, kernels::log,
+    kernels::log1p;
+using kernels::kUndefined, kernels::max, kernels::min, kernels::mul_add, kernels::narrow, kernels::Reach;
+using kernels::select, kernels::sqrt, kernels::square;
+}  // namespace poissonity::math
+
+#define POISSONITY_JOIN_NOW(a, b, c) a##b##c
+#define POISSONITY_JOIN(a, b, c) POISSONITY_JOIN_NOW(a, b, c)
+
+#if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM)
+#define POISSONITY_STATISTIC(name, Definition, tail_name)                 \
+  void name##_for_cuda(poissonity::kernels::Extension& extension) {       \
+    extension.launch = poissonity::kernels::launch_extension<Definition>; \
+  }
+#elif defined(POISSONITY_VECTOR)
+#define POISSONITY_STATISTIC(name, Definition, tail_name)                                         \
+  void POISSONITY_JOIN(name, _for_, POISSONITY_ISA)(poissonity::kernels::Extension & extension) { \
+    extension.lanes[static_cast<int>(poissonity::kernels::InstructionSet::POISSONITY_ISA)] =      \
+        poissonity::kernels::evaluate_extension<Definition>;                                      \
+  }
+#else
+// poissonity_add_statistic() says which other builds of the same file there are.
+#if defined(POISSONITY_WITH_X86)
+#define POISSONITY_EACH_VECTOR_BUILD(action, name) action(name, avx2) action(name, avx512)
+#elif defined(POISSONITY_WITH_NEON)
+#define POISSONITY_EACH_VECTOR_BUILD(action, name) action(name, neon)
+#else
+#define POISSONITY_EACH_VECTOR_BUILD(action, name)
+#endif
+#if defined(POISSONITY_WITH_CUDA)
+#define POISSONITY_EACH_BUILD(action, name) POISSONITY_EACH_VECTOR_BUILD(action, name) action(name, cuda)
+#else
+#define POISSONITY_EACH_BUILD(action, name) POISSONITY_EACH_VECTOR_BUILD(action, name)
+#endif
+#define POISSONITY_DECLARE_BUILD(name, build) void name##_for_##build(poissonity::kernels::Extension&);
+#define POISSONITY_CALL_BUILD(name, build) name##_for_##build(made);
+#define POISSONITY_STATISTIC(name, Definition, tail_name)                \
+  POISSONITY_EACH_BUILD(POISSONITY_DECLARE_BUILD, name)                  \
+  poissonity::Statistic name() {                                         \
+    static const poissonity::kernels::Extension extension = [] {         \
+      auto made = poissonity::kernels::portable_extension<Definition>(); \
+      POISSONITY_EACH_BUILD(POISSONITY_CALL_BUILD, name)                 \
+      return made;                                                       \
+    }();                                                                 \
+    return {#name, poissonity::Tail::tail_name, {}, &extension};         \
+  }
+#endif

@@ -1,0 +1,33 @@
+// Results as rows and columns: what CSV, JSON and the data frames of Python and R are made from.
+#pragma once
+
+#include <variant>
+
+#include "poissonity/critical.hpp"
+#include "poissonity/power.hpp"
+#include "poissonity/sample_size.hpp"
+#include "poissonity/simulate.hpp"
+#include "poissonity/test.hpp"
+#include "poissonity/verify.hpp"
+
+namespace poissonity {
+
+/// std::monostate is an undefined value.
+using Field = std::variant<std::monostate, std::int64_t, double, std::string>;
+
+struct Table {
+  std::vector<std::string> columns{};
+  std::vector<std::vector<Field>> rows{};
+};
+
+Table to_table(const TestResult& result);
+Table to_table(const PowerResult& result);
+Table to_table(const CriticalResult& result);
+Table to_table(const SampleSizeResult& result);
+Table to_table(const SimulateResult& result);
+Table to_table(const VerifyResult& result);
+
+/// The catalogue: "tests", "batteries", "laws" or "backends". Throws InputError for another topic.
+Table list(std::string_view topic);
+
+}  // namespace poissonity
