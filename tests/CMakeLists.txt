@@ -1,0 +1,56 @@
+# Nothing here is built by default; `make test` asks for the target poissonity_tests.
+find_package(GTest CONFIG QUIET)
+find_library(POISSONITY_RAPIDCHECK rapidcheck)
+find_package(Python3 COMPONENTS Interpreter QUIET)
+if(NOT TARGET GTest::gmock_main OR NOT POISSONITY_RAPIDCHECK OR NOT Python3_FOUND OR NOT POISSONITY_BUILD_COMMAND)
+  message(STATUS "poissonity: no tests, which need the command, GoogleMock, RapidCheck and Python")
+  return()
+endif()
+set_directory_properties(PROPERTIES EXCLUDE_FROM_ALL ON)
+
+add_library(test_settings INTERFACE)
+target_link_libraries(test_settings INTERFACE poissonity_settings GTest::gmock_main)
+target_compile_definitions(test_settings INTERFACE POISSONITY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# The suite that every back end must pass. The programs of the shim link these same objects.
+add_library(backend_suite OBJECT)
+poissonity_source_group(backend_suite backends unit/support.cpp unit/backend_test.cpp)
+target_link_libraries(backend_suite PUBLIC test_settings)
+target_compile_options(backend_suite PRIVATE -O0)
+
+add_executable(unit_tests)
+poissonity_source_group(unit_tests statistical unit/expected_test.cpp unit/inference_test.cpp unit/property_test.cpp unit/sampler_test.cpp)
+poissonity_source_group(unit_tests files unit/checkpoint_test.cpp unit/read_test.cpp unit/report_test.cpp unit/spec_test.cpp)
+poissonity_add_statistic(unit_tests unit/own_statistic.cpp)
+target_link_libraries(unit_tests PRIVATE backend_suite poissonity ${POISSONITY_RAPIDCHECK})
+target_compile_options(unit_tests PRIVATE -O0)
+add_custom_target(poissonity_tests DEPENDS unit_tests poissonity_command)
+
+foreach(suite backends samplers expected_power expected inference files)
+  set(filter_backends "On/*")
+  set(filter_samplers "Philox.*:ReproducibleFunctions.*:Samplers.*:Laws.*")
+  set(filter_expected_power "Of/ExpectedPower.*")
+  set(filter_expected "Expected.*")
+  set(filter_files "Read*:Report*:Spec*:StudyFile*:Checkpoint*")
+  # Whatever the others leave, so that no test can be missed.
+  set(filter_inference "-${filter_backends}:${filter_samplers}:${filter_expected_power}:${filter_expected}:${filter_files}")
+  set(without_gpu_backends "-*/cuda")
+  add_test(NAME ${suite} COMMAND unit_tests --gtest_filter=${filter_${suite}}${without_gpu_${suite}})
+  set_tests_properties(${suite} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=40")
+endforeach()
+add_test(NAME gpu COMMAND unit_tests --gtest_filter=*/cuda)
+set_tests_properties(gpu PROPERTIES SKIP_REGULAR_EXPRESSION "skipped, as there is no GPU")
+
+foreach(suite usage files interruptions ranks)
+  add_test(NAME command_${suite} COMMAND Python3::Interpreter -m unittest -v test_${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/command)
+  set_tests_properties(command_${suite} PROPERTIES
+    ENVIRONMENT "POISSONITY=$<TARGET_FILE:poissonity_command>;POISSONITY_MPIEXEC=${POISSONITY_MPIEXEC};PYTHONDONTWRITEBYTECODE=1")
+endforeach()
+
+foreach(build IN LISTS POISSONITY_VECTOR_BUILDS)
+  add_test(NAME isolated_${build} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_isolation.sh ${build} $<TARGET_OBJECTS:poissonity_${build}>)
+endforeach()
+
+if(POISSONITY_HAS_NVCC)
+  add_subdirectory(shim)
+endif()

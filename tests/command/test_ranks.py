@@ -1,0 +1,67 @@
+"""Several ranks on this machine's loopback."""
+
+import os
+import signal
+import unittest
+from pathlib import Path
+
+from support import ENDLESS, NESTS, STUDY, STUDY_RESULT, CommandTest, wait_for, words
+
+MPIEXEC = os.environ.get("POISSONITY_MPIEXEC", "")
+OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_btl": "self,tcp",
+    "OMPI_MCA_btl_tcp_if_include": "lo",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+}
+
+
+def children(process):
+    return [int(pid) for task in Path(f"/proc/{process.pid}/task").iterdir() for pid in (task / "children").read_text().split()]
+
+
+def rank_of(pid):
+    variables = dict(entry.split("=", 1) for entry in Path(f"/proc/{pid}/environ").read_text().split("\0") if entry)
+    return int(variables.get("OMPI_COMM_WORLD_RANK", variables.get("PMI_RANK", -1)))
+
+
+@unittest.skipUnless(MPIEXEC, "this build has no MPI")
+class Ranks(CommandTest):
+    def launch(self, line, ranks=3):
+        return self.start([MPIEXEC, "-n", str(ranks), *words(line)], env={**os.environ, **OPEN_MPI, "POISSONITY_MPI_TRAFFIC": "1"})
+
+    def test_ranks_print_once_what_one_process_prints(self):
+        for line in (STUDY, f"test {NESTS} --replicates 2e6", "power --alternative discrete_stable(0.7,1) --n 9 --samples 300 --tests mixed_stable,mixed_stable_damped"):
+            printed, errors = self.launch(line).communicate()
+            self.assertEqual(printed, self.output(line), errors)
+            self.assertGreater(int(errors.split("rank 0 handled ")[1].split()[0]), 4, "the other ranks did no work")
+
+    def test_bad_usage_is_reported_once(self):
+        process = self.launch("power --n 5")
+        self.assertEqual(process.communicate()[1].count("no alternative"), 1)
+        self.assertEqual(process.returncode, 2)
+
+    def test_a_killed_rank_leaves_a_checkpoint_that_other_ranks_resume(self):
+        checkpoint = self.folder / "checkpoint"
+        line = f"{STUDY} --checkpoint {checkpoint} --checkpoint-every 0.01"
+        process = self.launch(line)
+        wait_for(checkpoint.exists)
+        os.kill(max(children(process), key=rank_of), signal.SIGKILL)
+        process.communicate()
+        self.assertNotEqual(process.returncode, 0)
+        self.assertEqual(self.launch(line, ranks=2).communicate()[0], STUDY_RESULT)
+
+    def test_a_signal_to_every_rank_saves(self):
+        checkpoint = self.folder / "checkpoint"
+        process = self.launch(f"{ENDLESS} --checkpoint {checkpoint}")
+        while "left" not in process.stderr.readline():
+            self.assertIsNone(process.poll())
+        before = checkpoint.read_bytes()
+        for pid in children(process):
+            os.kill(pid, signal.SIGTERM)
+        process.communicate()
+        self.assertEqual(process.returncode, 130)
+        self.assertGreater(len(checkpoint.read_bytes()), len(before))

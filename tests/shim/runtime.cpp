@@ -1,0 +1,237 @@
+// The CUDA runtime calls that the back end makes. Work on a stream is put off until that stream is
+// synchronised, and every pointer that goes to a device is checked against its allocations.
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <map>
+#include <mutex>
+#include <utility>
+
+#include "tests/shim/device.hpp"
+
+struct CUstream_st {  // NOLINT(readability-identifier-naming): the name is CUDA's
+  int device = 0;
+  std::vector<std::function<void()>> queue;
+};
+
+namespace shim {
+namespace {
+
+constexpr int kHost = -1;
+
+struct Allocation {
+  std::size_t size;
+  int device;
+};
+
+struct Runtime {
+  std::mutex mutex;
+  Settings settings;
+  Record record{std::vector<long>(2)};
+  std::map<std::uintptr_t, Allocation> allocations;
+  cudaError_t sticky = cudaSuccess;
+};
+Runtime runtime;
+thread_local int current_device = 0;
+
+cudaError_t misuse(const std::string& what) {
+  if (runtime.record.misuse.empty()) runtime.record.misuse = what;
+  static_cast<void>(std::fprintf(stderr, "CUDA shim: %s\n", what.c_str()));
+  return runtime.sticky = cudaErrorIllegalAddress;
+}
+
+bool owns(int device, std::uintptr_t address, std::size_t size) {
+  auto after = runtime.allocations.upper_bound(address);
+  if (after == runtime.allocations.begin()) return false;
+  const auto& [start, allocation] = *--after;
+  return allocation.device == device && address + size <= start + allocation.size;
+}
+bool owns(int device, const void* memory, std::size_t size) {
+  return owns(device, reinterpret_cast<std::uintptr_t>(memory), size);
+}
+
+/// A word counts as a pointer if it is an address of this process's heap, stacks or data.
+bool holds_foreign_pointer(std::span<const std::byte> bytes, int device) {
+  static const auto page = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
+  for (std::size_t at = 0; at + sizeof(std::uintptr_t) <= bytes.size(); at += sizeof(std::uintptr_t)) {
+    std::uintptr_t word = 0;
+    std::memcpy(&word, &bytes[at], sizeof word);
+    if (word < 0x500000000000U || word >= 0x1000000000000U || word % alignof(int) != 0 || owns(device, word, 0))
+      continue;
+    unsigned char resident = 0;
+    if (mincore(reinterpret_cast<void*>(word / page * page), 1, &resident) == 0)
+      return true;  // NOLINT(performance-no-int-to-ptr)
+  }
+  return false;
+}
+
+std::size_t bytes_on(int device) {
+  std::size_t sum = 0;
+  for (const auto& entry : runtime.allocations) sum += entry.second.device == device ? entry.second.size : 0;
+  return sum;
+}
+
+/// Runs a call under the lock, unless the device has failed.
+template <class Call>
+cudaError_t guarded(Call call) {
+  const std::scoped_lock lock(runtime.mutex);
+  return runtime.sticky != cudaSuccess ? runtime.sticky : call();
+}
+
+cudaError_t allocate(void** memory, std::size_t size, int device) {
+  return guarded([&] {
+    if (device != kHost && bytes_on(device) + size > runtime.settings.memory_per_device) {
+      ++runtime.record.failed_allocations;
+      return cudaErrorMemoryAllocation;
+    }
+    *memory = std::malloc(size);
+    std::memset(*memory, 0xCB, size);
+    runtime.allocations[reinterpret_cast<std::uintptr_t>(*memory)] = {size, device};
+    return cudaSuccess;
+  });
+}
+
+cudaError_t deallocate(void* memory, bool on_host) {
+  const std::scoped_lock lock(runtime.mutex);
+  const auto found = runtime.allocations.find(reinterpret_cast<std::uintptr_t>(memory));
+  if (found == runtime.allocations.end() || (found->second.device == kHost) != on_host)
+    return misuse("freeing what was not allocated that way");
+  runtime.allocations.erase(found);
+  std::free(memory);
+  return runtime.sticky;
+}
+
+void corrupt(void* memory, std::size_t size) {
+  for (double& value : std::span(static_cast<double*>(memory), size / sizeof(double))) value *= 1.00001;
+}
+
+}  // namespace
+
+void configure(const Settings& settings) {
+  const std::scoped_lock lock(runtime.mutex);
+  runtime.settings = settings;
+  runtime.record = {std::vector<long>(static_cast<std::size_t>(settings.devices))};
+  runtime.sticky = cudaSuccess;
+}
+
+Record record() {
+  const std::scoped_lock lock(runtime.mutex);
+  Record copy = runtime.record;
+  for (const auto& entry : runtime.allocations) copy.bytes_in_use += entry.second.size;
+  return copy;
+}
+
+cudaError_t launch(const cudaLaunchConfig_t& config, std::function<void()> kernel,
+                   const std::vector<std::span<const std::byte>>& arguments) {
+  return guarded([&] {
+    if (config.stream->device != current_device) return misuse("a launch on the stream of another device");
+    for (const std::span<const std::byte> argument : arguments) {
+      if (holds_foreign_pointer(argument, current_device))
+        return misuse("a host pointer, or another device's, among a kernel's arguments");
+    }
+    if (runtime.settings.launches_until_failure-- == 0) return runtime.sticky = cudaErrorLaunchFailure;
+    ++runtime.record.launches[static_cast<std::size_t>(current_device)];
+    config.stream->queue.emplace_back([config, kernel = std::move(kernel)] {
+      const std::string problem = run_grid(config.gridDim.x, config.blockDim.x, config.dynamicSmemBytes, kernel);
+      if (!problem.empty()) misuse(problem);
+    });
+    return cudaSuccess;
+  });
+}
+
+}  // namespace shim
+
+using shim::guarded;
+using shim::runtime;
+
+// NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name): the names are CUDA's
+
+cudaError_t cudaGetDeviceCount(int* count) {
+  return guarded([&] {
+    if (runtime.settings.driver_version < CUDART_VERSION) return cudaErrorInsufficientDriver;
+    *count = runtime.settings.devices;
+    return *count == 0 ? cudaErrorNoDevice : cudaSuccess;
+  });
+}
+
+cudaError_t cudaDriverGetVersion(int* version) {
+  return guarded([&] { return *version = runtime.settings.driver_version, cudaSuccess; });
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
+  static_cast<void>(std::snprintf(properties->name, sizeof properties->name, "CPU shim %d, no GPU", device));
+  return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int device) {
+  return guarded([&] {
+    return device < 0 || device >= runtime.settings.devices ? cudaErrorInvalidDevice
+                                                            : (shim::current_device = device, cudaSuccess);
+  });
+}
+
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, const void* /*kernel*/) {
+  return guarded([] { return runtime.settings.kernels_load ? cudaSuccess : cudaErrorNoKernelImageForDevice; });
+}
+
+cudaError_t cudaGetLastError() {
+  return guarded([] { return cudaSuccess; });
+}
+
+const char* cudaGetErrorString(cudaError_t error) {
+  return error == cudaErrorMemoryAllocation ? "out of memory" : "an error in the CPU shim";
+}
+
+cudaError_t cudaMalloc(void** memory, std::size_t size) { return shim::allocate(memory, size, shim::current_device); }
+cudaError_t cudaMallocHost(void** memory, std::size_t size) { return shim::allocate(memory, size, shim::kHost); }
+cudaError_t cudaFree(void* memory) { return shim::deallocate(memory, false); }
+cudaError_t cudaFreeHost(void* memory) { return shim::deallocate(memory, true); }
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
+  return guarded([&] { return *stream = new CUstream_st{shim::current_device, {}}, cudaSuccess; });
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  const std::scoped_lock lock(runtime.mutex);
+  delete stream;
+  return runtime.sticky;
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  return guarded([&] {
+    for (const std::function<void()>& work : std::exchange(stream->queue, {})) {
+      if (runtime.sticky == cudaSuccess) work();
+    }
+    return runtime.sticky;
+  });
+}
+
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t size, cudaMemcpyKind kind, cudaStream_t stream) {
+  return guarded([&] {
+    const bool upward = kind == cudaMemcpyHostToDevice;
+    if (!shim::owns(stream->device, upward ? to : from, size))
+      return shim::misuse("a copy outside the device's memory");
+    if (!shim::owns(shim::kHost, upward ? from : to, size))
+      return shim::misuse("an asynchronous copy of memory that is not page-locked");
+    if (upward && shim::holds_foreign_pointer({static_cast<const std::byte*>(from), size}, stream->device))
+      return shim::misuse("a host pointer among the data copied to a device");
+    stream->queue.emplace_back([=] {
+      std::memcpy(to, from, size);
+      if (!upward && size > 1024 && runtime.settings.corrupts_results) shim::corrupt(to, size);
+    });
+    return cudaSuccess;
+  });
+}
+
+cudaError_t cudaMemsetAsync(void* memory, int value, std::size_t size, cudaStream_t stream) {
+  return guarded([&] {
+    if (!shim::owns(stream->device, memory, size)) return shim::misuse("a fill outside the device's memory");
+    stream->queue.emplace_back([=] { std::memset(memory, value, size); });
+    return cudaSuccess;
+  });
+}
+
+// NOLINTEND(readability-identifier-naming, readability-inconsistent-declaration-parameter-name)

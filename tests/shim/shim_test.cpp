@@ -1,0 +1,133 @@
+// What only a pretended GPU can show: that the shim catches faults, and how the back end meets failures.
+#include <array>
+#include <numeric>
+#include <random>
+
+#include "kernels/random/philox.hpp"
+#include "tests/shim/device.hpp"
+#include "tests/shim/faulty_kernels.hpp"
+#include "tests/unit/support.hpp"
+
+namespace poissonity {
+namespace {
+
+using shim::Fault;
+using testing::HasSubstr;
+
+class Shim : public testing::Test {
+ protected:
+  void TearDown() override {
+    EXPECT_EQ(shim::record().bytes_in_use, 0U);
+    shim::configure({});
+  }
+
+  static Block study() {
+    return {.alternatives = {{"negative_binomial(3,0.75)"}, {"poisson(2)"}},
+            .n = {20},
+            .tests = "ks,dispersion",
+            .method = Method::warp,
+            .samples = 20'000};
+  }
+  static std::string on_cpu() { return report(power(study(), {on("portable")}), Format::csv); }
+};
+
+TEST_F(Shim, RunsACorrectKernel) {
+  std::vector<std::uint32_t> expected(256);
+  for (std::uint32_t i = 0; i < 256; ++i) expected[i] = 127 - i % 128;
+  EXPECT_EQ(shim::reverse_numbers(Fault::none), expected);
+}
+
+TEST_F(Shim, CatchesAMissingSynchronisation) {
+  EXPECT_NE(shim::reverse_numbers(Fault::no_synchronisation), shim::reverse_numbers(Fault::none));
+}
+
+TEST_F(Shim, CatchesAHostPointer) {
+  EXPECT_TRUE(shim::reverse_numbers(Fault::host_pointer).empty());
+  EXPECT_THAT(shim::record().misuse, HasSubstr("host pointer"));
+}
+
+#if defined(SHIM_THREAD_SANITIZER)
+TEST_F(Shim, CatchesAMissingBarrier) { EXPECT_DEATH(shim::reverse_numbers(Fault::no_barrier), "data race"); }
+TEST_F(Shim, CatchesARaceBetweenBlocks) {
+  EXPECT_DEATH(shim::reverse_numbers(Fault::race_between_blocks), "data race");
+}
+#elif defined(SHIM_ADDRESS_SANITIZER)
+TEST_F(Shim, CatchesASharedOverrun) { EXPECT_DEATH(shim::reverse_numbers(Fault::shared_overrun), "use-after-poison"); }
+#else
+TEST_F(Shim, CatchesAMissingBarrier) {
+  EXPECT_NE(shim::reverse_numbers(Fault::no_barrier), shim::reverse_numbers(Fault::none));
+}
+
+TEST_F(Shim, CatchesADivergentBarrier) {
+  EXPECT_TRUE(shim::reverse_numbers(Fault::divergent_barrier).empty());
+  EXPECT_THAT(shim::record().misuse, HasSubstr("barrier"));
+}
+#endif
+
+TEST_F(Shim, HostPhiloxGivesCurandsWords) {
+  std::mt19937_64 bits(1);
+  for (int i = 0; i < 10'000; ++i) {
+    const std::uint64_t seed = bits();
+    const std::uint64_t subsequence = bits();
+    const std::uint64_t block = bits();
+    const auto half = [](std::uint64_t value, unsigned shift) { return static_cast<std::int32_t>(value >> shift); };
+    const auto ours = kernels::philox({{half(block, 0), half(block, 32), half(subsequence, 0), half(subsequence, 32)}},
+                                      {static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32U)});
+    const std::array<std::uint32_t, 4> theirs = shim::curand_words(seed, subsequence, block);
+    for (std::size_t word = 0; word < 4; ++word)
+      ASSERT_EQ(static_cast<std::uint32_t>(ours.words[word]), theirs.at(word));
+  }
+}
+
+TEST_F(Shim, SeveralDevicesShareOneQueue) {
+  shim::configure({.devices = 3});
+  Execution execution = on("cuda");
+  execution.devices = {0, 2};
+  EXPECT_EQ(report(power(study(), {execution}), Format::csv), on_cpu());
+  const std::vector<long> launches = shim::record().launches;
+  EXPECT_GT(launches[0], 0);
+  EXPECT_EQ(launches[1], 0);
+  EXPECT_GT(launches[2], 0);
+  execution.devices = {3};
+  EXPECT_THAT(refusal([&] { power(study(), {execution}); }), HasSubstr("device is 3"));
+}
+
+TEST_F(Shim, TheBatchShrinksWhenMemoryRunsOut) {
+  shim::configure({.memory_per_device = 3'000'000});
+  EXPECT_EQ(report(power(study(), {on("cuda")}), Format::csv), on_cpu());
+  EXPECT_GT(shim::record().failed_allocations, 0);
+  shim::configure({.memory_per_device = 1000});
+  EXPECT_THAT(refusal<BackendError>([] { power(study(), {on("cuda")}); }), HasSubstr("out of memory"));
+}
+
+TEST_F(Shim, AFaultEndsTheRunAndKeepsItsCheckpoint) {
+  const TemporaryFile checkpoint;
+  Execution execution = on("cuda");
+  execution.devices = {0, 1};
+  shim::configure({.launches_until_failure = 45});
+  EXPECT_THAT(refusal<BackendError>([&] { power(study(), {execution, checkpoint.path}); }), HasSubstr("CUDA failed"));
+  ASSERT_TRUE(std::filesystem::exists(checkpoint.path));
+  shim::configure({});
+  EXPECT_EQ(report(power(study(), {execution, checkpoint.path}), Format::csv), on_cpu());
+}
+
+TEST_F(Shim, ADeviceThatComputesWronglyIsRefused) {
+  shim::configure({.corrupts_results = true});
+  EXPECT_THAT(refusal<BackendError>([] { power(study()); }), HasSubstr("failed its self-check"));
+}
+
+TEST_F(Shim, AutoWarnsOfAnUnusableGpuAndCudaRefusesIt) {
+  for (const auto& [settings, reason] : {std::pair(shim::Settings{.driver_version = 11040}, "supports CUDA 11.4"),
+                                         std::pair(shim::Settings{.kernels_load = false}, "loading the kernels")}) {
+    shim::configure(settings);
+    const RunInfo run = power(study()).run;
+    EXPECT_EQ(run.backend, "cpu");
+    EXPECT_THAT(run.warnings, testing::ElementsAre(HasSubstr(reason)));
+    EXPECT_THAT(refusal<BackendError>([] { power(study(), {on("cuda")}); }), HasSubstr(reason));
+  }
+  shim::configure({.devices = 0});
+  EXPECT_THAT(power(study()).run.warnings, testing::IsEmpty());
+}
+
+}  // namespace
+}  // namespace poissonity

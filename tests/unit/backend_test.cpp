@@ -1,0 +1,223 @@
+// One suite for the reference, each instruction set, a GPU, and the CUDA source on the CPU shim.
+#include <algorithm>
+#include <cmath>
+
+#include "host/backends/agreement.hpp"
+#include "host/support/text.hpp"
+#include "tests/unit/support.hpp"
+
+namespace poissonity {
+namespace {
+
+using kernels::Family;
+
+class EveryBackend : public OnTarget {};
+class FastBackend : public OnTarget {};
+INSTANTIATE_TEST_SUITE_P(On, EveryBackend, testing::ValuesIn(every_target()), target_name);
+INSTANTIATE_TEST_SUITE_P(On, FastBackend, testing::ValuesIn(fast_targets()), target_name);
+
+bool same_bits(std::span<const double> a, std::span<const double> b) {
+  return std::ranges::equal(a, b, [](double x, double y) { return x == y || (std::isnan(x) && std::isnan(y)); });
+}
+
+void expect_value(double value, std::optional<double> expected, double tolerance) {
+  if (!expected) {
+    EXPECT_TRUE(std::isnan(value)) << value;
+  } else if (std::isinf(*expected)) {
+    EXPECT_EQ(value, *expected);
+  } else {
+    EXPECT_NEAR(value, *expected, *expected == 0 ? 1e-10 : tolerance * std::abs(*expected));
+  }
+}
+
+TEST_P(EveryBackend, MatchesTheExpectedStatistics) {
+  const auto backend = processor();
+  for (const auto& [sample, sections] : read_expected_samples("statistics.json")) {
+    std::vector<std::string> tests;
+    for (const auto& entry : sections.at("statistics")) tests.push_back(entry.first);
+    ASSERT_GE(tests.size(), 50U);
+    const std::vector<double> values = statistics_of(*backend, sample, join(tests, ","));
+    for (std::size_t t = 0; t < tests.size(); ++t) {
+      SCOPED_TRACE(sample.name() + ": " + tests[t]);
+      expect_value(values[t], sections.at("statistics").at(tests[t]), tests[t].starts_with("mixture_") ? 1e-4 : 1e-7);
+    }
+  }
+}
+
+TEST_P(EveryBackend, ExactZerosAndOnesAreExact) {
+  const auto backend = processor();
+  EXPECT_EQ(statistics_of(*backend, sample_of({1, 1, 4}), "smooth(2),zelterman"), std::vector({0.0, 0.0}));
+  EXPECT_EQ(statistics_of(*backend, sample_of({2, 2, 4}), "cumulant3")[0], 0);
+  EXPECT_EQ(statistics_of(*backend, sample_of({0, 0, 0, 0, 0, 0, 1}), "bohning,rayner_mcintyre"),
+            std::vector({0.0, 0.0}));
+  EXPECT_EQ(statistics_of(*backend, sample_of({7, 7, 7}), "anscombe,deviance,dispersion,mixture_lrt,mixture_hellinger"),
+            std::vector(5, 0.0));
+  EXPECT_EQ(statistics_of(*backend, sample_of({9, 10, 14}), "weight_sup_laplace")[0], 1);
+  EXPECT_TRUE(std::isnan(statistics_of(*backend, sample_of({1, 2}), "kocherlakota(1)")[0]));
+}
+
+TEST_P(FastBackend, AgreesWithTheReferenceOnHardSamples) {
+  const std::string tests = std::string(kEveryTest) +
+                            ",kocherlakota(0),kocherlakota(-0.9),kocherlakota(0.95),kocherlakota(1.5),di_noia(1),di_"
+                            "noia(30),smooth(9),pearson(0.5),power_divergence(-1,1),"
+                            "power_divergence(-0.5),power_divergence(-2),weight_l2_laplace(0.01),weight_l1_laplace(5),"
+                            "meintanis_nikitin(0.5),mixed_gamma(0.5),mixed_gamma(40),mixed_uniform(1)";
+  const std::vector<TestSpec> specs = parse_tests(tests);
+  const auto backend = processor();
+  const auto reference = make_reference_processor();
+  const std::vector<std::vector<Frequency>> samples{
+      {{5, 1}},
+      {{0, 1}, {1, 1}},
+      {{0, 1}, {900, 1}},
+      {{0, 99'990}, {1, 9}, {2, 1}},
+      {{0, 30}, {1, 10}, {3000, 1}},
+      {{0, 1}, {95, 3}, {100, 4}, {110, 3}},
+      {{2, 1}, {690, 2}, {705, 2}, {730, 1}},
+      {{8000, 1}, {8100, 2}, {8190, 1}},
+      {{0, 400'000'000}, {1, 350'000'000}, {2, 200'000'000}, {3, 50'000'000}}};
+  for (const std::vector<Frequency>& table : samples) {
+    const Sample sample = Sample::from_frequencies(table);
+    const std::vector<double> values = statistics_of(*backend, sample, tests);
+    const std::vector<double> truths = statistics_of(*reference, sample, tests);
+    for (std::size_t t = 0; t < specs.size(); ++t) {
+      SCOPED_TRACE(text("{} at n = {}, mean {}", specs[t].label, sample.size(), sample.mean()));
+      expect_value(values[t], std::isnan(truths[t]) ? std::nullopt : std::optional(truths[t]),
+                   tolerance_of(specs[t].id));
+    }
+  }
+}
+
+TEST_P(FastBackend, PassesVerify) {
+  for (const VerifyRow& row : verify({.samples = 3, .execution = on(GetParam())}).rows) {
+    EXPECT_GT(row.compared, 0);
+    EXPECT_EQ(row.mismatches, 0) << row.test << " is off by " << row.worst_error << " on " << row.worst_case;
+  }
+}
+
+/// One draw for each regime of each sampler.
+std::vector<Draw> every_sampler() {
+  std::vector<Draw> draws{draw_of("binomial(9,0.3)", 37),
+                          draw_of("discrete_uniform(0,900)", 21),
+                          draw_of("poisson(4)", 1e9),
+                          draw_of("poisson_rates(1,400,7)", 50),
+                          draw_of("mixture(0.3,discrete_stable(0.5,2),shifted(3,discrete_weibull(0.9,0.3)))", 15),
+                          draw_of("zero_inflated(0.4,discrete_stable(0.8,30))", 9),
+                          Draw::conditional(70, 40, 1),
+                          Draw::conditional(4000, 5, 1),
+                          Draw::conditional(9000, 3000, 1)};
+  for (const auto& [family, a, b, n] : {std::tuple(Family::poisson, 3.0, 0.0, 130.0),
+                                        {Family::poisson, 5000, 0, 7},
+                                        {Family::poisson, 700, 0, 1e6},
+                                        {Family::gamma, 3, 2, 30},
+                                        {Family::gamma, 4, 40, 11},
+                                        {Family::gamma, 6, 1, 9000},
+                                        {Family::stable, 0.4, 1, 12}}) {
+    draws.push_back(Draw::null(family, a, b, n, 1));
+  }
+  for (const Family null : {Family::poisson, Family::gamma, Family::uniform, Family::stable}) {
+    draws.push_back(Draw::warp(PreparedLaw::of(parse_law("mixture(0.5,poisson(0.3),poisson(600))")), 2, 1, null));
+    draws.push_back(Draw::warp(PreparedLaw::of(parse_law("negative_binomial(2,0.4)")), 25, 1, null));
+  }
+  return draws;
+}
+
+TEST_P(FastBackend, DrawsTheSameSamplesAsTheScalarSampler) {
+  const auto backend = processor();
+  const BatteryPlan battery({{kernels::StatisticId::total}, {kernels::StatisticId::anscombe}});
+  // Past 2^32, where the sample number spills into a second word of the counter.
+  constexpr std::uint64_t kFirst = (std::uint64_t{1} << 32U) - 16;
+  for (const Draw& draw : every_sampler()) {
+    const ValueBlock values = backend->values(battery, draw, kFirst, 45);
+    const ValueBlock truths = make_reference_processor()->values(battery, draw, kFirst, 45);
+    for (std::size_t column = 0; column < 2 * draw.stages(); column += 2) {
+      EXPECT_TRUE(same_bits(values.column(column), truths.column(column))) << "n = " << draw.n;
+      EXPECT_THAT(relative_errors(values.column(column + 1), truths.column(column + 1), kernels::StatisticId::anscombe),
+                  testing::Each(testing::Lt(1e-9)));
+    }
+  }
+}
+
+TEST_P(FastBackend, AValueDependsOnItsOwnHistogramAlone) {
+  const auto backend = processor();
+  const BatteryPlan battery(columns_of(parse_tests(kEveryTest)));
+  for (const Draw& draw :
+       {draw_of("negative_binomial(1,0.3)", 12), draw_of("poisson(0.1)", 9),
+        draw_of("mixture(0.6,poisson(60),poisson(130))", 3), draw_of("mixture(0.9,poisson(1),poisson(500))", 4)}) {
+    const ValueBlock together = backend->values(battery, draw, 0, 20);
+    for (std::uint32_t i = 0; i < together.count; ++i) {
+      const ValueBlock alone = backend->values(
+          battery, Draw::observed(HistogramSampler().sample(draw.segment(0, 0), i).pairs, draw.n), 0, 1);
+      for (std::size_t t = 0; t < battery.width(); ++t)
+        EXPECT_TRUE(same_bits(alone.column(t), together.column(t).subspan(i, 1)))
+            << "test " << t << ", sample " << i << ", n = " << draw.n;
+    }
+  }
+}
+
+TEST_P(EveryBackend, EveryMethodGivesTheSameDecisions) {
+  const Block shared{.alternatives = {{"zero_inflated(0.3,poisson(1))"}},
+                     .n = {12},
+                     .tests = "ks,dispersion,pearson(1)",
+                     .alpha = {0.1, 0.05},
+                     .samples = 300,
+                     .replicates = 99};
+  Study study;
+  for (const auto& [method, tests] : {std::pair(Method::bootstrap, "ks,cumulant3,combined"),
+                                      {Method::conditional, "ks,dispersion"},
+                                      {Method::fixed, "cvm,nass"},
+                                      {Method::asymptotic, "pearson(1),bohning"},
+                                      {Method::bootstrap, "mixed_gamma_limit"},
+                                      {Method::warp, "klar_l1,dispersion"}}) {
+    Block& block = study.blocks.emplace_back(shared);
+    block.method = method;
+    block.tests = tests;
+    if (method == Method::warp) block.samples = 3000;
+  }
+  EXPECT_EQ(report(power(study, {on(GetParam())}), Format::csv), report(power(study, {on("portable")}), Format::csv));
+}
+
+TEST_P(EveryBackend, CountsCappedDraws) {
+  const SimulateOptions options{.alternative = "discrete_stable(0.05,1)",
+                                .n = 10,
+                                .samples = 40,
+                                .tests = "mixed_stable_damped",
+                                .execution = on(GetParam())};
+  SimulateOptions histograms = options;
+  histograms.histograms = true;
+  std::int64_t at_cap = 0;
+  for (const SimulatedSample& sample : simulate(histograms).samples)
+    at_cap += sample.frequencies.back().value == 1'000'000'000'000'000 ? sample.frequencies.back().count : 0;
+  const RunInfo run = simulate(options).run;
+  EXPECT_GT(at_cap, 0);
+  EXPECT_EQ(run.capped_draws, at_cap);
+  EXPECT_THAT(run.warnings, testing::Contains(testing::HasSubstr("capped")));
+}
+
+TEST_P(EveryBackend, AUsersStatisticSeesTheSameSamples) {
+  Execution execution = on(GetParam());
+  const auto zeros = [](const Histograms& histograms) {
+    std::vector<double> values;
+    for (std::size_t i = 0; i < histograms.samples; ++i)
+      values.push_back(static_cast<double>(histograms.counts[i * histograms.width]));
+    return values;
+  };
+  execution.statistics = {own_squared_gaps(), {"zeros", Tail::upper, zeros}};
+  for (const Method method : {Method::warp, Method::conditional}) {
+    const Block block{.alternatives = {{"mixture(0.995,poisson(0.6),poisson(300))"}},
+                      .n = {5},
+                      .tests = "own_squared_gaps,cvm_unweighted,zeros,di_noia(0):lower",
+                      .method = method,
+                      .alpha = {0.2},
+                      .samples = 150,
+                      .replicates = 49};
+    const std::vector<PowerRow> rows = power(block, {execution}).rows;
+    EXPECT_GT(rows[0].power, 0);
+    EXPECT_EQ(rows[0].power, rows[1].power);
+    EXPECT_EQ(rows[2].undefined, rows[3].undefined);
+    // Given the total, the number of zeros is the zero score.
+    EXPECT_TRUE(method == Method::warp || rows[2].power == rows[3].power);
+  }
+}
+
+}  // namespace
+}  // namespace poissonity

@@ -1,0 +1,310 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <thread>
+
+#include "host/inference/quantiles.hpp"
+#include "host/scheduler/scheduler.hpp"
+#include "host/support/text.hpp"
+#include "tests/unit/support.hpp"
+
+namespace poissonity {
+namespace {
+
+using testing::HasSubstr;
+
+bool tie(double a, double b) {
+  return a == b ||
+         (std::isfinite(a) && std::isfinite(b) && std::abs(a - b) <= 1e-9 * std::max(std::abs(a), std::abs(b)));
+}
+
+std::vector<double> defined_falling(std::span<const double> values, double sign) {
+  std::vector<double> sorted;
+  for (const double value : values) {
+    if (!std::isnan(value)) sorted.push_back(sign * value);
+  }
+  std::ranges::sort(sorted, std::greater());
+  return sorted;
+}
+
+TEST(Ties, FollowTheRule) {
+  EXPECT_EQ(critical_rank(0.07, 999), 70U);
+  EXPECT_EQ(critical_rank(0.05, 18), 0U);
+  EXPECT_EQ(critical_rank(0.05, 999'999'999'998), 49'999'999'999U);
+  EXPECT_EQ(highest_tie(0), 0);
+  EXPECT_TRUE(std::isfinite(highest_tie(std::numeric_limits<double>::max())));
+  for (const double value : {-1e-200, -3.0, 3.0, 1e200}) {
+    EXPECT_TRUE(tie(value, value + 0.99 * (highest_tie(value) - value)));
+    EXPECT_FALSE(tie(value, value + 1.01 * (highest_tie(value) - value)));
+  }
+}
+
+// A margin of 0 makes windows miss, which forces the search to widen them and start again.
+TEST(Quantiles, AreExactOrderStatisticsEvenWithAtomsAndMisses) {
+  const std::vector<TestSpec> tests =
+      parse_tests("cvm,dispersion,weight_sup_laplace,pearson(5),weight_l2_empirical:both");
+  const SharedBattery battery = make_battery(columns_of(tests));
+  std::vector<Tail> tails;
+  tails.reserve(tests.size());
+  for (const TestSpec& spec : tests) tails.push_back(spec.tail);
+  const auto targets = std::make_shared<const std::vector<Target>>(targets_of(tails, std::vector{0.05, 0.3, 1e-6}));
+  const Draw draw =
+      Draw::warp(PreparedLaw::of(parse_law("negative_binomial(30,0.75)")), 11, 1, kernels::Family::poisson);
+  constexpr std::uint32_t kCount = 90'001;
+  const ValueBlock all = make_cpu_processor(usable_instruction_sets()[0])->values(*battery, draw, 0, kCount);
+  for (const double margin : {kWindowMargin, 0.0}) {
+    const std::vector<double> numbers =
+        Scheduler({.threads = 3})
+            .run({quantile_job(
+                     battery, [&] { return Draw(draw); }, kCount, targets, true, margin)},
+                 "")[0];
+    const Quantiles quantiles(numbers, targets->size());
+    for (std::size_t t = 0; t < targets->size(); ++t) {
+      const Target& target = (*targets)[t];
+      const std::vector<double> null = defined_falling(all.column(tests.size() + target.test), target.sign);
+      const std::uint64_t rank = critical_rank(target.level, null.size());
+      const double value = rank == 0 ? kInfinite : null[rank - 1];
+      EXPECT_EQ(quantiles.critical_value(t, kAskedLevel), value);
+      EXPECT_EQ(quantiles.rejections(t, kAskedLevel),
+                std::ranges::count_if(defined_falling(all.column(target.test), target.sign),
+                                      [&](double x) { return x > value && !tie(x, value); }));
+    }
+  }
+}
+
+double literal_p(const std::vector<double>& all, double own, Tail tail) {
+  if (std::isnan(own)) return 1;
+  const std::vector<double> defined = defined_falling(all, 1);
+  const auto up = std::ranges::count_if(defined, [&](double x) { return x > own || tie(x, own); });
+  const auto down = std::ranges::count_if(defined, [&](double x) { return x < own || tie(x, own); });
+  return std::min(
+      1.0, static_cast<double>(tail == Tail::upper ? up : (tail == Tail::lower ? down : 2 * std::min(up, down))) /
+               static_cast<double>(defined.size()));
+}
+
+TEST(Combined, FollowsItsDefinition) {
+  const std::string list = "ks,dispersion,nass,cumulant3:lower,pearson(1)";
+  const std::vector<TestSpec> tests = parse_tests(list);
+  const auto cpu = make_cpu_processor(usable_instruction_sets()[0]);
+  for (const Sample& sample :
+       {sample_of({0, 0, 1, 4, 0, 2, 0, 0}), sample_of({0, 1, 0, 0, 1}), sample_of({3, 3, 2, 4, 3, 3, 3, 2, 4})}) {
+    const std::vector<double> observed = statistics_of(*cpu, sample, list);
+    const ValueBlock null = cpu->values(
+        BatteryPlan(columns_of(tests)),
+        Draw::null(kernels::Family::poisson, sample.mean(), 0, static_cast<double>(sample.size()), 1), 0, 399);
+    std::vector<double> minima(400, kNotDefined);
+    const std::vector<TestRow> rows =
+        test(sample, {.tests = list, .replicates = 399, .execution = {.backend = Backend::cpu}}).samples[0].rows;
+    for (std::size_t t = 0; t < tests.size(); ++t) {
+      std::vector<double> all{observed[t]};
+      std::ranges::copy(null.column(t), std::back_inserter(all));
+      EXPECT_EQ(rows[t].p_value.value_or(1), literal_p(all, observed[t], tests[t].tail));
+      for (std::size_t i = 0; i < all.size(); ++i)
+        minima[i] = std::isnan(all[i]) ? minima[i] : std::fmin(minima[i], literal_p(all, all[i], tests[t].tail));
+    }
+    const std::vector<double> usable = defined_falling(minima, 1);
+    EXPECT_EQ(rows.back().p_value,
+              static_cast<double>(std::ranges::count_if(usable, [&](double m) { return m <= minima[0]; })) /
+                  static_cast<double>(usable.size()));
+  }
+}
+
+TEST(PValues, AreTheSameAloneInAListAndPastAMillionReplicates) {
+  const Sample sample = sample_of({0, 0, 1, 4, 0, 2, 0, 0});
+  const TestRow alone = test(sample, {.tests = "dispersion", .replicates = 1'000'999}).samples[0].rows[0];
+  const TestResult many = test({sample_of({1, 1}), sample}, {.tests = "ks,dispersion", .replicates = 1'000'999});
+  EXPECT_EQ(many.samples[1].rows[1].p_value, alone.p_value);
+  EXPECT_EQ(many.samples[1].rows[1].undefined, alone.undefined);
+  EXPECT_EQ(many.samples[1].rows[2].replicates, 1'000'000);
+}
+
+TEST(PValues, AreNeverZeroOrNan) {
+  for (const Sample& sample : {sample_of({0, 0, 0}), sample_of({3}), sample_of({0, 1}), sample_of({0, 1, 0, 2, 5000}),
+                               sample_of({2990, 3000, 3100})}) {
+    for (const auto& [method, tests] : {std::pair<Method, std::string>(Method::bootstrap, kEveryTest),
+                                        {Method::conditional, "recommended"},
+                                        {Method::asymptotic, "dispersion,smooth,di_noia,pearson"}}) {
+      const TestResult result = test(sample, {.tests = tests, .method = method, .replicates = 19});
+      for (const TestRow& row : result.samples[0].rows) {
+        EXPECT_TRUE(!row.p_value || (*row.p_value > 0 && *row.p_value <= 1 && row.se >= 0)) << row.test;
+        EXPECT_TRUE(sample.total() > 0 || !row.statistic) << row.test;
+      }
+      EXPECT_THAT(report(result, Format::csv) + report(result) + plot_svg(result), testing::Not(HasSubstr("nan")));
+    }
+  }
+}
+
+TEST(PValues, AsymptoticOnesMatchTheirLaws) {
+  const Sample discoveries = read_samples(source_path("data/discoveries.csv")).samples[0];
+  const TestResult result =
+      test(discoveries, {.tests = "zelterman:upper,smooth(3),rayner_mcintyre,deviance", .method = Method::asymptotic});
+  const std::vector<TestRow>& rows = result.samples[0].rows;
+  EXPECT_NEAR(rows[0].p_value.value(), std::erfc(4.402309960290441 / std::sqrt(2.0)) / 2, 1e-15);
+  EXPECT_NEAR(rows[1].p_value.value(), std::exp(-33.03300213711076 / 2), 1e-15);
+  EXPECT_NEAR(rows[2].p_value.value(), std::erfc(std::sqrt(20.41415532255251 / 2)), 1e-15);
+  EXPECT_THAT(result.run.warnings, testing::Contains(HasSubstr("deviance")));
+  EXPECT_THAT(refusal([&] { test(discoveries, {.tests = "nass", .method = Method::asymptotic}); }), HasSubstr("nass"));
+}
+
+TEST(PValues, AreAdjustedAcrossSamples) {
+  const TestResult result = test({sample_of({0, 0, 9}), sample_of({0, 0}), sample_of({1, 2, 3}), sample_of({0, 1, 6})},
+                                 {.tests = "dispersion:upper", .method = Method::asymptotic});
+  const auto row = [&](std::size_t i) { return result.samples[i].rows[0]; };
+  EXPECT_DOUBLE_EQ(row(0).p_holm.value(), 3 * row(0).p_value.value());
+  EXPECT_DOUBLE_EQ(row(3).p_holm.value(), 2 * row(3).p_value.value());
+  EXPECT_DOUBLE_EQ(row(3).p_benjamini_hochberg.value(), 1.5 * row(3).p_value.value());
+  EXPECT_EQ(row(2).p_benjamini_hochberg, row(2).p_value);
+  EXPECT_FALSE(row(1).p_holm);
+}
+
+TEST(Verdict, NamesTheDirectionAndNeverClaimsProof) {
+  const auto words = [](const std::vector<Frequency>& table) {
+    return verdict(test(Sample::from_frequencies(table), {.replicates = 999}).samples[0], 0.05);
+  };
+  EXPECT_THAT(words({{0, 40}, {3, 20}, {4, 20}, {5, 20}}),
+              testing::AllOf(HasSubstr("overdispersed"), HasSubstr("too many zeros")));
+  EXPECT_THAT(words({{2, 40}, {3, 40}}),
+              testing::AllOf(HasSubstr("underdispersed"), HasSubstr("too few zeros"), HasSubstr("short right tail")));
+  EXPECT_THAT(words({{0, 37}, {1, 36}, {2, 19}, {3, 6}, {15, 1}}), HasSubstr("long right tail"));
+  EXPECT_THAT(words({{0, 37}, {1, 36}, {2, 19}, {3, 6}, {4, 2}}),
+              testing::AllOf(HasSubstr("not rejected"), HasSubstr("no proof")));
+}
+
+TEST(Power, SharedNullsAgreeWithTheNestedLoop) {
+  for (const Method method : {Method::bootstrap, Method::conditional}) {
+    Block block{.alternatives = {{"negative_binomial(1,0.5)"}},
+                .n = {30},
+                .tests = "ks,dispersion,weight_sup_laplace,combined",
+                .method = method,
+                .samples = 8000,
+                .replicates = 399};
+    const std::vector<PowerRow> shared = power(block).rows;
+    block.nested = true;
+    const std::vector<PowerRow> nested = power(block).rows;
+    for (std::size_t i = 0; i < shared.size(); ++i)
+      EXPECT_NEAR(shared[i].power, nested[i].power, 4 * std::hypot(shared[i].se, nested[i].se)) << shared[i].test;
+  }
+}
+
+TEST(Power, MixedNullsHoldTheirLevel) {
+  // The sizes that docs/tests.md quotes came from 5,000 samples or more, hence the second error term.
+  for (const auto& [law, name, size] : {std::tuple("negative_binomial(1,0.5)", "mixed_gamma_limit", 0.075),
+                                        {"poisson_uniform(4)", "mixed_uniform", 0.101},
+                                        {"discrete_stable(0.7,1)", "mixed_stable_damped", 0.096}}) {
+    const PowerRow row = power(Block{.alternatives = {{law}},
+                                     .n = {100},
+                                     .tests = name,
+                                     .method = Method::warp,
+                                     .alpha = {0.1},
+                                     .samples = 10'000})
+                             .rows[0];
+    EXPECT_NEAR(row.power, size, 4 * std::hypot(row.se, std::sqrt(2 * 0.09 / 5000))) << name;
+  }
+}
+
+class HonestErrors : public testing::TestWithParam<Method> {};
+INSTANTIATE_TEST_SUITE_P(Of, HonestErrors,
+                         testing::Values(Method::bootstrap, Method::conditional, Method::asymptotic, Method::warp,
+                                         Method::fixed),
+                         [](const auto& one) { return std::string(name_of(one.param)); });
+
+TEST_P(HonestErrors, MatchTheSpreadOverFortySeeds) {
+  const Method method = GetParam();
+  const bool per_total = method == Method::bootstrap || method == Method::conditional;
+  Block block{
+      .alternatives = {{"negative_binomial(3,0.75)"}, {"zero_inflated(0.1,poisson(3))"}, {"discrete_uniform(0,4)"}},
+      .n = {30},
+      .tests = method == Method::asymptotic ? "dispersion,pearson,smooth,di_noia_auto"
+                                            : std::string("kirui,dispersion") + (per_total ? ",combined" : ""),
+      .method = method,
+      .samples = 10'000,
+      .replicates = per_total ? 999 : 4999};
+  std::vector<std::vector<PowerRow>> runs;
+  for (block.seed = 1; block.seed <= 40; ++block.seed) runs.push_back(power(block).rows);
+  std::size_t honest = 0;
+  for (std::size_t cell = 0; cell < runs[0].size(); ++cell) {
+    double sum = 0;
+    double squares = 0;
+    double error = 0;
+    for (const std::vector<PowerRow>& run : runs)
+      sum += run[cell].power, squares += run[cell].power * run[cell].power, error += run[cell].se / 40;
+    const double spread = std::sqrt((squares - sum * sum / 40) / 39);
+    honest += spread >= 0.6 * error && spread <= 1.5 * error ? 1 : 0;
+  }
+  std::cout << text("{} of {} cells have an honest error\n", honest, runs[0].size());
+  EXPECT_GE(10 * honest, 9 * runs[0].size());
+}
+
+TEST(Critical, ValuesAreTheOnesThatFixedUses) {
+  const std::vector<CriticalRow> rows =
+      critical({.lambda = {2}, .n = {15}, .tests = "dispersion,ks", .alpha = {0.1, 1e-5}, .replicates = 9999}).rows;
+  EXPECT_EQ(rows[1].upper, kInfinite);
+  EXPECT_EQ(rows[1].lower, -kInfinite);
+  EXPECT_FALSE(rows[2].lower);
+  double rejections = 0;
+  for (const SimulatedSample& sample :
+       simulate({.alternative = "binomial(5,0.4)", .n = 15, .samples = 2000, .tests = "dispersion"}).samples) {
+    const double value = sample.statistics[0].value();
+    rejections += value < lowest_tie(rows[0].lower.value()) || value > highest_tie(rows[0].upper.value()) ? 1 : 0;
+  }
+  const Block block{.alternatives = {{"binomial(5,0.4)"}},
+                    .n = {15},
+                    .tests = "dispersion",
+                    .method = Method::fixed,
+                    .alpha = {0.1},
+                    .samples = 2000,
+                    .replicates = 9999};
+  EXPECT_EQ(power(block).rows[0].power, rejections / 2000);
+}
+
+TEST(SampleSize, FindsTheCrossingOrSaysThatThereIsNone) {
+  const SampleSizeResult result = sample_size({.alternatives = {"negative_binomial(1,0.5)", "poisson(2)"},
+                                               .tests = "dispersion",
+                                               .samples = 4000,
+                                               .replicates = 499});
+  const SampleSizeRow& row = result.rows[0];
+  const auto rows = power(Block{.alternatives = {{row.alternative}},
+                                .n = {row.n.value() - 1, *row.n},
+                                .tests = "dispersion",
+                                .samples = 4000,
+                                .replicates = 499})
+                        .rows;
+  EXPECT_LT(rows[0].power, 0.8);
+  EXPECT_GE(rows[1].power, 0.8);
+  EXPECT_EQ(rows[1].power, row.power);
+  EXPECT_TRUE(row.n_low <= row.n && row.n <= row.n_high);
+  EXPECT_FALSE(result.rows[1].n);
+  EXPECT_THAT(report(result), HasSubstr("no sample size up to"));
+}
+
+TEST(Library, IsThreadSafeAndCanBeCancelled) {
+  const Block block{.alternatives = {{"hermite(1,1,2)"}}, .n = {10}, .samples = 2000, .replicates = 199};
+  std::array<std::string, 4> reports;
+  {
+    std::vector<std::jthread> threads;
+    threads.reserve(reports.size());
+    for (std::string& one : reports) threads.emplace_back([&] { one = report(power(block), Format::csv); });
+  }
+  EXPECT_THAT(reports, testing::Each(report(power(block), Format::csv)));
+
+  Progress last;
+  const Execution execution{.progress = [&](const Progress& progress) { last = progress; },
+                            .cancelled = [&] { return last.done > 1; }};
+  EXPECT_THROW(test(sample_of({1, 2}), {.replicates = kMaxSimulations, .execution = execution}), Cancelled);
+  EXPECT_GT(last.total, 1e11);
+}
+
+TEST(Library, PassesACallbacksExceptionOn) {
+  const Execution execution{.statistics = {{"own", Tail::upper, [](const Histograms&) -> std::vector<double> {
+                                              throw std::domain_error("mine");
+                                            }}}};
+  EXPECT_EQ(refusal<std::domain_error>([&] {
+              test(sample_of({1, 2}), {.tests = "own", .execution = execution});
+            }),
+            "mine");
+}
+
+}  // namespace
+}  // namespace poissonity

@@ -1,0 +1,130 @@
+#include <cmath>
+
+#include "host/inference/design.hpp"
+#include "tests/unit/support.hpp"
+
+namespace poissonity {
+namespace {
+
+using testing::HasSubstr;
+
+std::vector<std::string> canonical_tests(std::string_view list) {
+  std::vector<std::string> names;
+  for (const TestSpec& test : parse_tests(list)) names.push_back(test.canonical());
+  return names;
+}
+
+TEST(Spec, ExpandsBatteriesAliasesAndDefaults) {
+  EXPECT_EQ(test_catalogue().size(), 50U);
+  EXPECT_EQ(parse_tests("all").size(), 45U);
+  EXPECT_EQ(parse_tests("karlis").size(), 28U);
+  EXPECT_LE(parse_tests("recommended").size(), 8U);
+  EXPECT_EQ(parse_tests("kirui")[7].label, "weight_l1_laplace(1)");
+  EXPECT_THAT(canonical_tests(" Zero_Score , power_divergence( 1/2 ):both,neyman_scott:upper"),
+              testing::ElementsAre("di_noia(0):both", "power_divergence(0.5,2):both", "bohning:upper"));
+  EXPECT_EQ(parse_law("Mixture( 1/2, poisson(1e0), pmf(.5,0.50) )").canonical(),
+            "mixture(0.5,poisson(1),pmf(0.5,0.5))");
+}
+
+TEST(Spec, BadTestsAreRefusedByName) {
+  for (const auto& [list, message] : {std::pair("kss", "Did you mean 'ks'"),
+                                      {"ks(1)", "takes 0 arguments"},
+                                      {"smooth(1.5)", "k is 1.5"},
+                                      {"smooth(nan)", "'nan'"},
+                                      {"ks:left", "'left'"},
+                                      {"ks,,cvm", "empty item"},
+                                      {"smooth(3", "unbalanced"},
+                                      {"smooth(3)x", "name(arguments)"},
+                                      {"combined", "needs tests"},
+                                      {"", "empty"}}) {
+    EXPECT_THAT(refusal([text = list] { parse_tests(text); }), HasSubstr(message));
+  }
+}
+
+TEST(Spec, BadLawsAreRefusedByName) {
+  std::string deep = "poisson(1)";
+  for (int depth = 0; depth < 16; ++depth) deep.insert(0, "zero_inflated(0.1,").append(")");
+  EXPECT_NO_THROW(parse_law(deep));
+  const std::vector<std::pair<std::string, std::string>> laws{
+      {"negative_binomial(3,1.5)", "negative_binomial: p is 1.5, but must be in (0, 1]"},
+      {"poison(1)", "Did you mean 'poisson'"},
+      {"poisson(0)", "lambda is 0"},
+      {"poisson(1e999)", "finite"},
+      {"poisson(1/0)", "finite"},
+      {"binomial(2.5,0.5)", "whole"},
+      {"binomial(3)", "binomial(m,p)"},
+      {"discrete_uniform(5,2)", "b is 2"},
+      {"pmf(0.5,0.4)", "sum to 0.9"},
+      {"shifted(-1,poisson(3))", "below 0"},
+      {"weighted_poisson(1,1,-3)", "negative"},
+      {"mixture(0.5,poisson_rates(1,2),poisson(1))", "does not nest"},
+      {"shifted(0," + deep + ")", "16 deep"},
+      {"poisson(2e7)", "limit"},
+      {"poisson(1e300)", "limit"},
+      {"discrete_stable(0.5,1)", "mixed_stable"},
+      {"discrete_weibull(0.9,0.1)", "limit"},
+      {"hermite(1,1,1e7)", "limit"},
+      {"shifted(1e7,poisson(1))", "limit"},
+      {"logarithmic(0.99999999)", "limit"},
+      {"poisson_rates(1,1e9)", "limit"}};
+  for (const auto& [law, message] : laws)
+    EXPECT_THAT(refusal([text = law] { design_of({.alternatives = {{text}}, .n = {50}}, {}); }), HasSubstr(message));
+}
+
+TEST(Spec, BadSamplesAreRefused) {
+  for (const double value : {-1.0, 0.5, 1e8, std::nan("")})
+    EXPECT_THAT(refusal([&] { Sample::from_counts(std::vector{1.0, value}); }), HasSubstr("count 2 is"));
+  EXPECT_THAT(refusal([] { sample_of({}); }), HasSubstr("empty"));
+}
+
+TEST(StudyFile, BlocksInheritFromTheTopAndSweep) {
+  const Study study = parse_study(R"toml(
+    n = [20, 1e2]
+    tests = ["ks", "smooth(3)"]
+    alternative = "poisson(1)"
+    [[block]]
+    [[block]]
+    method = "warp"
+    n = "10:30:10"
+    alternatives = [{ law = "zero_inflated({pi},poisson(2))", label = "ZIP({pi})" }, "poisson(2)"]
+    sweep = { pi = "0.1:0.3:0.1" }
+  )toml");
+  ASSERT_EQ(study.blocks.size(), 2U);
+  EXPECT_THAT(study.blocks[0].n, testing::ElementsAre(20, 100));
+  EXPECT_THAT(study.blocks[1].n, testing::ElementsAre(10, 20, 30));
+  const Design design = design_of(study.blocks[1], {});
+  ASSERT_EQ(design.laws.size(), 4U);
+  EXPECT_EQ(design.laws[2].spec, "zero_inflated(0.3,poisson(2))");
+  EXPECT_EQ(design.laws[2].label, "ZIP(0.3)");
+  EXPECT_EQ(design.tests.size(), 2U);
+}
+
+TEST(StudyFile, MistakesNameTheirLine) {
+  for (const auto& [contents, message] :
+       {std::pair("n = 5\nsampels = 3", "line 2: there is no key 'sampels' here. Did you mean 'samples'?"),
+        {"[[block]]\nmethod = 'wrap'", "line 2: the method is 'wrap'"},
+        {"n = [1,", "line 1"},
+        {"n = 2.5", "whole"},
+        {"alpha = nan", "finite"},
+        {"version = 2", "version is 2"},
+        {"[block]", "[[block]]"}}) {
+    EXPECT_THAT(refusal([text = contents] { parse_study(text); }), HasSubstr(message));
+  }
+}
+
+TEST(StudyFile, EveryShippedStudyIsValid) {
+  std::map<std::string, std::size_t> cells;
+  for (const auto& entry : std::filesystem::directory_iterator(source_path("studies"))) {
+    if (entry.path().extension() != ".toml") continue;
+    for (const Block& block : read_study(entry.path()).blocks)
+      cells[entry.path().stem()] += design_of(block, {}).laws.size() * block.n.size();
+  }
+  EXPECT_EQ(cells["kirui"], 69U);
+  EXPECT_EQ(cells["karlis_xekalaki"], 153U);
+  EXPECT_EQ(cells["brown_zhao"], 3U);
+  EXPECT_EQ(cells["meintanis"], 6U);
+  EXPECT_GT(cells["di_noia"], 117U);
+}
+
+}  // namespace
+}  // namespace poissonity

@@ -1,0 +1,96 @@
+#include "tests/unit/support.hpp"
+
+#include <unistd.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "host/io/fields.hpp"
+#include "host/support/atomic_file.hpp"
+#include "host/support/text.hpp"
+
+namespace poissonity {
+
+Execution on(const std::string& target) {
+  if (target == "reference" || target == "cuda") return {.backend = parse_backend(target)};
+  return {.backend = Backend::cpu, .instruction_set = target};
+}
+
+std::vector<std::string> fast_targets() {
+  std::vector<std::string> targets = usable_instruction_sets();
+  targets.emplace_back("cuda");
+  return targets;
+}
+
+std::vector<std::string> every_target() {
+  std::vector<std::string> targets = fast_targets();
+  targets.emplace_back("reference");
+  return targets;
+}
+
+void OnTarget::SetUp() {
+  if (GetParam() == "cuda" && survey_gpus().names.empty())
+    GTEST_SKIP() << "skipped, as there is no GPU: " << survey_gpus().problem;
+}
+
+std::filesystem::path source_path(const std::string& relative) {
+  return std::filesystem::path(POISSONITY_SOURCE_DIR) / relative;
+}
+
+std::vector<CsvRow> read_expected_csv(const std::string& name) {
+  FieldReader reader(read_file(source_path("tests/data/" + name), "expected values"), nullptr, ',');
+  Record header;
+  reader.next(header);
+  std::vector<CsvRow> rows;
+  for (Record record; reader.next(record);) {
+    CsvRow& row = rows.emplace_back();
+    for (std::size_t i = 0; i < header.fields.size(); ++i) row[header.fields[i]] = record.at(i);
+  }
+  return rows;
+}
+
+std::vector<ExpectedSample> read_expected_samples(const std::string& name) {
+  std::vector<ExpectedSample> samples;
+  for (const nlohmann::json& entry :
+       nlohmann::json::parse(read_file(source_path("tests/data/" + name), "expected values"))) {
+    std::vector<Frequency> table;
+    for (const nlohmann::json& pair : entry["counts"]) table.push_back({pair[0], pair[1]});
+    samples.push_back({Sample::from_frequencies(table, entry["name"]), {}});
+    for (const auto& [section, values] : entry.items()) {
+      if (!values.is_object()) continue;
+      for (const auto& [test, value] : values.items()) {
+        std::optional<double>& expected = samples.back().sections[section][test];
+        if (!value.is_null()) expected = value.is_string() ? std::stod(value.get<std::string>()) : value.get<double>();
+      }
+    }
+  }
+  return samples;
+}
+
+Sample sample_of(const std::vector<std::int64_t>& counts) { return Sample::from_counts(counts); }
+
+Draw draw_of(std::string_view law, double n, std::uint64_t seed) {
+  return Draw::alternative(PreparedLaw::of(parse_law(law)), n, seed, kernels::Family::stable);
+}
+
+std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests) {
+  std::vector<double> pairs;
+  for (const auto& [value, count] : sample.frequencies())
+    pairs.insert(pairs.end(), {static_cast<double>(value), static_cast<double>(count)});
+  return processor
+      .values(BatteryPlan(columns_of(parse_tests(tests))), Draw::observed(pairs, static_cast<double>(sample.size())), 0,
+              1)
+      .values;
+}
+
+TemporaryFile::TemporaryFile() {
+  static int serial = 0;
+  path = std::filesystem::temp_directory_path() / text("poissonity_test_{}_{}", getpid(), serial++);
+}
+
+TemporaryFile::~TemporaryFile() {
+  std::error_code ignored;
+  std::filesystem::remove(path, ignored);
+}
+
+}  // namespace poissonity
