@@ -28,7 +28,11 @@ struct Table {
   const std::int32_t* values = nullptr;
   const std::int32_t* thresholds = nullptr;
   const double* hazards = nullptr;  ///< P(entry i | entry i or a later one)
+  /// Only for a table that is short enough to sweep; see random/sweep.hpp.
+  const std::int32_t* limits = nullptr;
+  const std::int32_t* left_over_thresholds = nullptr;
   int size = 0;
+  int limit_count = 0;
 };
 
 /// A part of a mixture whose tail is too long for a table.

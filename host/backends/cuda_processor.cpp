@@ -139,7 +139,8 @@ class CudaProcessor final : public Processor {
     auto* counts = host_counters_.reserve<Counter>(counter_count);
     batch.totals = static_cast<cuda::Totals*>(static_cast<void*>(counters));
     batch.capped = counters + kTotals;
-    batch.values = values_.reserve<double>(columns * batch.slots);
+    batch.values = values_.reserve<double>((columns + 2) * batch.slots);
+    batch.nulls = batch.values + columns * batch.slots;
     batch.wide = wide_.reserve<std::uint8_t>(batch.slots);
     batch.sparse = sparse_.reserve<double>(2 * kBlock * static_cast<std::size_t>(sparse_rows_) *
                                            static_cast<std::size_t>(batch.sparse_blocks));
@@ -156,9 +157,11 @@ class CudaProcessor final : public Processor {
 
     for (const KernelGroup& group : groups) {
       launch.battery = group.on_device;
-      check(
-          group.extension != nullptr ? group.extension->launch(&launch) : cuda::launch_statistics(group.kernel, launch),
-          "a kernel launch");
+      for (batch.stage = 0; batch.stage < static_cast<int>(columns / battery.width()); ++batch.stage) {
+        check(group.extension != nullptr ? group.extension->launch(&launch)
+                                         : cuda::launch_statistics(group.kernel, launch),
+              "a kernel launch");
+      }
       batch.capped = nullptr;
     }
     if (counter_count > kTotals + parts.size()) check(cuda::launch_counting(batch, stream_), "a kernel launch");
@@ -203,8 +206,11 @@ class CudaProcessor final : public Processor {
       kernels::Source& source =
           segments.emplace_back(part.request.draw->segment(part.request.first, part.request.count)).source;
       kernels::Table& table = source.table;
-      table = {packer.share(table.values, table.size), packer.share(table.thresholds, table.size),
-               packer.share(table.hazards, table.size), table.size};
+      table.values = packer.share(table.values, table.size);
+      table.thresholds = packer.share(table.thresholds, table.size);
+      table.hazards = packer.share(table.hazards, table.size);
+      table.limits = packer.share(table.limits, table.limit_count);
+      table.left_over_thresholds = packer.share(table.left_over_thresholds, table.limit_count > 0 ? table.size : 0);
       source.components = packer.share(source.components, source.component_count);
       source.numbers = packer.share(source.numbers, source.number_count);
       for (std::uint32_t offset = 0; offset < part.request.count; offset += kBlock) blocks.push_back({index, offset});

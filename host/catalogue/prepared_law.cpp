@@ -8,7 +8,8 @@
 #include "host/support/distributions.hpp"
 #include "host/support/text.hpp"
 #include "kernels/random/null_fit.hpp"
-#include "kernels/random/philox.hpp"
+#include "kernels/random/regimes.hpp"
+#include "kernels/random/sweep.hpp"
 #include "poissonity/sample.hpp"
 
 namespace poissonity {
@@ -148,7 +149,25 @@ void PreparedLaw::finish_table(Pmf table) {
     thresholds_[i] = kernels::threshold_of(static_cast<double>(cdf / mass));
   }
   thresholds_.back() = kernels::kHighestWord;
+  if (values_.size() <= kernels::kMostSweptCells)
+    prepare_sweep(std::span(p).subspan(first, values_.size()), static_cast<double>(mass));
   parts_.push_back({static_cast<double>(mass), static_cast<double>(moment / mass), static_cast<double>(spread / mass)});
+}
+
+void PreparedLaw::prepare_sweep(std::span<const double> probabilities, double mass) {
+  double owned = 0;
+  for (const double probability : probabilities) {
+    owned += kernels::patterns_owned(probability / mass);
+    limits_.push_back(kernels::to_word(owned - kernels::kPatterns / 2));
+  }
+  double cdf = 0;
+  for (std::size_t i = 0; i < probabilities.size(); ++i) {
+    cdf += probabilities[i] / mass;
+    const double left_over = cdf * kernels::kPatterns - (limits_[i] + kernels::kPatterns / 2);
+    left_over_thresholds_.push_back(kernels::threshold_of(std::max(left_over, 0.0) / (kernels::kPatterns - owned)));
+  }
+  left_over_thresholds_.back() = kernels::kHighestWord;
+  while (limits_.size() > 1 && limits_.back() == limits_[limits_.size() - 2]) limits_.pop_back();
 }
 
 std::optional<double> PreparedLaw::mean() const {
@@ -163,7 +182,13 @@ kernels::Source PreparedLaw::source(bool power_law_tests) const {
   kernels::Source source;
   source.kind = !rates_.empty() ? kernels::SourceKind::rates
                                 : (components_.empty() ? kernels::SourceKind::table : kernels::SourceKind::mixture);
-  source.table = {values_.data(), thresholds_.data(), hazards_.data(), static_cast<int>(values_.size())};
+  source.table = {values_.data(),
+                  thresholds_.data(),
+                  hazards_.data(),
+                  limits_.data(),
+                  left_over_thresholds_.data(),
+                  static_cast<int>(values_.size()),
+                  static_cast<int>(limits_.size())};
   source.components = components_.data();
   source.component_count = static_cast<int>(components_.size());
   source.numbers = rates_.data();

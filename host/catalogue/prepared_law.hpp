@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 
 #include "host/catalogue/pmf.hpp"
 #include "kernels/work.hpp"
@@ -33,11 +34,14 @@ class PreparedLaw {
   void add(const Law& law, double weight, double shift, Pmf& table);
   void add_component(kernels::Component component, double weight, double beyond, double mean, double variance);
   void finish_table(Pmf table);
+  void prepare_sweep(std::span<const double> probabilities, double mass);
 
   std::string canonical_;
   std::vector<std::int32_t> values_;
   std::vector<std::int32_t> thresholds_;
   std::vector<double> hazards_;
+  std::vector<std::int32_t> limits_;
+  std::vector<std::int32_t> left_over_thresholds_;
   std::vector<kernels::Component> components_;
   std::vector<double> rates_;
   double component_weight_ = 0;

@@ -41,9 +41,8 @@ int launch_extension(const void* description) {
   const cudaError_t status = cudaSetDevice(launch.device);
   if (status != cudaSuccess) return status;
   using Statistics = OnDevice<Definition>;
-  return launch_evaluation(
-      launch.swept ? evaluate_in_shared<Statistics, true, 1> : evaluate_in_shared<Statistics, false, 1>,
-      evaluate_sparse<Statistics>, launch);
+  return launch_evaluation(launch.swept ? shared_kernel<Statistics, true> : shared_kernel<Statistics, false>,
+                           evaluate_sparse<Statistics>, launch);
 }
 #else
 template <class Definition>

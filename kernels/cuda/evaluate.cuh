@@ -15,99 +15,143 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-extern __shared__ std::uint32_t block_shared_words[];
-
-/// Stops the compiler from hoisting every statistic's constants out of the battery's loop. That would
-/// hold them all in registers, and work them out for statistics that were not asked for.
-template <class Sample>
-__device__ __forceinline__ void keep_in_loop([[maybe_unused]] Sample& sample) {
+/// Hides a value from the compiler, which would otherwise work out all that follows from it once and hold
+/// it in registers: the constants of every statistic, asked for or not.
+template <class Value>
+__device__ __forceinline__ Value afresh(Value value) {
 #if defined(__CUDA_ARCH__)
-  asm volatile("" : "+d"(sample.n), "+d"(sample.total), "+d"(sample.mean), "+d"(sample.smallest), "+d"(sample.largest));
+  unsigned words[sizeof value / sizeof(unsigned)];
+  memcpy(words, &value, sizeof value);
+  POISSONITY_UNROLL
+  for (unsigned& word : words) asm volatile("" : "+r"(word));
+  memcpy(&value, words, sizeof value);
 #endif
+  return value;
 }
 
-/// Writes the battery's values for one sample, whose first column is at `values`.
-template <class Statistics, class Big, class Rows>
-__device__ __forceinline__ void evaluate_battery(const Counts<double, Rows>& counts, const Battery& battery,
-                                                 double* values, std::size_t slots) {
-  StreamedSample<Rows, Big> sample(counts);
-  if (battery.needs != Needs::counts && counts.total > 0) sample.fit();
+template <class Statistics, class Sample>
+__device__ __forceinline__ void evaluate_battery(Sample& sample, const cuda::Batch& batch, const Battery& battery,
+                                                 unsigned slot) {
+  if (battery.needs != Needs::counts && sample.total > 0) sample.fit();
+  // Between statistics these rest as words, in half the registers. Only the sparse kernel meets larger counts.
+  constexpr bool kInWords = sizeof(typename Sample::Big) == sizeof(double);
+  const int n = static_cast<int>(sample.n);
+  const int smallest = kInWords ? static_cast<int>(sample.smallest) : 0;
+  const int largest = kInWords ? static_cast<int>(sample.largest) : 0;
   POISSONITY_ROLLED
   for (int i = 0; i < battery.size; ++i) {
-    const Column& column = battery.columns[i];
-    keep_in_loop(sample);
-    values[static_cast<std::size_t>(column.position) * slots] =
-        counts.total > 0 ? Statistics::evaluate(sample, column) : kUndefined;
+    if constexpr (kInWords) {
+      sample.n = sample.smallest = sample.largest = 0;
+      sample = afresh(sample);
+      sample.n = afresh(n);
+      sample.smallest = afresh(smallest);
+      sample.largest = afresh(largest);
+    }
+    const double value = sample.total > 0 ? Statistics::evaluate(sample, battery.columns[i]) : kUndefined;
+    const int column = batch.stage * battery.width + battery.columns[afresh(i)].position;
+    batch.values[static_cast<std::size_t>(column) * batch.slots + afresh(slot)] = value;
   }
 }
 
-/// The block copies the segment's sampling table to shared memory, if it is one that is swept.
-__device__ __forceinline__ Table load_table(const Source& source, double n, const cuda::Batch& batch) {
-  Table table = source.table;
-  if (source.kind != SourceKind::table || !table_is_swept(n, table.size)) return table;
-  void* after_histograms =
-      block_shared_words + static_cast<std::ptrdiff_t>(batch.histogram_words) * cuda::kThreadsPerBlock;
-  auto* values = static_cast<std::int32_t*>(after_histograms);
-  std::int32_t* thresholds = values + batch.table_entries;
+__device__ __forceinline__ bool is_swept_table(const Source& source, double n) {
+  return source.kind == SourceKind::table && table_is_swept(n, source.table.size);
+}
+
+/// The table's values and then its limits follow the histograms in shared memory.
+__device__ __forceinline__ std::int32_t* shared_table(const cuda::Batch& batch) {
+  void* start = block_shared_words + static_cast<std::ptrdiff_t>(batch.histogram_words) * cuda::kThreadsPerBlock;
+  return static_cast<std::int32_t*>(start);
+}
+
+/// The block's threads copy the segment's sampling table together, if it is one that is swept.
+__device__ __forceinline__ void load_table(const Segment& segment, const cuda::Batch& batch) {
+  if (!is_swept_table(segment.source, segment.n)) return;
+  const Table& table = segment.source.table;
   for (int i = static_cast<int>(threadIdx.x); i < table.size; i += cuda::kThreadsPerBlock) {
-    values[i] = table.values[i];
-    thresholds[i] = table.thresholds[i];
+    shared_table(batch)[i] = table.values[i];
+    if (i < table.limit_count) shared_table(batch)[batch.table_entries + i] = table.limits[i];
   }
   __syncthreads();
-  table.values = values;
-  table.thresholds = thresholds;
-  return table;
+}
+
+/// Where an output slot's work is.
+struct Place {
+  const Segment& segment;
+  std::uint32_t offset;  ///< of the slot's item in the segment
+  std::uint32_t slot;
+
+  __device__ __forceinline__ static Place of(const cuda::Batch& batch, unsigned slot) {
+    const cuda::BlockWork work = batch.blocks[slot / cuda::kThreadsPerBlock];
+    return {batch.segments[work.segment], work.offset + slot % cuda::kThreadsPerBlock, slot};
+  }
+  [[nodiscard]] __device__ __forceinline__ Stream<double> stream(int stage) const {
+    return {segment, stage == 0 ? segment.key : segment.refit_key, segment.first + offset};
+  }
+  /// The segment's own in stage 0, and in stage 1 the null that stage 0 fitted.
+  [[nodiscard]] __device__ __forceinline__ Source source(const cuda::Batch& batch) const {
+    return batch.stage == 0 ? segment.source
+                            : source_of(segment.refit, {batch.nulls[slot], batch.nulls[batch.slots + slot]});
+  }
+  __device__ __forceinline__ void keep_null(const cuda::Batch& batch, const NullFit<double>& null) const {
+    batch.nulls[slot] = null.a;
+    batch.nulls[batch.slots + slot] = null.b;
+  }
+};
+
+/// The kernel that is `kSwept` has only the sweeps of thresholds, which leaves it the registers for twice the threads.
+template <bool kSwept>
+__device__ __forceinline__ SharedTally draw_in_shared(const cuda::Batch& batch, const Place& place) {
+  const double n = place.segment.n;
+  SharedTally tally(batch.histogram_words, n, window_start(place.source(batch), n));
+  if (batch.stage == 0 && is_swept_table(place.segment.source, n)) {
+    Table table = place.segment.source.table;
+    table.values = shared_table(batch);
+    table.limits = shared_table(batch) + batch.table_entries;
+    sweep_table(place.stream(0), table, static_cast<int>(n), tally);
+  } else if constexpr (kSwept) {
+    const double mean = place.source(batch).a;
+    mean <= kHighestSweptMean ? sweep_poisson(place.stream(batch.stage), mean, static_cast<int>(n), true, tally)
+                              : tally.give_up();
+  } else {
+    // A copy, so that the tally that the statistics read never has its address taken.
+    SharedTally filled = tally;
+    draw(place.stream(batch.stage), place.source(batch), n, filled);
+    tally = filled;
+  }
+  return tally;
 }
 
 /// One sample per thread, with its histogram in shared memory. A sample that does not fit there, or whose
 /// probabilities do not fit a double, is marked for evaluate_sparse.
-template <class Statistics, bool kSwept, int kLeastBlocks>
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock, kLeastBlocks)
-    evaluate_in_shared(const cuda::Batch batch, const Battery battery) {
-  const cuda::BlockWork work = batch.blocks[blockIdx.x];
-  const Segment& segment = batch.segments[work.segment];
-  const Table table = load_table(segment.source, segment.n, batch);
+template <class Statistics, bool kSwept>
+__device__ __forceinline__ void evaluate_in_shared(const cuda::Batch& batch, const Battery& battery) {
   const unsigned slot = blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x;
+  const Place start = Place::of(batch, slot);
+  if (batch.stage == 0) load_table(start.segment, batch);
   batch.wide[slot] = 0;
-  if (work.offset + threadIdx.x >= segment.count) return;
+  if (start.offset >= start.segment.count || (batch.stage == 1 && start.segment.refit == Family::none)) return;
+  const SharedTally tally = draw_in_shared<kSwept>(batch, start);
 
-  NullFit<double> null{segment.source.a, segment.source.b};
-  POISSONITY_ROLLED
-  for (int stage = 0; stage < (segment.refit == Family::none ? 1 : 2); ++stage) {
-    const Stream<double> stream(segment, stage == 0 ? segment.key : segment.refit_key,
-                                segment.first + work.offset + threadIdx.x);
-    const int base = stage == 0 ? window_start(segment.source, segment.n)
-                                : (segment.refit == Family::poisson ? window_start(null.a) : 0);
-    SharedTally tally(block_shared_words + threadIdx.x, batch.histogram_words, segment.n, base);
-    bool drawn = true;
-    if (stage == 0 && table.values != segment.source.table.values) {
-      sweep_table(stream, table, static_cast<int>(segment.n), tally);
-    } else if constexpr (kSwept) {
-      drawn = null.a <= kHighestSweptMean;
-      sweep_poisson(stream, null.a, static_cast<int>(segment.n), drawn, tally);
-    } else {
-      // A copy, so that the tally that the statistics read never has its address taken.
-      SharedTally filled = tally;
-      if (stage == 0) draw(stream, segment.source, segment.n, filled);
-      if (stage == 1)
-        draw_parametric(stream, segment.refit, null.a, null.b, segment.n, cap_of_null(segment.refit), filled);
-      tally = filled;
-    }
-    const Counts<double, SharedTally> counts(tally, segment.n);
-    if (!drawn || tally.overflowed() || !fits_a_double(counts) ||
-        (segment.source.cap > 0 && counts.largest >= segment.source.cap)) {
-      batch.wide[slot] = 1;
-      return;
-    }
-    evaluate_battery<Statistics, double>(
-        counts, battery, batch.values + static_cast<std::size_t>(stage * battery.width) * batch.slots + slot,
-        batch.slots);
-    if constexpr (kSwept) {
-      null.a = counts.mean;
-    } else if (stage == 0 && segment.refit != Family::none) {
-      null = fit_null(Counts<double, SharedTally>(counts), segment.refit);
-    }
+  const Place place = Place::of(batch, afresh(slot));
+  const Family refit = place.segment.refit;
+  const double cap = place.source(batch).cap;
+  const Counts<double, SharedTally> counts(tally, place.segment.n);
+  if (tally.overflowed() || !fits_a_double(counts) || (cap > 0 && counts.largest >= cap)) {
+    batch.wide[place.slot] = 1;
+    return;
   }
+  if (batch.stage == 0 && refit != Family::none) {
+    place.keep_null(batch,
+                    kSwept ? NullFit<double>{counts.mean, 0} : fit_null(Counts<double, SharedTally>(counts), refit));
+  }
+  StreamedSample<SharedTally, double> sample(counts);
+  evaluate_battery<Statistics>(sample, batch, battery, place.slot);
+}
+
+template <class Statistics, bool kSwept>
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 1)
+    shared_kernel(const cuda::Batch batch, const Battery battery) {
+  evaluate_in_shared<Statistics, kSwept>(batch, battery);
 }
 
 /// The marked samples again, each as a sparse histogram in global memory. Wherever both kernels can
@@ -115,33 +159,28 @@ __global__ void __launch_bounds__(cuda::kThreadsPerBlock, kLeastBlocks)
 template <class Statistics>
 __global__ void __launch_bounds__(cuda::kThreadsPerBlock)
     evaluate_sparse(const cuda::Batch batch, const Battery battery) {
-  const std::size_t threads = static_cast<std::size_t>(gridDim.x) * cuda::kThreadsPerBlock;
-  const std::size_t thread = static_cast<std::size_t>(blockIdx.x) * cuda::kThreadsPerBlock + threadIdx.x;
-  for (std::size_t slot = thread; slot < batch.slots; slot += threads) {
+  const unsigned threads = gridDim.x * cuda::kThreadsPerBlock;
+  const unsigned thread = blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x;
+  for (unsigned slot = thread; slot < batch.slots; slot += threads) {
     if (batch.wide[slot] == 0) continue;
-    const cuda::BlockWork work = batch.blocks[slot / cuda::kThreadsPerBlock];
-    const Segment& segment = batch.segments[work.segment];
-    Source source = segment.source;
-    POISSONITY_ROLLED
-    for (int stage = 0; stage < (segment.refit == Family::none ? 1 : 2); ++stage) {
-      SparseTally tally(batch.sparse + thread, batch.sparse_rows, threads);
-      draw(Stream<double>(segment, stage == 0 ? segment.key : segment.refit_key,
-                          segment.first + work.offset + threadIdx.x),
-           source, segment.n, tally);
-      if (tally.overflowed()) {
-        atomicAdd(&batch.totals->sparse_shortages, cuda::Counter{1});
-        return;
-      }
-      if (batch.capped != nullptr && tally.capped(source.cap) > 0) {
-        atomicAdd(batch.capped + work.segment, static_cast<cuda::Counter>(tally.capped(source.cap)));
-      }
-      const Counts<double, SparseTally> counts(tally, segment.n);
-      evaluate_battery<Statistics, Scaled>(
-          counts, battery, batch.values + static_cast<std::size_t>(stage * battery.width) * batch.slots + slot,
-          batch.slots);
-      if (stage == 0 && segment.refit != Family::none)
-        source = source_of(segment.refit, fit_null(counts, segment.refit));
+    const Place place = Place::of(batch, slot);
+    const Source source = place.source(batch);
+    SparseTally tally(batch.sparse + thread, batch.sparse_rows, threads);
+    draw(place.stream(batch.stage), source, place.segment.n, tally);
+    if (tally.overflowed()) {
+      // The host runs the batch again with more room. Until then stage 1 needs some null to draw from.
+      atomicAdd(&batch.totals->sparse_shortages, cuda::Counter{1});
+      place.keep_null(batch, {0, 0});
+      continue;
     }
+    if (batch.capped != nullptr && tally.capped(source.cap) > 0) {
+      atomicAdd(batch.capped + (&place.segment - batch.segments), static_cast<cuda::Counter>(tally.capped(source.cap)));
+    }
+    const Counts<double, SparseTally> counts(tally, place.segment.n);
+    if (batch.stage == 0 && place.segment.refit != Family::none)
+      place.keep_null(batch, fit_null(counts, place.segment.refit));
+    StreamedSample<SparseTally, Scaled> sample(counts);
+    evaluate_battery<Statistics>(sample, batch, battery, slot);
   }
 }
 

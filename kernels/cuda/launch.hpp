@@ -67,8 +67,10 @@ struct Batch {
   std::uint8_t* wide = nullptr;  ///< per slot: whether the sample is left to the sparse kernel
   double* sparse = nullptr;      ///< 2 x sparse_rows for each thread of that kernel
   Counter* capped = nullptr;     ///< per segment; null in all but the first launch over the same samples
+  double* nulls = nullptr;       ///< two rows of slots: the null fitted to each sample
   Totals* totals = nullptr;
   std::size_t slots = 0;
+  int stage = 0;  ///< 0 for the samples, 1 for their warp-speed replicates
   int histogram_words = 0;
   int table_entries = 0;
   int sparse_rows = 0;

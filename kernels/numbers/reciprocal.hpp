@@ -1,7 +1,7 @@
 // 1/k for the small whole numbers that pmf recurrences divide by.
 #pragma once
 
-#include "kernels/portable.hpp"
+#include "kernels/numbers/scalar.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
@@ -21,7 +21,10 @@ inline constexpr Reciprocals kReciprocals{};
 /// The same bits as 1.0 / k.
 POISSONITY_FN double reciprocal(int k) {
 #if defined(__CUDA_ARCH__)
-  return k < Reciprocals::kSize ? kDeviceReciprocals.values[k] : __drcp_rn(k);
+  if (k < Reciprocals::kSize) return kDeviceReciprocals.values[k];
+  // From within one ulp, a last fused step rounds correctly (Markstein 1990).
+  const double close = inverse_on_device(k);
+  return ::fma(close, ::fma(-static_cast<double>(k), close, 1.0), close);
 #else
   return k < Reciprocals::kSize ? kReciprocals.values[k] : 1.0 / k;
 #endif

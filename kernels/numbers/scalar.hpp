@@ -47,7 +47,7 @@ POISSONITY_FN double expm1(double x) { return ::expm1(x); }
 POISSONITY_FN double log(double x) { return ::log(x); }
 POISSONITY_FN double log1p(double x) { return ::log1p(x); }
 POISSONITY_FN double narrow(double x) { return x; }
-POISSONITY_FN double lane(double x, int /*index*/) { return x; }
+
 POISSONITY_FN double lowest_lane(double x) { return x; }
 POISSONITY_FN double highest_lane(double x) { return x; }
 POISSONITY_FN unsigned lane_bits(bool mask) { return mask ? 1 : 0; }
@@ -60,6 +60,25 @@ POISSONITY_FN double mul_add(double a, double b, double c) {
   return ::fma(a, b, c);
 #else
   return a * b + c;
+#endif
+}
+
+#if defined(__CUDA_ARCH__)
+/// 1 / b for a normal b, by Newton's steps. A division would call a subroutine, which takes a dozen registers.
+__device__ __forceinline__ double inverse_on_device(double b) {
+  double estimate = 0;
+  asm("rcp.approx.ftz.f64 %0, %1;" : "=d"(estimate) : "d"(b));
+  const double error = ::fma(-b, estimate, 1.0);
+  return ::fma(estimate, ::fma(error, error, error), estimate);
+}
+#endif
+
+/// a / b for a normal b, to within two roundings. Code that decides a draw must not use it.
+POISSONITY_FN double quotient(double a, double b) {
+#if defined(__CUDA_ARCH__)
+  return a * inverse_on_device(b);
+#else
+  return a / b;
 #endif
 }
 
@@ -82,8 +101,16 @@ POISSONITY_FN bool is_zero(std::int32_t word) { return word == 0; }
 POISSONITY_FN double to_real(std::int32_t word) { return word; }
 /// For whole x within the range of a word.
 POISSONITY_FN std::int32_t to_word(double x) { return static_cast<std::int32_t>(x); }
-POISSONITY_FN std::int32_t count_if_above(std::int32_t count, std::int32_t word, std::int32_t threshold) {
-  return count + (word > threshold ? 1 : 0);
+
+// A word as two signed 16-bit halves. Limits and counts are held in whatever form suits the instruction set.
+POISSONITY_FN std::int32_t half_limit(std::int32_t limit) { return limit * 65536; }
+POISSONITY_FN std::int32_t count_halves_below(std::int32_t count, std::int32_t word, std::int32_t limit) {
+  return count + (word < limit ? 1 : 0) +
+         (static_cast<std::int32_t>(static_cast<std::uint32_t>(word) << 16U) < limit ? 1 : 0);
+}
+POISSONITY_FN std::int32_t total_of_halves(std::int32_t count) { return count; }
+POISSONITY_FN std::int32_t with_high_half(std::int32_t word, std::int32_t from) {
+  return (word & 0xFFFF) | (from & ~0xFFFF);
 }
 
 template <class Real>

@@ -43,6 +43,9 @@ class Scaled {
     if (c.blocks_ > blocks + 1) return c;
     return {POISSONITY_ISA::mul_add(a.mantissa_, b.mantissa_, shifted(c.mantissa_, c.blocks_ - blocks)), blocks};
   }
+  friend POISSONITY_FN Scaled quotient(Scaled a, Scaled b) {
+    return {POISSONITY_ISA::quotient(a.mantissa_, b.mantissa_), a.blocks_ - b.blocks_};
+  }
   friend POISSONITY_FN Scaled select(bool mask, Scaled yes, Scaled no) { return mask ? yes : no; }
   friend POISSONITY_FN Scaled max(Scaled a, Scaled b) { return b > a ? b : a; }
   friend POISSONITY_FN Scaled min(Scaled a, Scaled b) { return b < a ? b : a; }

@@ -3,63 +3,14 @@
 // A `Tally` receives them:
 //   add(value, count)       each lane adds `count` (which may be 0 or negative) at a value of its own
 //   add_row(value, count)   all lanes add at one value
+//   add_words(value, count, wanted)   the same, with the count as a word, in the wanted lanes
 #pragma once
 
 #include "kernels/random/regimes.hpp"
+#include "kernels/random/sweep.hpp"
 #include "kernels/random/variates.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
-
-/// Counts one word per observation against rising thresholds. `make_cells()` gives a fresh cursor,
-/// with value(), threshold() and advance().
-template <class Real, class MakeCells, class Tally>
-POISSONITY_FN void sweep_thresholds(const Stream<Real>& stream, int n, MaskOf<Real> wanted, MakeCells make_cells,
-                                    Tally& tally) {
-  using Word = WordOf<Real>;
-  // A GPU thread must hold its words in registers; lanes can keep more in the cache.
-  constexpr bool kInRegisters = kWidth<Real> == 1;
-  constexpr int kBlocks = kInRegisters ? 3 : 32;
-  for (int start = 0; start < n; start += 4 * kBlocks) {
-    const int count = n - start < 4 * kBlocks ? n - start : 4 * kBlocks;
-    const int blocks = kInRegisters ? kBlocks : (count + 3) / 4;
-    Block<Word> drawn[kBlocks];
-    for (int i = 0; i < blocks; ++i) {
-      if (4 * i < count) drawn[i] = stream.block(Purpose::words, start / 4 + i);
-      if (4 * i + 4 <= count) continue;
-      POISSONITY_UNROLL
-      for (int j = 0; j < 4; ++j) {
-        if (4 * i + j >= count) drawn[i].words[j] = Word(kLowestWord);
-      }
-    }
-    Word left = count;
-    for (auto cells = make_cells(); !is_zero(left); cells.advance()) {
-      const Word threshold = cells.threshold();
-      Word above[4] = {0, 0, 0, 0};
-      for (int i = 0; i < blocks; ++i) {
-        POISSONITY_UNROLL
-        for (int j = 0; j < 4; ++j) above[j] = count_if_above(above[j], drawn[i].words[j], threshold);
-      }
-      const Word still_left = (above[0] + above[1]) + (above[2] + above[3]);
-      tally.add_words(cells.value(), Word(left - still_left), wanted);
-      left = still_left;
-    }
-  }
-}
-
-template <class Real>
-struct TableCursor {
-  const std::int32_t* values;
-  const std::int32_t* thresholds;
-  [[nodiscard]] POISSONITY_FN int value() const { return *values; }
-  [[nodiscard]] POISSONITY_FN WordOf<Real> threshold() const { return WordOf<Real>(*thresholds); }
-  POISSONITY_FN void advance() { ++values, ++thresholds; }
-};
-
-template <class Real, class Tally>
-POISSONITY_FN void sweep_table(const Stream<Real>& stream, const Table& table, int n, Tally& tally) {
-  const auto make_cells = [&]() { return TableCursor<Real>{table.values, table.thresholds}; };
-  sweep_thresholds(stream, n, Real(0.0) == 0.0, make_cells, tally);
-}
 
 /// The table's entry for each lane's word, by bisection.
 template <class Real>
@@ -99,45 +50,6 @@ POISSONITY_FN void draw_table(const Stream<Real>& stream, const Table& table, do
       }
     }
   }
-}
-
-/// Walks up the pmf of a Poisson or negative binomial law: p(x+1) / p(x) = (a + b x) / (x + 1).
-template <class Real, bool kPoisson>
-struct RatioCursor {
-  Real a;
-  Real b;
-  Real pmf;
-  Real cdf;
-  int x = 0;
-  [[nodiscard]] POISSONITY_FN int value() const { return x; }
-  // Aiming 2^-40 high lets the last threshold reach the top whatever the rounding of the sum.
-  [[nodiscard]] POISSONITY_FN WordOf<Real> threshold() const { return threshold_of(Real(cdf + 0x1p-40)); }
-  POISSONITY_FN void advance() {
-    const Real rise = kPoisson ? a : a + b * static_cast<double>(x);
-    pmf = pmf * (rise * reciprocal(++x));
-    cdf = cdf + pmf;
-  }
-};
-
-template <class Real, class Tally>
-POISSONITY_FN void sweep_poisson(const Stream<Real>& stream, const Real& mean, int n, MaskOf<Real> wanted,
-                                 Tally& tally) {
-  const Real rate = select(wanted, mean, Real(0.0));
-  const Real none = reproducible::exp(Real(-rate));
-  const auto make_cells = [&]() { return RatioCursor<Real, true>{rate, 0.0, none, none}; };
-  sweep_thresholds(stream, n, wanted, make_cells, tally);
-}
-
-template <class Real, class Tally>
-POISSONITY_FN void sweep_negative_binomial(const Stream<Real>& stream, const Real& mean, const Real& excess, int n,
-                                           MaskOf<Real> wanted, Tally& tally) {
-  const Real rate = select(wanted, mean, Real(0.0));
-  const Real theta = select(wanted, excess, Real(0.0));
-  const Real none = reproducible::exp(Real(-rate * select(theta > 0.0, reproducible::log1p(theta) / theta, Real(1.0))));
-  const Real a = rate / (1.0 + theta);
-  const Real b = theta / (1.0 + theta);
-  const auto make_cells = [&]() { return RatioCursor<Real, false>{a, b, none, none}; };
-  sweep_thresholds(stream, n, wanted, make_cells, tally);
 }
 
 /// One binomial per cell of a Poisson or negative binomial law, at a cost that does not grow with n.

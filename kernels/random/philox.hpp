@@ -10,6 +10,12 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
+#if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM) || defined(POISSONITY_CUDA_THREADS)
+constexpr bool kOnCudaThreads = true;
+#else
+constexpr bool kOnCudaThreads = false;
+#endif
+
 /// Four words in each lane. Random words are read as signed numbers, which every instruction set compares.
 template <class Word>
 struct Block {
@@ -90,10 +96,10 @@ POISSONITY_FN Block<Words> philox(const Block<Words>& counter, Key key) {
 #endif
 
 /// What a block of random words is for. No two purposes share a block.
-enum class Purpose : std::uint8_t { words, cell, count, rate, component, event, unit };
+enum class Purpose : std::uint8_t { words, cell, count, rate, component, event, unit, halves };
 
 /// The random numbers of one sample in each lane. The counter holds
-///   word 0: the position (an observation, a cell, or a group of four observations)
+///   word 0: the position (an observation, a cell, or a group of observations)
 ///   word 1: bits 32-39 of the sample number, bits 32-39 of the replicate, the purpose, the attempt
 ///   word 2: bits 0-31 of the sample number
 ///   word 3: bits 0-31 of the replicate

@@ -25,13 +25,25 @@ POISSONITY_FN Real invert_small(Real u, Real pmf, const Real& a, const Real& b, 
   }
 }
 
+/// ln f(k) - ln f(mode) for the binomial pmf f, by Stirling's formula in a form that does not cancel at large n.
+template <class Real>
+POISSONITY_FN Real binomial_log_ratio(const Real& n, const Real& p, const Real& mode, const Real& k) {
+  using reproducible::log_ratio;
+  using reproducible::stirling_remainder;
+  Real sum = (mode + 0.5) * log_ratio(Real(mode + 1.0), Real(k + 1.0));
+  sum = sum + (n - mode + 0.5) * log_ratio(Real(n - mode + 1.0), Real(n - k + 1.0));
+  sum = sum + (k - mode) * log_ratio(Real(p * (n - k + 1.0)), Real((1.0 - p) * (k + 1.0)));
+  sum = sum + (stirling_remainder(mode) - stirling_remainder(k));
+  return sum + (stirling_remainder(Real(n - mode)) - stirling_remainder(Real(n - k)));
+}
+
 /// BTRS, for p <= 1/2 and n p >= 10.
 template <class Real>
 POISSONITY_FN Real binomial_by_rejection(const Stream<Real>& stream, Purpose purpose, int position, const Real& n,
                                          const Real& p, MaskOf<Real> wanted) {
-  using reproducible::log_ratio;
-  using reproducible::stirling_remainder;
-  const Real spread = sqrt(Real(n * p * (1.0 - p)));
+  const Real variance = n * p * (1.0 - p);
+  const Real inverse_variance = 1.0 / variance;
+  const Real spread = sqrt(variance);
   const Real b = 1.15 + 2.53 * spread;
   const Real a = 0.0248 * b + 0.01 * p - 0.0873;
   const Real inverse_b = 1.0 / b;
@@ -42,21 +54,24 @@ POISSONITY_FN Real binomial_by_rejection(const Stream<Real>& stream, Purpose pur
     const Real u = uniform(block, 0) - 0.5;
     const Real v = uniform(block, 1);
     const Real edge = 0.5 - abs(u);
-    const Real proposal = floor(Real((2.0 * a / edge + b) * u + (n * p + 0.5)));
-    const auto possible = wanted && proposal >= 0.0 && proposal <= n;
+    const Real k = floor(Real((2.0 * a / edge + b) * u + (n * p + 0.5)));
+    const auto possible = wanted && k >= 0.0 && k <= n;
     auto accepted = possible && edge >= 0.07 && v <= 0.92 - 4.2 * inverse_b;
     if (any(possible && !accepted)) {
-      const Real k = select(possible, proposal, mode);
       const Real height =
-          log_ratio(Real(v * (2.83 + 5.1 * inverse_b) * spread * edge * edge), Real(a + b * edge * edge));
-      Real bound = (mode + 0.5) * log_ratio(Real(mode + 1.0), Real(k + 1.0));
-      bound = bound + (n - mode + 0.5) * log_ratio(Real(n - mode + 1.0), Real(n - k + 1.0));
-      bound = bound + (k - mode) * log_ratio(Real(p * (n - k + 1.0)), Real((1.0 - p) * (k + 1.0)));
-      bound = bound + (stirling_remainder(mode) - stirling_remainder(k));
-      bound = bound + (stirling_remainder(Real(n - mode)) - stirling_remainder(Real(n - k)));
-      accepted = accepted || (possible && height <= bound);
+          reproducible::log_ratio(Real(v * (2.83 + 5.1 * inverse_b) * spread * edge * edge), Real(a + b * edge * edge));
+      // Near the mode the log pmf is within `slack` of a parabola (Kachitvichyanukul and Schmeiser 1988).
+      const Real distance = abs(Real(k - mode));
+      const Real parabola = -0.5 * distance * distance * inverse_variance;
+      const Real slack = distance * inverse_variance *
+                         ((distance * (distance * (1.0 / 3) + 0.625) + 1.0 / 6) * inverse_variance + 0.5);
+      const auto near = distance < 0.5 * variance - 1.0;
+      accepted = accepted || (possible && near && height < parabola - slack);
+      const auto doubtful = possible && !accepted && !(near && height > parabola + slack);
+      if (any(doubtful))
+        accepted = accepted || (doubtful && height <= binomial_log_ratio(n, p, mode, select(doubtful, k, mode)));
     }
-    result = select(accepted, proposal, result);
+    result = select(accepted, k, result);
     wanted = wanted && !accepted;
   }
   return result;

@@ -18,18 +18,19 @@ enum class Reach : std::uint8_t {
 template <class Real, class Big>
 struct Cell {
   double x;
-  Real count;  ///< how often x was seen
-  Real share;  ///< count / n
-  Big pmf;     ///< p(x)
-  Big cdf;     ///< F(x)
-  Big tail;    ///< Q(x) = P(X > x), accurate also where it is tiny
-  Real gap;    ///< Fn(x) - F(x)
-  Big misfit;  ///< |share / pmf - 1|
+  Real count;        ///< how often x was seen
+  Real share;        ///< count / n
+  Big pmf;           ///< p(x)
+  Big cdf;           ///< F(x)
+  Big tail;          ///< Q(x) = P(X > x), accurate also where it is tiny
+  Real gap;          ///< Fn(x) - F(x)
+  Big misfit;        ///< |share / pmf - 1|
+  MaskOf<Real> own;  ///< whether the cell is within the lane's own reach `observed`
 
   /// p / (F Q), the Anderson-Darling weight.
   [[nodiscard]] POISSONITY_FN Real variance_weight() const {
     const Big variance = cdf * tail;
-    return narrow(select(variance > Big(0.0), pmf / variance, Big(0.0)));
+    return narrow(select(variance > Big(0.0), quotient(pmf, variance), Big(0.0)));
   }
 };
 
@@ -40,13 +41,12 @@ POISSONITY_FN Real first_cell(const Real& mean, const Real& smallest) {
   return max(floor(Real(mean - sqrt(Real(square(Real(mean - smallest)) + 72.0 * mean)))), Real(0.0));
 }
 
-/// Probabilities below this share of a lane's scale end the reach `whole`. The scale is the smaller
-/// of the largest observation's probability and this function's value: at a tiny mean every gap is of
-/// order mean^2, and at a large one rounding adds up over many cells.
+/// The reach `whole` ends at a probability below this share of the largest observation's, and of the mode's
+/// times gap_scale(). That is smaller at a tiny mean, where every gap is of order mean^2.
 constexpr double kNegligibleShare = 0x1p-40;
 template <class Real>
 POISSONITY_FN Real gap_scale(const Real& mean) {
-  return 0x1p-6 * square(min(mean, Real(1.0))) / (1.0 + mean);
+  return 0x1p-6 * square(min(mean, Real(1.0)));
 }
 
 /// The reach `squares` ends at a tail probability below this, which costs under 1e-10 of a sum of squares.

@@ -20,6 +20,7 @@ class StreamedSample : public Counts<double, Rows> {
   POISSONITY_FN void fit() {
     const int top = static_cast<int>(this->largest);
     first_ = static_cast<int>(first_cell(this->mean, this->smallest));
+    const int mode = static_cast<int>(this->mean);
     const double scale = gap_scale(this->mean);
     Big weight = 1.0;
     Big later = 0.0;
@@ -27,7 +28,8 @@ class StreamedSample : public Counts<double, Rows> {
     int x = first_;
     POISSONITY_ROLLED
     while (x <= top || weight > floor) {
-      if (x == top) floor = min(weight, (later + 1.0) * scale) * kNegligibleShare;
+      if (x == mode) floor = weight * scale;
+      if (x == top) floor = min(weight, floor) * kNegligibleShare;
       weight = weight * (this->mean * reciprocal(++x));
       later = later + weight;
     }
@@ -41,7 +43,7 @@ class StreamedSample : public Counts<double, Rows> {
   template <Reach kReach = Reach::whole, class Visit>
   POISSONITY_FN void for_each_cell(Visit visit) const {
     const int beyond = static_cast<int>(this->largest) + 1;
-    const double unit = 1 / this->n;
+    const double unit = reciprocal(static_cast<int>(this->n));
     const double negligible = kReach == Reach::squares ? negligible_tail(this->mean, this->n) : 0;
     Big pmf = first_pmf_;
     Big cdf = pmf;
@@ -54,9 +56,10 @@ class StreamedSample : public Counts<double, Rows> {
       const int count = this->rows.next_count(x, row);
       above -= count;
       const double share = count * unit;
-      const Big misfit = x > beyond ? Big(0.0) : (count == 0 ? Big(1.0) : abs(Big(share) / pmf - 1.0));
+      const Big misfit = x > beyond ? Big(0.0) : (count == 0 ? Big(1.0) : abs(quotient(Big(share), pmf) - 1.0));
       const double gap = narrow(tail) - above * unit;
-      visit(Cell<double, Big>{static_cast<double>(x), static_cast<double>(count), share, pmf, cdf, tail, gap, misfit});
+      visit(Cell<double, Big>{static_cast<double>(x), static_cast<double>(count), share, pmf, cdf, tail, gap, misfit,
+                              kReach == Reach::observed || x <= beyond});
       if (x >= beyond && (kReach == Reach::observed || x >= last_ || tail < negligible)) return;
       pmf = pmf * (this->mean * reciprocal(x + 1));
       cdf = cdf + pmf;

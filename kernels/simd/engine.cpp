@@ -21,20 +21,29 @@ static_assert(kMostLanes % kLanes == 0 && sizeof(StoredCell) <= sizeof(double) *
 constexpr double kHighestLaneMean = 0x1p21;
 constexpr double kWidestLaneRange = 0x1p15;
 
-using Statistic = Real (*)(const LaneSample&, const Column&);
+POISSONITY_FN void store_statistic(const LaneSample& s, const Real& value, double* values) {
+  store(select(s.total > 0.0, value, Real(kUndefined)), values);
+}
+
 // Each statistic is a function of its own, so that each gets all the registers.
-#define POISSONITY_STATISTIC_ID(name, ...)                                                                 \
-  [](const LaneSample& s, const Column& column) __attribute__((flatten)) { return Real(name(s, column)); } \
-  ,
-constexpr Statistic kStatistics[] = {
+#define POISSONITY_STATISTIC_ID(name, ...)                                                        \
+  [[gnu::flatten]] void store_##name(const LaneSample& s, const Column& column, double* values) { \
+    store_statistic(s, name(s, column), values);                                                  \
+  }
 #include "kernels/statistics/list.inc"
-    [](const LaneSample& s, const Column& column) -> Real {
-      double values[kLanes];
-      column.extension->lanes[static_cast<int>(InstructionSet::POISSONITY_ISA)](&s, values);
-      Real result;
-      load(result, values);
-      return result;
-    }};
+#undef POISSONITY_STATISTIC_ID
+
+void store_custom(const LaneSample& s, const Column& column, double* values) {
+  column.extension->lanes[static_cast<int>(InstructionSet::POISSONITY_ISA)](&s, values);
+  Real value;
+  load(value, values);
+  store_statistic(s, value, values);
+}
+
+#define POISSONITY_STATISTIC_ID(name, ...) store_##name,
+constexpr void (*kStatistics[])(const LaneSample&, const Column&, double*) = {
+#include "kernels/statistics/list.inc"
+    store_custom};
 #undef POISSONITY_STATISTIC_ID
 
 template <class Sample>
@@ -83,9 +92,10 @@ class Evaluator {
   }
   [[nodiscard]] StoredCell* cells() const { return static_cast<StoredCell*>(static_cast<void*>(workspace_.cells)); }
 
-  [[nodiscard]] Real statistic(const LaneSample& sample, int index) const {
+  /// `events` says whether any lane's sample is not all zeros.
+  void evaluate_column(const LaneSample& sample, bool events, int index, double* values) const {
     const Column& column = battery_.columns[index];
-    return select(sample.total > 0.0, kStatistics[static_cast<int>(column.id)](sample, column), Real(kUndefined));
+    events ? kStatistics[static_cast<int>(column.id)](sample, column, values) : store(Real(kUndefined), values);
   }
 
   /// Returns the lanes whose values it wrote.
@@ -94,8 +104,7 @@ class Evaluator {
     const Mask active = !tally_.overflowed() && belongs_in_a_lane(sample);
     if (!any(active) || !sample.fit(battery_.needs, active, cells(), workspace_.rows)) return Real(0.0) > 0.0;
     const bool events = any(sample.total > 0.0);
-    for (int i = 0; i < battery_.size; ++i)
-      store(events ? statistic(sample, i) : Real(kUndefined), column_of(values, i));
+    for (int i = 0; i < battery_.size; ++i) evaluate_column(sample, events, i, column_of(values, i));
     if (refit != Family::none) null = fit_null(sample, refit);
     return active;
   }
@@ -127,7 +136,9 @@ class Evaluator {
         shortage_ = Shortage::rows;
       if (in_a_lane && 24 * sqrt(drawn.mean) >= workspace_.rows) shortage_ = Shortage::rows;
       for (int i = 0; in_a_lane && shortage_ == Shortage::none && i < battery_.size; ++i) {
-        *column_of(values, i) = drawn.mean > 0 ? lane(statistic(sample, i), 0) : kUndefined;
+        double lanes[kLanes];
+        evaluate_column(sample, drawn.mean > 0, i, lanes);
+        *column_of(values, i) = lanes[0];
       }
     }
     if (!in_a_lane) evaluate_sparse(workspace_.sparse, drawn.rows, segment_.n, battery_, values, stride_);
@@ -172,20 +183,28 @@ std::size_t count_defined(const double* values, std::size_t count) {
   return static_cast<std::size_t>(sum_of_lanes(defined));
 }
 
-ProbeCounts probe(const Probe& window, const double* values, std::size_t count, double* kept) {
-  const Probe probe = window;
+template <bool kMirrored>
+ProbeCounts probe_side(const Probe& probe, const double* values, std::size_t count, double* kept) {
+  const Real low = kMirrored ? -probe.low : probe.low;
+  const Real high = kMirrored ? -probe.high : probe.high;
   Real above = 0.0;
   std::size_t size = 0;
   for (std::size_t i = 0; i < count; i += kLanes) {
     Real value;
     load(value, values + i);
-    value = value * probe.sign;
-    above = select(value > probe.high, above + 1.0, above);
-    for (unsigned inside = lane_bits(value >= probe.low && value <= probe.high); inside != 0; inside &= inside - 1) {
-      kept[size++] = probe.sign * values[i + static_cast<unsigned>(__builtin_ctz(inside))];
+    const Mask beyond = kMirrored ? value < high : value > high;
+    const Mask inside = !beyond && (kMirrored ? value <= low : value >= low);
+    above = select(beyond, above + 1.0, above);
+    if (!any(inside)) continue;
+    for (unsigned bits = lane_bits(inside); bits != 0; bits &= bits - 1) {
+      kept[size++] = probe.sign * values[i + static_cast<unsigned>(__builtin_ctz(bits))];
     }
   }
   return {static_cast<std::size_t>(sum_of_lanes(above)), size};
+}
+
+ProbeCounts probe(const Probe& window, const double* values, std::size_t count, double* kept) {
+  return (window.sign < 0 ? probe_side<true> : probe_side<false>)(window, values, count, kept);
 }
 
 }  // namespace

@@ -10,8 +10,8 @@
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
 struct StoredCell {
-  LaneReal pmf;
-  LaneReal tail;
+  LaneReal weight;  ///< the pmf, up to a factor
+  LaneReal later;   ///< the sum of the weights beyond
   LaneReal gap;
   LaneReal count;
   LaneReal misfit;
@@ -36,10 +36,11 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     first_ = first_cell(mean, smallest);
     base_ = all(first_ == 0.0) ? 0 : static_cast<int>(lowest_lane(select(fitted, first_, kInfinity)));
     observed_ = static_cast<int>(highest_lane(largest)) + 2 - base_;
-    Real mass = 0.0;
-    if (!weigh_cells(fitted, capacity, mass)) return false;
-    sum_tails(select(fitted, 1.0 / mass, 0.0), fitted);
-    if (needs == Needs::misfit) measure_misfit(fitted, mass);
+    Real floor = 0.0;
+    if (!weigh_cells(fitted, capacity, floor)) return false;
+    const Real mass = sum_tails(floor);
+    scale_ = select(fitted, quotient(1.0, mass), 0.0);
+    needs == Needs::misfit ? compare<true>(fitted, mass) : compare<false>(fitted, mass);
     return true;
   }
 
@@ -51,86 +52,106 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     Real cdf = 0.0;
     double x = base_;
     for (const StoredCell* cell = cells_; cell != cells_ + size; ++cell, ++x) {
-      cdf = cdf + cell->pmf;
-      visit(Cell<Real, Real>{x, cell->count, cell->count * unit_, cell->pmf, cdf, cell->tail, cell->gap, cell->misfit});
+      const Real pmf = cell->weight * scale_;
+      cdf = cdf + pmf;
+      visit(Cell<Real, Real>{x, cell->count, cell->count * unit_, pmf, cdf, cell->later * scale_, cell->gap,
+                             cell->misfit, first_ <= x && largest + 1.0 >= x});
     }
   }
 
  private:
-  // The pmf up to a factor, from 1 at each lane's first cell. Its end is settled when the largest observation is
-  // passed.
-  POISSONITY_FN bool weigh_cells(const Mask& fitted, int capacity, Real& mass) {
+  /// The pmf up to a factor, from 1 at each lane's first cell. Beyond its largest observation a lane ends at `floor`.
+  POISSONITY_FN bool weigh_cells(const Mask& fitted, int capacity, Real& floor) {
     if (observed_ > capacity) return false;
+    StoredCell* const cells = cells_;
+    const Real rate = mean;
     const Real start = select(fitted, first_, -1.0);
     Real weight = 0.0;
     Real at_largest = 0.0;
-    Real mass_to_largest = 0.0;
+    Real at_mode = 0.0;
+    Real x = base_;
     int i = 0;
-    for (; i < observed_ - 1; ++i) {
-      const double x = base_ + i;
+    for (const int end = observed_; i < end; ++i, x = x + 1.0) {
       weight = select(start == x, 1.0, weight);
-      cells_[i].pmf = weight;
-      const Mask within = largest >= x;
-      at_largest = select(within, weight, at_largest);
-      mass_to_largest = select(within, mass_to_largest + weight, mass_to_largest);
-      weight = weight * (mean * reciprocal(base_ + i + 1));
+      cells[i].weight = weight;
+      at_largest = select(x <= largest, weight, at_largest);
+      at_mode = max(at_mode, weight);
+      weight = weight * (rate * reciprocal(base_ + i + 1));
     }
-    const Real floor = min(at_largest, mass_to_largest * gap_scale(mean)) * kNegligibleShare;
-    for (; i < observed_ || any(weight > floor); ++i) {
+    floor = min(at_largest, at_mode * gap_scale(rate)) * kNegligibleShare;
+    for (Mask alive = weight > floor; any(alive); alive = weight > floor) {
       if (i == capacity) return false;
-      cells_[i].pmf = weight;
-      // Lanes that have ended would otherwise sink into slow subnormal numbers.
-      weight = select(weight > floor, weight * (mean * reciprocal(base_ + i + 1)), 0.0);
+      cells[i].weight = select(alive, weight, 0.0);
+      weight = weight * (rate * reciprocal(base_ + ++i));
     }
     whole_ = i;
-    while (--i >= 0) {
-      const Real kept = select(cells_[i].pmf > floor || largest >= base_ + i - 1.0, cells_[i].pmf, 0.0);
-      cells_[i].pmf = kept;
-      mass = mass + kept;
-    }
     return true;
   }
 
-  POISSONITY_FN void sum_tails(const Real& scale, const Mask& fitted) {
-    const Real negligible = negligible_tail(mean, n);
-    Real tail = 0.0;
-    Real above = 0.0;
-    squares_ = observed_;
-    for (int i = whole_ - 1; i >= 0; --i) {
-      StoredCell& cell = cells_[i];
-      const int row = base_ + i - rows.first_value;
-      const Real pmf = cell.pmf * scale;
-      const Real count = row >= 0 && row < rows.size ? select(fitted, rows.count(row), 0.0) : Real(0.0);
-      const Mask matters = (tail + pmf >= negligible || largest >= base_ + i - 1.0) && pmf > 0.0;
-      if (i >= squares_ && any(matters)) squares_ = i + 1;
-      cell.pmf = pmf;
-      cell.tail = tail;
-      cell.gap = select(matters, tail - above * unit_, 0.0);
-      cell.count = count;
-      tail = tail + pmf;
-      above = above + count;
+  /// From the far end, so that small tails keep their digits. Returns the sum of all weights.
+  POISSONITY_FN Real sum_tails(const Real& floor) {
+    StoredCell* const cells = cells_;
+    Real later = 0.0;
+    int i = whole_;
+    for (const int end = observed_; i > end;) {
+      cells[--i].later = later;
+      later = later + cells[i].weight;
     }
+    for (Real previous = base_ + i - 2.0; i > 0; previous = previous - 1.0) {
+      cells[--i].later = later;
+      const Real weight = select(cells[i].weight > select(previous <= largest, -1.0, floor), cells[i].weight, 0.0);
+      cells[i].weight = weight;
+      later = later + weight;
+    }
+    return later;
   }
 
-  // 1 / pmf has a recurrence of its own, which saves a division in every cell.
-  POISSONITY_FN void measure_misfit(const Mask& fitted, const Real& mass) {
+  /// Sets the counts beside the fit. 1 / pmf has a recurrence of its own, which saves a division in every cell.
+  template <bool kMisfit>
+  POISSONITY_FN void compare(const Mask& fitted, const Real& mass) {
+    StoredCell* const cells = cells_;
+    const LaneRows histogram = rows;
     const Real start = select(fitted, first_, kInfinity);
-    const Real inverse_mean = select(fitted, 1.0 / mean, 0.0);
-    const Real first_inverse = mass * unit_;
-    Real inverse = 0.0;
+    const Real beyond = largest + 1.0;
+    const Real scale = scale_;
+    const Real unit = unit_;
+    const Real negligible = select(fitted, negligible_tail(mean, n) * mass, kInfinity);
+    const Real inverse_mean = kMisfit ? select(fitted, quotient(1.0, mean), 0.0) : Real(0.0);
+    Real inverse = mass * unit;
+    Real above = select(fitted, n, 0.0);
+    Real earlier_tail = mass;
+    Real x = base_;
     int i = 0;
-    for (; i < observed_; ++i) {
-      const double x = base_ + i;
-      inverse = select(start == x, first_inverse, inverse);
-      cells_[i].misfit = select(start <= x && largest >= x - 1, abs(mul_add(cells_[i].count, inverse, -1.0)), 0.0);
-      inverse = select(largest > x, inverse * (inverse_mean * (x + 1)), 0.0);
+    for (const int end = observed_; i < end; ++i) {
+      const int row = base_ + i - histogram.first_value;
+      Real count = 0.0;
+      if (row >= 0 && row < histogram.size) count = select(fitted, histogram.count(row), 0.0);
+      above = above - count;
+      const Mask started = start <= x;
+      const Mask observed = started && x <= beyond;
+      const Real later = cells[i].later;
+      cells[i].count = count;
+      cells[i].gap = select(observed || (started && earlier_tail >= negligible), later * scale - above * unit, 0.0);
+      earlier_tail = later;
+      x = x + 1.0;
+      if constexpr (kMisfit) {
+        cells[i].misfit = select(observed, abs(mul_add(count, inverse, -1.0)), 0.0);
+        inverse = select(observed, inverse * (inverse_mean * x), inverse);
+      }
     }
-    for (; i < whole_; ++i) cells_[i].misfit = 0.0;
+    for (const int end = whole_; i < end && any(earlier_tail >= negligible); ++i) {
+      cells[i].gap = select(earlier_tail >= negligible, cells[i].later * scale, 0.0);
+      cells[i].count = cells[i].misfit = 0.0;
+      earlier_tail = cells[i].later;
+    }
+    squares_ = i;
+    for (const int end = whole_; i < end; ++i) cells[i].gap = cells[i].count = cells[i].misfit = 0.0;
   }
 
   double unit_;
   StoredCell* cells_ = nullptr;
   Real first_ = 0.0;
+  Real scale_ = 0.0;
   int base_ = 0;
   int observed_ = 0;
   int squares_ = 0;

@@ -30,6 +30,15 @@ struct Reals {
   hn::Vec<DoubleTag> low;
   hn::Vec<DoubleTag> high;
   Reals() = default;
+  // A trivial copy would go through memory in narrower pieces, and stall the load that follows it.
+  // NOLINTBEGIN(modernize-use-equals-default, bugprone-unhandled-self-assignment)
+  POISSONITY_FN Reals(const Reals& other) : low(other.low), high(other.high) {}
+  POISSONITY_FN Reals& operator=(const Reals& other) {
+    low = other.low;
+    high = other.high;
+    return *this;
+  }
+  // NOLINTEND(modernize-use-equals-default, bugprone-unhandled-self-assignment)
   // NOLINTNEXTLINE(google-explicit-constructor): formulas mix lanes and constants freely
   POISSONITY_FN Reals(double value) : low(hn::Set(DoubleTag(), value)), high(low) {}
   POISSONITY_FN Reals(hn::Vec<DoubleTag> first, hn::Vec<DoubleTag> second) : low(first), high(second) {}
@@ -121,11 +130,7 @@ POISSONITY_FN void store(const Reals& x, double* to) {
 POISSONITY_FN void load(Reals& x, const double* from) {
   x = {hn::LoadU(DoubleTag(), from), hn::LoadU(DoubleTag(), from + kHalfWidth)};
 }
-POISSONITY_FN double lane(const Reals& x, int index) {
-  double lanes[2 * kHalfWidth];
-  store(x, lanes);
-  return lanes[index];
-}
+
 POISSONITY_FN double lowest_lane(const Reals& x) {
   return hn::GetLane(hn::MinOfLanes(DoubleTag(), hn::Min(x.low, x.high)));
 }
@@ -152,14 +157,38 @@ POISSONITY_FN Reals to_real(const Words& a) {
 POISSONITY_FN Words to_word(const Reals& x) {
   return Words(hn::Combine(WordTag(), hn::DemoteTo(HalfWordTag(), x.high), hn::DemoteTo(HalfWordTag(), x.low)));
 }
-POISSONITY_FN Words count_if_above(const Words& count, const Words& word, const Words& threshold) {
-  const auto above = hn::Gt(word.bits, threshold.bits);
+
+POISSONITY_FN Words with_high_half(const Words& word, const Words& from) {
+  const auto low_bits = hn::Set(WordTag(), 0xFFFF);
+  return Words(hn::Or(hn::And(low_bits, word.bits), hn::AndNot(low_bits, from.bits)));
+}
+POISSONITY_FN Words half_limit(const Words& limit) {
+  return with_high_half(limit, Words(hn::ShiftLeft<16>(limit.bits)));
+}
+POISSONITY_FN Words total_of_halves(const Words& count) { return with_high_half(count + (count >> 16), 0); }
+POISSONITY_FN Words count_halves_below(const Words& count, const Words& word, const Words& limit) {
+  const hn::ScalableTag<std::int16_t> tag;
+  const auto below = hn::Lt(hn::BitCast(tag, word.bits), hn::BitCast(tag, limit.bits));
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  // One masked addition, which this version of Highway has no name for.
-  return Words(
-      hn::Vec<WordTag>{_mm512_mask_add_epi32(count.bits.raw, above.raw, count.bits.raw, _mm512_set1_epi32(1))});
+  // One masked addition, which Highway has no name for. From the intrinsic GCC would make two extra copies.
+  __m512i sum = count.bits.raw;
+  asm("vpaddw %1, %0, %0%{%2%}" : "+v"(sum) : "v"(_mm512_set1_epi16(1)), "Yk"(below.raw));
+  return Words(hn::Vec<WordTag>{sum});
 #else
-  return Words(hn::Sub(count.bits, hn::VecFromMask(WordTag(), above)));
+  return Words(hn::BitCast(WordTag(), hn::Sub(hn::BitCast(tag, count.bits), hn::VecFromMask(tag, below))));
+#endif
+}
+
+POISSONITY_FN Reals quotient(const Reals& a, const Reals& b) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  // A 14-bit estimate and two Newton steps take a third of the time of a division.
+  const Reals estimate(hn::Vec<DoubleTag>{_mm512_maskz_rcp14_pd(0xFF, b.low.raw)},
+                       hn::Vec<DoubleTag>{_mm512_maskz_rcp14_pd(0xFF, b.high.raw)});
+  const Reals error = mul_add(-b, estimate, 1.0);
+  const Reals closer = mul_add(estimate, error, estimate) * a;
+  return mul_add(closer, error * error, closer);
+#else
+  return a / b;
 #endif
 }
 

@@ -20,7 +20,7 @@ POISSONITY_FN Real sum_over_classes(const S& s, double least, Term term) {
   s.template for_each_cell<Reach::observed>([&](const auto& cell) {
     seen = seen + cell.count;
     const Real pmf = narrow(cell.pmf);
-    const auto reached = open && s.first() <= cell.x;
+    const auto reached = open && cell.own;
     const auto last = reached && (s.largest <= cell.x || s.n * narrow(cell.tail) < least);
     const auto counted = reached && (started || (!last && s.n * narrow(cell.cdf) >= least));
     if (any(counted)) {
@@ -77,7 +77,7 @@ POISSONITY_FN Real nass(const S& s, const Column& /*column*/) {
   Big squares = 0.0;
   Big inverses = 0.0;
   s.template for_each_cell<Reach::observed>([&](const auto& cell) {
-    const auto inside = s.first() <= cell.x && m >= cell.x;
+    const auto inside = cell.own && m >= cell.x;
     const Big inverse = select(inside, Big(1.0) / (cell.pmf * s.n), Big(0.0));
     // O^2/E - O has the sum of O^2/E - n without its cancellation.
     squares = squares + Big(cell.count) * (Big(cell.count) * inverse - 1.0);

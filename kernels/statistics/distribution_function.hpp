@@ -90,7 +90,7 @@ POISSONITY_FN Real mean_distance_statistic(const S& s, Weight weight) {
   auto open = s.total > 0.0;
   s.for_each_cell([&](const auto& cell) {
     if (!any(open)) return;
-    const double step = 1 / (cell.x + 1);
+    const double step = quotient(1.0, cell.x + 1);
     seen = seen + cell.count;
     area = area + seen;
     const auto left = s.mean > cell.x + 1;

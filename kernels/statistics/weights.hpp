@@ -35,7 +35,7 @@ POISSONITY_FN auto weight_fitted(const S& s) {
   Big beyond = 0.0;
   s.template for_each_cell<Reach::observed>([&](const auto& cell) {
     distance.add(cell.misfit, cell.pmf);
-    beyond = select(s.largest >= cell.x - 1, cell.tail, beyond);
+    beyond = select(cell.own, cell.tail, beyond);
   });
   distance.add_unobserved(beyond, 0.0);
   return distance.result();
@@ -53,7 +53,7 @@ POISSONITY_FN auto weight_empirical(const S& s) {
 template <Norm kNorm, class S, class Real = typename S::Real, class Big = typename S::Big>
 POISSONITY_FN auto weight_laplace(const S& s, const Column& column) {
   const Big fall = column.constants[0];
-  const double run = column.constants[1];
+  const double& run = column.constants[1];
   WeightedMisfit<kNorm, Big> distance;
   Big weight = 1.0;
   if (any(s.first() > 0.0)) {
@@ -63,7 +63,7 @@ POISSONITY_FN auto weight_laplace(const S& s, const Column& column) {
   s.template for_each_cell<Reach::observed>([&](const auto& cell) {
     distance.add(cell.misfit, weight);
     // Each lane's weight comes to rest at the first cell beyond its own walk.
-    weight = select(s.first() <= cell.x && s.largest >= cell.x - 1, weight * fall, weight);
+    weight = select(cell.own, weight * fall, weight);
   });
   distance.add_unobserved(weight * run, 0.0);
   return distance.result();

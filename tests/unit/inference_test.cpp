@@ -189,7 +189,7 @@ TEST(Power, SharedNullsAgreeWithTheNestedLoop) {
 }
 
 TEST(Power, MixedNullsHoldTheirLevel) {
-  // The sizes that docs/tests.md quotes came from 5,000 samples or more, hence the second error term.
+  // The sizes come from an independent simulation of 5,000 samples or more, hence the second error term.
   for (const auto& [law, name, size] : {std::tuple("negative_binomial(1,0.5)", "mixed_gamma_limit", 0.075),
                                         {"poisson_uniform(4)", "mixed_uniform", 0.101},
                                         {"discrete_stable(0.7,1)", "mixed_stable_damped", 0.096}}) {
