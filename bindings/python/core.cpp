@@ -1,0 +1,202 @@
+// The public API as the package's Python code calls it. Conveniences live there, and statistics in the library.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include <poissonity/poissonity.hpp>
+
+namespace nb = nanobind;
+
+namespace poissonity {
+namespace {
+
+using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using AnyResult = std::variant<TestResult, PowerResult, CriticalResult, SampleSizeResult, SimulateResult>;
+
+struct Result {
+  AnyResult value;
+};
+
+std::span<const double> span_of(const Numbers& numbers) { return {numbers.data(), numbers.size()}; }
+
+/// Sets `field` if the settings hold a value other than None for it.
+template <class T>
+void take(const nb::dict& settings, const char* name, T& field) {
+  if (!settings.contains(name) || settings[name].is_none()) return;
+  if constexpr (std::is_same_v<T, Method>) {
+    field = parse_method(nb::cast<std::string>(settings[name]));
+  } else if (!nb::try_cast(settings[name], field)) {
+    throw InputError(std::string(name) + " is " + nb::repr(settings[name]).c_str() +
+                     ", which is of the wrong type or past its limit");
+  }
+}
+
+// The callbacks borrow their Python objects from the settings, which outlive the call. They can so be copied without
+// the GIL.
+Statistic statistic_of(nb::handle own) {
+  const auto call = [own](const Histograms& histograms) {
+    const nb::gil_scoped_acquire lock;
+    const nb::ndarray<nb::numpy, const std::int64_t> view(histograms.counts, {histograms.samples, histograms.width},
+                                                          nb::handle());
+    const auto values = nb::cast<Numbers>(own.attr("_evaluate")(nb::cast(view, nb::rv_policy::copy)));
+    return std::vector(values.data(), values.data() + values.size());
+  };
+  return {nb::cast<std::string>(own.attr("name")), parse_tail(nb::cast<std::string>(own.attr("tail"))), call};
+}
+
+Execution execution_of(const nb::dict& settings) {
+  Execution execution{.backend = parse_backend(nb::cast<std::string>(settings["backend"]))};
+  take(settings, "threads", execution.threads);
+  take(settings, "devices", execution.devices);
+  for (const nb::handle own : settings["statistics"]) execution.statistics.push_back(statistic_of(own));
+  execution.cancelled = [] {
+    const nb::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    return false;
+  };
+  if (const nb::handle show = settings["progress"]; !show.is_none()) {
+    execution.progress = [show](const Progress& progress) {
+      const nb::gil_scoped_acquire lock;
+      show(progress.done, progress.total, progress.seconds_left);
+    };
+  }
+  return execution;
+}
+
+/// Sets whichever of the shared fields these options have.
+template <class Options>
+void take_shared(const nb::dict& settings, Options& options) {
+  take(settings, "tests", options.tests);
+  take(settings, "seed", options.seed);
+  if constexpr (requires { options.method; }) take(settings, "method", options.method);
+  if constexpr (requires { options.alpha; }) take(settings, "alpha", options.alpha);
+  if constexpr (requires { options.n; }) take(settings, "n", options.n);
+  if constexpr (requires { options.samples; }) take(settings, "samples", options.samples);
+  if constexpr (requires { options.replicates; }) take(settings, "replicates", options.replicates);
+  if constexpr (requires { options.lambda; }) take(settings, "lambda", options.lambda);
+  if constexpr (requires { options.execution; }) options.execution = execution_of(settings);
+}
+
+template <class Run>
+Result without_gil(Run run) {
+  const nb::gil_scoped_release release;
+  return {run()};
+}
+
+Result run_test(const std::vector<Sample>& samples, bool grouped, const nb::dict& settings) {
+  TestOptions options;
+  take_shared(settings, options);
+  return without_gil([&] { return grouped ? test(samples, options) : test(samples.at(0), options); });
+}
+
+Result run_power(const nb::dict& settings) {
+  std::string file;
+  std::string checkpoint;
+  std::vector<std::pair<std::string, std::string>> laws;
+  std::optional<std::pair<std::string, std::vector<double>>> sweep;
+  take(settings, "study", file);
+  take(settings, "checkpoint", checkpoint);
+  take(settings, "alternatives", laws);
+  take(settings, "sweep", sweep);
+  Study study = file.empty() ? Study{"", {Block()}} : read_study(file);
+  for (Block& block : study.blocks) {
+    take_shared(settings, block);
+    if (!laws.empty()) block.alternatives.clear();
+    if (!laws.empty()) block.sweep.reset();
+    for (const auto& [law, label] : laws) block.alternatives.push_back({law, label});
+    if (sweep) block.sweep = {sweep->first, sweep->second};
+  }
+  PowerOptions options{execution_of(settings), checkpoint};
+  take(settings, "checkpoint_every", options.checkpoint_every);
+  return without_gil([&] { return power(study, options); });
+}
+
+Result run_critical(const nb::dict& settings) {
+  CriticalOptions options;
+  take_shared(settings, options);
+  return without_gil([&] { return critical(options); });
+}
+
+Result run_sample_size(const nb::dict& settings) {
+  SampleSizeOptions options;
+  take_shared(settings, options);
+  take(settings, "alternatives", options.alternatives);
+  take(settings, "power", options.power);
+  take(settings, "max_n", options.max_n);
+  return without_gil([&] { return sample_size(options); });
+}
+
+Result run_simulate(const nb::dict& settings) {
+  SimulateOptions options;
+  take_shared(settings, options);
+  take(settings, "alternative", options.alternative);
+  take(settings, "histograms", options.histograms);
+  return without_gil([&] { return simulate(options); });
+}
+
+auto parts_of(Table table) { return std::pair(std::move(table.columns), std::move(table.rows)); }
+
+void bind_result(nb::module_& module) {
+  nb::class_<Result>(module, "Result")
+      .def("table",
+           [](const Result& result) {
+             return parts_of(std::visit([](const auto& value) { return to_table(value); }, result.value));
+           })
+      .def("report",
+           [](const Result& result, std::string_view format) {
+             return std::visit([&](const auto& value) { return report(value, parse_format(format)); }, result.value);
+           })
+      .def("warnings",
+           [](const Result& result) {
+             return std::visit([](const auto& value) { return value.run.warnings; }, result.value);
+           })
+      .def("verdict",
+           [](const Result& result, std::size_t sample) {
+             const auto& tested = std::get<TestResult>(result.value);
+             return verdict(tested.samples.at(sample), tested.alpha);
+           })
+      .def("rootogram",
+           [](const Result& result, std::size_t sample) {
+             const auto& tested = std::get<TestResult>(result.value);
+             std::vector<std::tuple<std::int64_t, std::int64_t, double, double, double>> bars;
+             for (const RootogramBar& bar : rootogram(tested.samples.at(sample).sample, {.seed = tested.seed}))
+               bars.emplace_back(bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high);
+             return bars;
+           })
+      .def("curves", [](const Result& result) {
+        std::vector<std::pair<std::string, std::optional<double>>> curves;
+        for (const PowerRow& row : std::get<PowerResult>(result.value).rows)
+          curves.emplace_back(row.curve, row.swept_value);
+        return curves;
+      });
+}
+
+}  // namespace
+}  // namespace poissonity
+
+NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
+  using namespace poissonity;
+  const nb::exception<Error> error(module, "Error", PyExc_RuntimeError);
+  const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  nb::class_<Sample>(module, "Sample")
+      .def_static("from_counts", [](const Numbers& counts,
+                                    std::string name) { return Sample::from_counts(span_of(counts), std::move(name)); })
+      .def_static("from_frequencies", [](const Numbers& values, const Numbers& frequencies, std::string name) {
+        return Sample::from_frequencies(span_of(values), span_of(frequencies), std::move(name));
+      });
+  bind_result(module);
+  module.def("test", run_test);
+  module.def("power", run_power);
+  module.def("critical", run_critical);
+  module.def("sample_size", run_sample_size);
+  module.def("simulate", run_simulate);
+  module.def("pmf_law", pmf_law);
+  module.def("catalogue", [](std::string_view topic) { return parts_of(list(topic)); });
+  module.def("version", version);
+}

@@ -1,0 +1,32 @@
+"""Are these counts Poisson, and which test would notice if they were not?
+
+>>> import poissonity
+>>> result = poissonity.test([0, 1, 2, 3, 4], frequencies=[9, 22, 6, 2, 1], tests="ks")
+>>> round(result.p_value, 2)
+0.04
+
+Bad arguments raise InputError, a ValueError. Other failures of the engine raise Error, a RuntimeError.
+"""
+
+from ._api import catalogue, critical, power, sample_size, simulate, test
+from ._core import Error, InputError, version
+from ._inputs import PoissonityWarning, Statistic, pmf
+from ._results import PowerResult, Result, TestResult
+
+__version__ = version()
+__all__ = [
+    "Error",
+    "InputError",
+    "PoissonityWarning",
+    "PowerResult",
+    "Result",
+    "Statistic",
+    "TestResult",
+    "catalogue",
+    "critical",
+    "pmf",
+    "power",
+    "sample_size",
+    "simulate",
+    "test",
+]

@@ -1,0 +1,198 @@
+"""The functions of the package. Each mirrors the command of the same name."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._inputs import Tests, labelled_laws, listed, samples_of, split_tests, whole
+from ._results import PowerResult, Result, TestResult
+
+Backend = Literal["auto", "cuda", "cpu", "reference"]
+Laws = str | Iterable[str] | Mapping[str, Any] | ArrayLike
+Progress = Callable[[float, float, float], object]
+
+
+def _settings(
+    tests: Tests | None, backend: Backend, devices: Sequence[int] | None, progress: Progress | None, **wholes: Any
+) -> dict[str, Any]:
+    names, statistics = split_tests(tests)
+    settings = {"tests": names, "statistics": statistics, "backend": backend, "devices": devices, "progress": progress}
+    return settings | {name: whole(value, name) for name, value in wholes.items()}
+
+
+def _sizes(n: ArrayLike | None) -> list[int | None] | None:
+    return None if n is None else [whole(size, "n") for size in listed(n, "n") or ()]
+
+
+def test(
+    data: Any,
+    tests: Tests = "recommended",
+    *,
+    frequencies: ArrayLike | str | None = None,
+    column: str | None = None,
+    by: Iterable[Any] | str | None = None,
+    method: Literal["bootstrap", "conditional", "asymptotic"] = "bootstrap",
+    replicates: int = 99_999,
+    alpha: float = 0.05,
+    seed: int = 1,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    progress: Progress | None = None,
+) -> TestResult:
+    """Test whether counts are Poisson.
+
+    Args:
+        data: One count for each observation, in a list, array, Series or DataFrame; with `frequencies`, the values.
+        tests: Names of tests and batteries, as in "ks,smooth(4)", and your own statistics, alone or in a list.
+        frequencies: How often each value was seen, or the name of the DataFrame's column that says so.
+        column: The DataFrame's column of counts, if it has several.
+        by: A label for each row, or a column's name. Each group is tested as a sample of its own.
+        method: How p-values are found.
+        replicates: Simulated samples behind each p-value.
+        alpha: The level of the verdict.
+        seed: The same seed gives the same numbers as in the command, C++ and R.
+        backend: "auto" takes a GPU if there is one.
+        threads: CPU threads; by default all.
+        devices: The GPUs to use, by number.
+        progress: Called now and then with the samples done, their total, and the seconds left.
+    """
+    names, samples = samples_of(data, frequencies, column, by)
+    settings = _settings(tests, backend, devices, progress, replicates=replicates, seed=seed, threads=threads)
+    return TestResult(_core.test(samples, by is not None, settings | {"method": method, "alpha": alpha}), names)
+
+
+test.__test__ = False  # type: ignore[attr-defined]  # pytest would take it for a test wherever it is imported
+
+
+def power(
+    alternatives: Laws | None = None,
+    n: ArrayLike | None = None,
+    tests: Tests | None = None,
+    *,
+    method: str | None = None,
+    alpha: ArrayLike | None = None,
+    samples: int | None = None,
+    replicates: int | None = None,
+    lambda_: float | None = None,
+    sweep: tuple[str, ArrayLike] | None = None,
+    study: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float = 30,
+    seed: int | None = None,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    progress: Progress | None = None,
+) -> PowerResult:
+    """Estimate how often tests reject under other laws. An argument left at None takes the study file's value, if any.
+
+    Args:
+        alternatives: A law such as "negative_binomial(3,0.75)", a pmf, a list of these, or a dict from labels to them.
+        n: One sample size or several.
+        tests: As for test(); "recommended" by default. Add "combined" for their joint verdict.
+        method: "bootstrap" (the default), "conditional", "asymptotic", "warp", "fixed" or "approximate".
+        alpha: One level or several; 0.05 by default.
+        samples: Samples in each cell; 50,000 by default.
+        replicates: By default 9,999 per total, 199 in a nested bootstrap, and 99,999 for "fixed".
+        lambda_: The null mean for "fixed"; by default each alternative's mean.
+        sweep: A name and its values, which fill in "{name}" in the alternatives.
+        study: A study file in TOML.
+        checkpoint: Progress is saved to this file, and resumed from it.
+        checkpoint_every: Seconds between saves.
+        seed, backend, threads, devices, progress: As for test().
+    """
+    settings = _settings(
+        tests, backend, devices, progress, samples=samples, replicates=replicates, seed=seed, threads=threads
+    )
+    settings |= {"n": _sizes(n), "method": method, "alpha": listed(alpha, "alpha"), "lambda": lambda_}
+    settings["alternatives"] = None if alternatives is None else labelled_laws(alternatives)
+    settings["sweep"] = None if sweep is None else (sweep[0], listed(sweep[1], "sweep"))
+    settings["study"] = None if study is None else os.fspath(study)
+    settings["checkpoint"] = None if checkpoint is None else os.fspath(checkpoint)
+    return PowerResult(_core.power(settings | {"checkpoint_every": checkpoint_every}))
+
+
+def critical(
+    lambda_: ArrayLike,
+    n: ArrayLike,
+    tests: Tests = "recommended",
+    *,
+    alpha: ArrayLike = 0.05,
+    replicates: int = 99_999,
+    seed: int = 1,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate critical values under Poisson laws with the means `lambda_`. The other arguments are as for power()."""
+    settings = _settings(tests, backend, devices, progress, replicates=replicates, seed=seed, threads=threads)
+    settings |= {"lambda": listed(lambda_, "lambda_"), "n": _sizes(n), "alpha": listed(alpha, "alpha")}
+    return Result(_core.critical(settings))
+
+
+def sample_size(
+    alternatives: Laws,
+    power: float = 0.8,
+    tests: Tests = "recommended",
+    *,
+    method: str = "bootstrap",
+    alpha: ArrayLike = 0.05,
+    samples: int = 50_000,
+    replicates: int | None = None,
+    lambda_: float | None = None,
+    max_n: int = 1_000_000,
+    seed: int = 1,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Find the smallest n that reaches the target `power`; it is None if no n up to `max_n` does.
+
+    The other arguments are as for power().
+    """
+    settings = _settings(
+        tests,
+        backend,
+        devices,
+        progress,
+        samples=samples,
+        replicates=replicates,
+        max_n=max_n,
+        seed=seed,
+        threads=threads,
+    )
+    settings |= {"power": power, "method": method, "alpha": listed(alpha, "alpha"), "lambda": lambda_}
+    return Result(_core.sample_size(settings | {"alternatives": [law for law, _ in labelled_laws(alternatives)]}))
+
+
+def simulate(
+    alternative: str | ArrayLike,
+    n: int,
+    samples: int = 50_000,
+    tests: Tests = "recommended",
+    *,
+    histograms: bool = False,
+    seed: int = 1,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Draw the samples that power() would, and give their statistics, or with `histograms` their frequencies."""
+    laws = labelled_laws(alternative)
+    if len(laws) != 1:
+        raise _core.InputError(f"alternative holds {len(laws)} laws, but simulate takes one")
+    settings = _settings(tests, backend, devices, progress, n=n, samples=samples, seed=seed, threads=threads)
+    return Result(_core.simulate(settings | {"alternative": laws[0][0], "histograms": histograms}))
+
+
+def catalogue(topic: Literal["tests", "batteries", "laws", "backends"] = "tests") -> list[dict[str, str]]:
+    """What there is to choose from, with one dict for each entry."""
+    columns, rows = _core.catalogue(topic)
+    return [dict(zip(columns, row, strict=True)) for row in rows]

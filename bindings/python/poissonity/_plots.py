@@ -1,0 +1,74 @@
+"""Drawing on matplotlib's axes. The numbers all come from the engine."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which colour-blind readers tell apart.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", ":", "-.")
+Row = dict[str, Any]
+Curves = dict[tuple[str, ...], list[tuple[Any, float, float]]]
+
+
+def rootogram(ax: "Axes", bars: list[tuple[int, int, float, float, float]]) -> None:
+    value, *counts = np.array(bars).T
+    observed, expected, low, high = np.sqrt(counts)
+    width = value[1] - value[0] if len(value) > 1 else 1
+    ax.bar(value, high - low, width, expected - high, color=PALETTE[4], alpha=0.35, label="95% envelope")
+    ax.bar(value, observed, 0.64 * width, expected - observed, color=PALETTE[0], alpha=0.75, label="observed")
+    ax.plot(value, expected, "o-", color=PALETTE[1], label="expected")
+    ax.axhline(0, color="black", linewidth=1)
+    ax.set(xlabel="value", ylabel="square root of frequency")
+    ax.legend()
+
+
+def _curves(ax: "Axes", curves: Curves, x_label: str, y_label: str) -> None:
+    """Each curve's points are (x, y, se). It is named by those parts of its key that tell it from the others."""
+    varying = [len(set(part)) > 1 for part in zip(*curves, strict=True)]
+    lines, names = [], []
+    for i, (key, points) in enumerate(curves.items()):
+        x, y, se = zip(*sorted(points), strict=True)
+        colour, band = PALETTE[i % len(PALETTE)], 2 * np.array(se)
+        lines += ax.plot(x, y, DASHES[i // len(PALETTE) % len(DASHES)], marker="o", markersize=3, color=colour)
+        ax.fill_between(x, y - band, y + band, color=colour, alpha=0.25)
+        names.append(", ".join(part for part, shown in zip(key, varying, strict=True) if shown) or key[0])
+    for label in ax.legend(lines, names).get_texts():
+        label.set_parse_math(False)  # users' names stay text
+    ax.set(xlabel=x_label, ylabel=y_label)
+
+
+def power(ax: "Axes", rows: list[Row], sweeps: list[tuple[str, float | None]]) -> None:
+    curves: Curves = {}
+    for row, (law, swept) in zip(rows, sweeps, strict=True):
+        size = "all n" if swept is None else f"n = {row['n']}"
+        key = (row["test"], row["tail"], law, row["block"], size, f"alpha = {row['alpha']}")
+        curves.setdefault(key, []).append((row["n"] if swept is None else swept, row["power"], row["se"]))
+    _curves(ax, curves, "n" if sweeps[0][1] is None else "swept parameter", "power")
+
+
+def table(ax: "Axes", columns: list[str], rows: list[Row]) -> None:
+    """Critical values over n, sample sizes by test, or the distribution of simulated values."""
+    curves: Curves = {}
+    if "upper" in columns and "lambda" in columns:
+        for row, side in ((row, side) for row in rows for side in ("lower", "upper") if row[side] is not None):
+            key = (row["test"], side, f"lambda = {row['lambda']}", f"alpha = {row['alpha']}")
+            curves.setdefault(key, []).append((row["n"], row[side], row[f"{side}_se"] or 0))
+        _curves(ax, curves, "n", "critical value")
+    elif "target" in columns and "n_low" in columns:
+        for row in rows:
+            law = (row["alternative"], f"alpha = {row['alpha']}")
+            curves.setdefault(law, []).append((row["test"], row["n"] or np.nan, 0))
+        _curves(ax, curves, "test", "sample size")
+    elif columns[1] == "value":
+        ax.hist([row["value"] for row in rows], weights=[row["frequency"] for row in rows], color=PALETTE[0])
+        ax.set(xlabel="value", ylabel="frequency")
+    else:
+        for name in columns[2:]:
+            values = sorted(row[name] for row in rows if row[name] is not None)
+            step = max(1, len(values) // 200)
+            curves[name,] = [(values[i], (i + 1) / len(values), 0) for i in range(0, len(values), step)]
+        _curves(ax, {key: points for key, points in curves.items() if points}, "statistic", "share at or below")

@@ -1,0 +1,124 @@
+"""Results: tables that print readably, convert to data frames, and plot."""
+
+import importlib
+import warnings
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _core, _plots
+from ._inputs import PoissonityWarning
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+
+def _optional(module: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.split(".")[0]
+        raise ImportError(f"{purpose} needs {package}; install it with: pip install {package}") from error
+
+
+class Result:
+    """A table with the columns of the command's CSV output. `result["power"]` is a column, and `result[0]` a row."""
+
+    def __init__(self, core: _core.Result) -> None:
+        self._core = core
+        self.warnings = core.warnings()
+        for message in self.warnings:
+            warnings.warn(message, PoissonityWarning, stacklevel=4 if isinstance(self, TestResult) else 3)
+
+    @cached_property
+    def _table(self) -> tuple[list[str], list[list[Any]]]:
+        return self._core.table()
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the columns."""
+        return list(self._table[0])
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """One dict for each row. An undefined value is None."""
+        return [dict(zip(self._table[0], row, strict=True)) for row in self._table[1]]
+
+    def __getitem__(self, key: int | str) -> Any:
+        return [row[key] for row in self.rows] if isinstance(key, str) else self.rows[key]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self._table[1])
+
+    def __repr__(self) -> str:
+        most = 200
+        lines = self.report().splitlines()
+        return "\n".join(
+            lines if len(lines) <= most else [*lines[: most - 10], "... (report() gives all)", *lines[-5:]]
+        )
+
+    def report(self, format: Literal["table", "csv", "json", "markdown", "latex"] = "table") -> str:
+        """The text that the command would print."""
+        return self._core.report(format)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The table as a pandas data frame, with NaN for undefined values."""
+        rows = [[float("nan") if value is None else value for value in row] for row in self._table[1]]
+        return _optional("pandas", "to_frame()").DataFrame(rows, columns=self.columns)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result with matplotlib, on `ax` or on a new figure, and return the axes."""
+        axes: Axes = ax or _optional("matplotlib.pyplot", "plot()").subplots(layout="constrained")[1]
+        self._draw(axes)
+        return axes
+
+    def _draw(self, ax: "Axes") -> None:
+        _plots.table(ax, self.columns, self.rows)
+
+
+class TestResult(Result):
+    """The tests of one sample or of several. It plots as a hanging rootogram of the first."""
+
+    __test__ = False
+
+    def __init__(self, core: _core.Result, names: list[str]) -> None:
+        super().__init__(core)
+        self._names = names
+
+    def _only(self) -> dict[str, Any]:
+        if len(self._names) > 1:
+            raise ValueError("there are several samples; use rows or to_frame()")
+        if self.rows[-1]["test"] != "combined" and len(self) > 1:
+            raise ValueError("there are several tests and no combined one; use rows or to_frame()")
+        return self.rows[-1]
+
+    @property
+    def p_value(self) -> float | None:
+        """The p-value of the one test, or the combined p-value of several; None if it is undefined."""
+        value: float | None = self._only()["p_value"]
+        return value
+
+    @property
+    def statistic(self) -> float | None:
+        """The statistic behind p_value."""
+        value: float | None = self._only()["statistic"]
+        return value
+
+    @property
+    def verdict(self) -> str:
+        """The conclusion in plain words, with a line for each sample. It is not adjusted across samples."""
+        return "\n".join(f"{name}: " * bool(name) + self._core.verdict(i) for i, name in enumerate(self._names))
+
+    def _draw(self, ax: "Axes") -> None:
+        _plots.rootogram(ax, self._core.rootogram(0))
+
+
+class PowerResult(Result):
+    """A power study. It plots as curves over n, or over a swept parameter, with bands of two standard errors."""
+
+    def _draw(self, ax: "Axes") -> None:
+        _plots.power(ax, self.rows, self._core.curves())

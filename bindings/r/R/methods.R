@@ -1,0 +1,57 @@
+# Printing and plotting. The numbers all come from the engine.
+
+# Okabe and Ito's colours, which colour-blind readers tell apart.
+colours_for <- function(count) {
+  rep_len(c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"), count)
+}
+
+# Once a result has been subset or changed, the engine's report no longer describes it.
+is_untouched <- function(x) identical(lapply(x, identity), attr(x, "answer")$columns)
+
+print.poissonity_result <- function(x, ...) {
+  if (is_untouched(x)) cat(attr(x, "answer")$report) else NextMethod()
+  invisible(x)
+}
+
+plot.poissonity_test <- function(x, xlab = "value", ylab = "square root of frequency", ...) {
+  bars <- attr(x, "answer")$extra
+  top <- sqrt(bars$expected)
+  width <- if (length(top) > 1) diff(bars$value)[1] else 1
+  colours <- colours_for(5)
+  graphics::plot(range(bars$value) + c(-0.5, 0.5) * width, range(top, top - sqrt(pmax(bars$high, bars$observed))),
+    type = "n", xlab = xlab, ylab = ylab, ...
+  )
+  boxes <- function(half, low, high, colour) {
+    graphics::rect(bars$value - half * width, low, bars$value + half * width, high, col = colour, border = NA)
+  }
+  boxes(0.5, top - sqrt(bars$high), top - sqrt(bars$low), grDevices::adjustcolor(colours[5], 0.35))
+  boxes(0.32, top - sqrt(bars$observed), top, grDevices::adjustcolor(colours[1], 0.75))
+  graphics::abline(h = 0)
+  graphics::lines(bars$value, top, type = "o", pch = 16, col = colours[2])
+  graphics::legend("topright", c("observed", "expected", "95% envelope"), fill = colours[c(1, 2, 5)], bty = "n")
+  invisible(x)
+}
+
+plot.poissonity_power <- function(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...) {
+  extra <- lapply(attr(x, "answer")$extra, `[`, as.integer(rownames(x)))
+  swept <- length(extra) > 0 && !anyNA(extra$swept)
+  along <- if (swept) extra$swept else x$n
+  parts <- list(x$test, x$tail, if (swept) extra$curve else x$alternative, x$block, paste("alpha =", x$alpha))
+  if (swept) parts <- c(parts, list(paste("n =", x$n)))
+  varying <- Filter(function(part) length(unique(part)) > 1, parts)
+  labels <- if (length(varying)) do.call(paste, c(varying, sep = ", ")) else x$test
+  curves <- split(seq_along(along), factor(labels, unique(labels)))
+  colours <- colours_for(length(curves))
+  dashes <- (seq_along(curves) - 1) %/% 7 + 1
+  if (is.null(xlab)) xlab <- if (swept) "swept parameter" else "n"
+  graphics::plot(range(along), ylim, type = "n", xlab = xlab, ylab = ylab, ...)
+  for (i in seq_along(curves)) {
+    rows <- curves[[i]][order(along[curves[[i]]])]
+    band <- c(x$power[rows] - 2 * x$se[rows], rev(x$power[rows] + 2 * x$se[rows]))
+    shade <- grDevices::adjustcolor(colours[i], 0.25)
+    graphics::polygon(c(along[rows], rev(along[rows])), band, col = shade, border = NA)
+    graphics::lines(along[rows], x$power[rows], type = "o", pch = 16, cex = 0.6, col = colours[i], lty = dashes[i])
+  }
+  graphics::legend("topleft", names(curves), col = colours, lty = dashes, bty = "n")
+  invisible(x)
+}

@@ -1,0 +1,54 @@
+\name{poissonity_power}
+\alias{poissonity_power}
+\alias{poissonity_critical}
+\alias{poissonity_sample_size}
+\alias{poissonity_simulate}
+\alias{plot.poissonity_power}
+\title{Power, Critical Values, Sample Sizes and Simulated Samples}
+\description{
+Estimate how often tests reject under other laws, simulate their critical values, find the smallest sample size that
+reaches a power, or draw the samples themselves.
+}
+\usage{
+poissonity_power(alternatives = NULL, n = NULL, tests = NULL, method = NULL,
+  alpha = NULL, samples = NULL, replicates = NULL, lambda = NULL, sweep = NULL,
+  study = NULL, checkpoint = NULL, seed = NULL, backend = "auto", threads = NULL,
+  devices = NULL)
+poissonity_critical(lambda, n, tests = "recommended", alpha = 0.05,
+  replicates = 99999, seed = NULL, backend = "auto", threads = NULL, devices = NULL)
+poissonity_sample_size(alternatives, power = 0.8, tests = "recommended",
+  method = "bootstrap", alpha = 0.05, samples = 50000, replicates = NULL,
+  lambda = NULL, max_n = 1e6, seed = NULL, backend = "auto", threads = NULL,
+  devices = NULL)
+poissonity_simulate(alternative, n, samples = 50000, tests = "recommended",
+  histograms = FALSE, seed = NULL, backend = "auto", threads = NULL, devices = NULL)
+\method{plot}{poissonity_power}(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...)
+}
+\arguments{
+  \item{alternatives, alternative}{laws such as \code{"negative_binomial(3,0.75)"}, or a numeric pmf from 0, or a list
+    of these. Names become labels.}
+  \item{n}{sample sizes.}
+  \item{tests, seed, backend, threads, devices}{as for \code{\link{poissonity_test}}.}
+  \item{method}{\code{"bootstrap"} (the default), \code{"conditional"}, \code{"asymptotic"}, \code{"warp"},
+    \code{"fixed"} or \code{"approximate"}.}
+  \item{alpha}{levels; 0.05 by default.}
+  \item{samples}{samples in each cell; 50,000 by default.}
+  \item{replicates}{by default 9,999 per total, 199 in a nested bootstrap, and 99,999 for \code{"fixed"}.}
+  \item{lambda}{the mean of the null, for critical values and the method \code{"fixed"}.}
+  \item{sweep}{a parameter and its values, as in \code{list(p = c(0.1, 0.2))}, which fill in \code{"{p}"} in the laws.}
+  \item{study}{a study file in TOML. Arguments that are not \code{NULL} override its keys.}
+  \item{checkpoint}{progress is saved to this file, and resumed from it. Resuming needs the same \code{seed}.}
+  \item{power}{the target.}
+  \item{max_n}{the largest sample size to try.}
+  \item{histograms}{whether to give each sample's frequencies instead of its statistics.}
+  \item{x}{a result of \code{poissonity_power}.}
+  \item{xlab, ylab, ylim, \dots}{passed on to \code{plot}.}
+}
+\value{A data frame with the columns of the command's CSV output. An undefined value is \code{NA}.}
+\examples{
+study <- poissonity_power("negative_binomial(3,0.75)", c(20, 50), c("ks", "dispersion"),
+  method = "warp", samples = 5000)
+study
+plot(study)
+poissonity_critical(2, 30, "ks", replicates = 9999)
+}

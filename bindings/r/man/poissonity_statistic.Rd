@@ -1,0 +1,26 @@
+\name{poissonity_statistic}
+\alias{poissonity_statistic}
+\alias{pmf_law}
+\alias{poissonity_list}
+\title{Your Own Statistic or Law, and the Built-In Ones}
+\description{Describe a test or a law of your own, or list those that are built in.}
+\usage{
+poissonity_statistic(name, fun, tail = c("upper", "lower", "both"))
+pmf_law(probabilities)
+poissonity_list(topic = "tests")
+}
+\arguments{
+  \item{name}{what results call the statistic.}
+  \item{fun}{takes a matrix with one histogram in each row, whose column \code{x + 1} says how often the value
+    \code{x} was seen. It returns one number for each row, or \code{NA} where the statistic is undefined.}
+  \item{tail}{which values reject.}
+  \item{probabilities}{those of 0, 1, 2 and so on.}
+  \item{topic}{\code{"tests"}, \code{"batteries"}, \code{"laws"} or \code{"backends"}.}
+}
+\value{An object to list among \code{tests}; the spec of a law, as a string; and a data frame.}
+\examples{
+zeros <- poissonity_statistic("zeros", function(h) h[, 1], "both")
+poissonity_power(pmf_law(c(0.5, 0.2, 0.3)), 20, list(zeros, "ks"),
+  method = "conditional", samples = 1000, replicates = 199)
+head(poissonity_list("laws"))
+}

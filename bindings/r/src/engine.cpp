@@ -1,0 +1,187 @@
+// The public API as the package's R code calls it. Conveniences live there, and statistics in the library.
+#include <Rcpp/Lightest>
+#include <algorithm>
+#include <cmath>
+#include <poissonity/poissonity.hpp>
+
+namespace poissonity {
+namespace {
+
+using Rcpp::List;
+using Rcpp::Named;
+using Numbers = std::vector<double>;
+
+/// R's whole numbers are doubles; the R code has checked that these are whole.
+template <class Whole>
+void convert(SEXP value, Whole& field) requires std::is_integral_v<Whole> {
+  field = static_cast<Whole>(Rcpp::as<double>(value));
+}
+void convert(SEXP value, double& field) { field = Rcpp::as<double>(value); }
+void convert(SEXP value, std::string& field) { field = Rcpp::as<std::string>(value); }
+void convert(SEXP value, Method& field) { field = parse_method(Rcpp::as<std::string>(value)); }
+void convert(SEXP value, std::vector<std::string>& field) { field = Rcpp::as<std::vector<std::string>>(value); }
+template <class Number>
+void convert(SEXP value, std::vector<Number>& field) {
+  const auto numbers = Rcpp::as<Numbers>(value);
+  field.assign(numbers.begin(), numbers.end());
+}
+template <class T>
+void convert(SEXP value, std::optional<T>& field) {
+  convert(value, field.emplace());
+}
+
+/// Sets `field` if the settings hold a value other than NULL for it.
+template <class T>
+void take(const List& settings, const char* name, T& field) {
+  if (settings.containsElementNamed(name) && !Rf_isNull(settings[name])) convert(settings[name], field);
+}
+
+// An R error in the function unwinds through the library as an exception, and R then carries on with it.
+Statistic statistic_of(const List& own) {
+  const auto call = [function = Rcpp::Function(own["evaluate"])](const Histograms& histograms) {
+    Rcpp::NumericMatrix matrix(static_cast<int>(histograms.samples), static_cast<int>(histograms.width));
+    for (std::size_t row = 0; row < histograms.samples; ++row) {
+      for (std::size_t x = 0; x < histograms.width; ++x)
+        matrix(row, x) = static_cast<double>(histograms.counts[row * histograms.width + x]);
+    }
+    return Rcpp::as<Numbers>(function(matrix));
+  };
+  return {Rcpp::as<std::string>(own["name"]), parse_tail(Rcpp::as<std::string>(own["tail"])), call};
+}
+
+Execution execution_of(const List& settings) {
+  Execution execution{.backend = parse_backend(Rcpp::as<std::string>(settings["backend"]))};
+  take(settings, "threads", execution.threads);
+  take(settings, "devices", execution.devices);
+  for (SEXP own : List(settings["statistics"])) execution.statistics.push_back(statistic_of(own));
+  execution.cancelled = [] { return Rcpp::checkUserInterrupt(), false; };
+  return execution;
+}
+
+/// Sets whichever of the shared fields these options have.
+template <class Options>
+Options& take_shared(const List& settings, Options& options) {
+  take(settings, "tests", options.tests);
+  take(settings, "seed", options.seed);
+  if constexpr (requires { options.method; }) take(settings, "method", options.method);
+  if constexpr (requires { options.alpha; }) take(settings, "alpha", options.alpha);
+  if constexpr (requires { options.n; }) take(settings, "n", options.n);
+  if constexpr (requires { options.samples; }) take(settings, "samples", options.samples);
+  if constexpr (requires { options.replicates; }) take(settings, "replicates", options.replicates);
+  if constexpr (requires { options.lambda; }) take(settings, "lambda", options.lambda);
+  if constexpr (requires { options.execution; }) options.execution = execution_of(settings);
+  return options;
+}
+
+List columns_of(const Table& table) {
+  List columns(table.columns.size());
+  const auto size = static_cast<R_xlen_t>(table.rows.size());
+  for (std::size_t c = 0; c < table.columns.size(); ++c) {
+    const bool is_text = size > 0 && std::holds_alternative<std::string>(table.rows[0][c]);
+    Rcpp::CharacterVector words(is_text ? size : 0);
+    Rcpp::NumericVector numbers(is_text ? 0 : size, NA_REAL);
+    for (R_xlen_t row = 0; row < size; ++row) {
+      const Field& field = table.rows[static_cast<std::size_t>(row)][c];
+      if (const auto* word = std::get_if<std::string>(&field)) words[row] = Rcpp::String(*word, CE_UTF8);
+      if (const auto* whole = std::get_if<std::int64_t>(&field)) numbers[row] = static_cast<double>(*whole);
+      if (const auto* number = std::get_if<double>(&field)) numbers[row] = *number;
+    }
+    columns[static_cast<R_xlen_t>(c)] = is_text ? SEXP(words) : SEXP(numbers);
+  }
+  columns.names() = table.columns;
+  return columns;
+}
+
+template <class Result>
+List answer(const Result& result, const Table& extra = {}) {
+  const std::string printed = std::is_same_v<Result, SimulateResult> ? "" : report(result);
+  return List::create(Named("columns") = columns_of(to_table(result)), Named("report") = Rcpp::String(printed, CE_UTF8),
+                      Named("warnings") = result.run.warnings, Named("extra") = columns_of(extra));
+}
+
+List run_test(const List& settings) {
+  std::vector<Sample> samples;
+  for (SEXP entry : List(settings["data"])) {
+    const List one(entry);
+    const auto values = Rcpp::as<Numbers>(one["values"]);
+    const auto name = Rcpp::as<std::string>(one["name"]);
+    samples.push_back(Rf_isNull(one["frequencies"])
+                          ? Sample::from_counts(values, name)
+                          : Sample::from_frequencies(values, Rcpp::as<Numbers>(one["frequencies"]), name));
+  }
+  TestOptions options;
+  take_shared(settings, options);
+  const TestResult result = Rcpp::as<bool>(settings["grouped"]) ? test(samples, options) : test(samples.at(0), options);
+  const Sample& first = samples[0];
+  Table bars{{"value", "observed", "expected", "low", "high", "mean"}};
+  for (const RootogramBar& bar : rootogram(first, {.replicates = 199, .seed = options.seed})) {
+    bars.rows.push_back({bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high, first.mean()});
+  }
+  return answer(result, bars);
+}
+
+List run_power(const List& settings) {
+  std::string file;
+  std::string checkpoint;
+  std::vector<std::string> laws;
+  std::vector<std::string> labels;
+  Sweep sweep;
+  take(settings, "study", file);
+  take(settings, "checkpoint", checkpoint);
+  take(settings, "alternatives", laws);
+  take(settings, "labels", labels);
+  take(settings, "sweep_parameter", sweep.parameter);
+  take(settings, "sweep_values", sweep.values);
+  labels.resize(laws.size());
+  Study study = file.empty() ? Study{"", {Block()}} : read_study(file);
+  for (Block& block : study.blocks) {
+    take_shared(settings, block);
+    if (!laws.empty()) block.alternatives.clear();
+    if (!laws.empty()) block.sweep.reset();
+    for (std::size_t i = 0; i < laws.size(); ++i) block.alternatives.push_back({laws[i], labels[i]});
+    if (!sweep.parameter.empty()) block.sweep = sweep;
+  }
+  const PowerResult result = power(study, {execution_of(settings), checkpoint});
+  Table curves{{"curve", "swept"}};
+  for (const PowerRow& row : result.rows)
+    curves.rows.push_back({row.curve, row.swept_value ? Field(*row.swept_value) : Field()});
+  return answer(result, curves);
+}
+
+SEXP run(const std::string& command, const List& settings) {
+  if (command == "test") return run_test(settings);
+  if (command == "power") return run_power(settings);
+  if (command == "pmf") return Rcpp::wrap(pmf_law(Rcpp::as<Numbers>(settings["probabilities"])));
+  if (command == "list") return columns_of(list(Rcpp::as<std::string>(settings["topic"])));
+  if (command == "critical") {
+    CriticalOptions options;
+    return answer(critical(take_shared(settings, options)));
+  }
+  if (command == "simulate") {
+    SimulateOptions options;
+    take(settings, "alternatives", options.alternative);
+    take(settings, "histograms", options.histograms);
+    return answer(simulate(take_shared(settings, options)));
+  }
+  SampleSizeOptions options;
+  take(settings, "alternatives", options.alternatives);
+  take(settings, "power", options.power);
+  take(settings, "max_n", options.max_n);
+  return answer(sample_size(take_shared(settings, options)));
+}
+
+SEXP call_engine(SEXP command, SEXP settings) {
+  BEGIN_RCPP
+  return run(Rcpp::as<std::string>(command), settings);
+  END_RCPP
+}
+
+}  // namespace
+}  // namespace poissonity
+
+extern "C" void R_init_poissonity(DllInfo* library) {  // NOLINT(readability-identifier-naming): the name is R's
+  static const R_CallMethodDef routines[] = {{"call_engine", reinterpret_cast<DL_FUNC>(&poissonity::call_engine), 2},
+                                             {nullptr, nullptr, 0}};
+  R_registerRoutines(library, nullptr, routines, nullptr, nullptr);
+  R_useDynamicSymbols(library, FALSE);
+}
