@@ -53,7 +53,9 @@ def plain() -> None:
     for simd, target in (("avx512", "15"), ("avx2", "8"), ("neon", "8")):
         if simd in backends():
             job = ours(f"{JOB} --n 50 --samples 4000000", simd=simd)
-            compare(f"the job, n = 50, with {simd}; plain.cpp", job, "build/bench/plain 50 4000000", f"at least {target}")
+            compare(
+                f"the job, n = 50, with {simd}; plain.cpp", job, "build/bench/plain 50 4000000", f"at least {target}"
+            )
 
 
 def large_n() -> None:
@@ -64,13 +66,28 @@ def large_n() -> None:
 
 def peers() -> None:
     energy = ours(f"{NESTS} --tests energy_m,energy_m_ad,energy_e --replicates 1e7")
-    compare("three energy tests, 10^7 replicates; R's energy, 50,000", energy, "Rscript bench/energy.R 50000", "at least 500", 200)
+    compare(
+        "three energy tests, 10^7 replicates; R's energy, 50,000",
+        energy,
+        "Rscript bench/energy.R 50000",
+        "at least 500",
+        200,
+    )
     index = ours(f"{NESTS} --tests dispersion --replicates 2e7")
-    compare("dispersion, 2 x 10^7 replicates; SciPy, 2 x 10^6", index, f"{PYTHON} bench/scipy_monte_carlo.py 2000000", "", 10)
+    compare(
+        "dispersion, 2 x 10^7 replicates; SciPy, 2 x 10^6",
+        index,
+        f"{PYTHON} bench/scipy_monte_carlo.py 2000000",
+        "",
+        10,
+    )
 
 
 def threads() -> None:
-    for case, line in (("one cell", f"{JOB} --n 50 --samples 2e7"), ("Kirui et al., bootstrap", "power studies/kirui.toml --method bootstrap")):
+    for case, line in (
+        ("one cell", f"{JOB} --n 50 --samples 2e7"),
+        ("Kirui et al., bootstrap", "power studies/kirui.toml --method bootstrap"),
+    ):
         compare(f"{case}: two threads; one", ours(line, threads=2), ours(line), "at least 1.8")
 
 
@@ -88,15 +105,22 @@ def memory() -> None:
     start = time.perf_counter()
     process = subprocess.Popen(shlex.split(ours(f"{JOB} --n 50 --samples 1e8")), cwd=ROOT, stdout=subprocess.DEVNULL)
     _, process.returncode, usage = os.wait4(process.pid, 0)
-    show("the job, 10^8 samples", f"{time.perf_counter() - start:.1f} s", "", f"{usage.ru_maxrss / 1024:.0f} MB", "at most 500 MB")
+    show(
+        "the job, 10^8 samples",
+        f"{time.perf_counter() - start:.1f} s",
+        "",
+        f"{usage.ru_maxrss / 1024:.0f} MB",
+        "at most 500 MB",
+    )
 
 
 def others() -> None:
     warp = "power --method warp --tests kirui --n 50 --alternative"
+    nested = "power --tests mixed_gamma --n 100 --samples 10000 --alternative"
     conditional = "power --method conditional --tests dispersion --replicates 9999 --samples 1 --alternative"
     for case, line in {
         "Karlis and Xekalaki's study": "power studies/karlis_xekalaki.toml",
-        "mixed_gamma, nested: 10,000 x 199 at n = 100": "power --tests mixed_gamma --n 100 --samples 10000 --alternative negative_binomial(1,0.5)",
+        "mixed_gamma, nested: 10,000 x 199 at n = 100": f"{nested} negative_binomial(1,0.5)",
         "conditional, 9,999 replicates: n = 10^6, total 10^6": f"{conditional} poisson(1) --n 1e6",
         "conditional, 9,999 replicates: n = 1,000, total 10^7": f"{conditional} poisson(1e4) --n 1000",
         "conditional, 9,999 replicates: n = 10^9, total 10^9": f"{conditional} poisson(1) --n 1e9",
@@ -111,7 +135,12 @@ def gpu() -> None:
     if "cuda,yes" not in backends():
         return show("the GPU against the CPU", "no GPU: not measured", "", "", "")
     line = f"{JOB} --n 50 --samples 1e8"
-    compare("the job, 10^8 samples: GPU; all CPU threads", f"build/poissonity {line} --backend cuda --quiet", ours(line, len(os.sched_getaffinity(0))), "")
+    compare(
+        "the job, 10^8 samples: GPU; all CPU threads",
+        f"build/poissonity {line} --backend cuda --quiet",
+        ours(line, len(os.sched_getaffinity(0))),
+        "",
+    )
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 // of this program count itself: divisions and roots in register r14, and the others in r15.
 #include <cstdio>
 #include <cstdlib>
+#include <initializer_list>
 
 #define POISSONITY_CUDA_THREADS
 #include "kernels/random/sweep.hpp"

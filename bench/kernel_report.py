@@ -23,7 +23,13 @@ LIMITS = {80: (2048, 164 * 1024), 90: (2048, 228 * 1024), 120: (1536, 100 * 1024
 CELLS_AT_MEAN_10 = 54
 # Double-precision instructions a second: multiprocessors x units x boost clock.
 CARDS = {"A100": 108 * 32 * 1.41e9, "GeForce RTX 4090": 128 * 2 * 2.52e9}
-NAMES = {"ordinary_swept": "ordinary, n <= 512", "Light": "ordinary, any sampler", "Heavy": "heavy statistics", "Fitting": "mixture fits", "sparse": "sparse samples"}
+NAMES = {
+    "ordinary_swept": "ordinary, n <= 512",
+    "Light": "ordinary, any sampler",
+    "Heavy": "heavy statistics",
+    "Fitting": "mixture fits",
+    "sparse": "sparse samples",
+}
 
 
 @dataclass
@@ -37,7 +43,11 @@ class Kernel:
     def occupancy(self) -> float:
         """At means up to 10: with 16-bit counts for the lean kernel, and 32-bit ones for the rest."""
         threads, shared = LIMITS[self.architecture]
-        words = 0 if self.name == NAMES["sparse"] else CELLS_AT_MEAN_10 // (2 if self.name == NAMES["ordinary_swept"] else 1)
+        words = (
+            0
+            if self.name == NAMES["sparse"]
+            else CELLS_AT_MEAN_10 // (2 if self.name == NAMES["ordinary_swept"] else 1)
+        )
         block_bytes = 4 * (words * THREADS + 2 * 64) + 1024
         warps_by_registers = 4 * (16384 // (-(-self.registers // 8) * 8 * 32))
         return min(threads // THREADS, shared // block_bytes, warps_by_registers * 32 // THREADS) * THREADS / threads
@@ -50,23 +60,53 @@ class Kernel:
 
 
 def compiled(source: str, architecture: int) -> list[Kernel]:
-    command = ["nvcc", "-std=c++20", "-O3", "--fmad=false", f"-I{ROOT}", f"-arch=sm_{architecture}", "-cubin", "-Xptxas=-v"]
+    command = [
+        "nvcc",
+        "-std=c++20",
+        "-O3",
+        "--fmad=false",
+        f"-I{ROOT}",
+        f"-arch=sm_{architecture}",
+        "-cubin",
+        "-Xptxas=-v",
+    ]
     with tempfile.NamedTemporaryFile() as output:
-        log = subprocess.run([*command, f"{ROOT}/kernels/cuda/{source}", "-o", output.name], capture_output=True, text=True, check=True).stderr
+        log = subprocess.run(
+            [*command, f"{ROOT}/kernels/cuda/{source}", "-o", output.name], capture_output=True, text=True, check=True
+        ).stderr
     kernels = []
     for entry in log.split("Compiling entry function")[1:]:
         name = next(name for mark, name in NAMES.items() if mark in entry.splitlines()[0])
-        registers, stack, spilled = ([int(n) for n in re.findall(pattern, entry)] for pattern in (r"Used (\d+) reg", r"(\d+) bytes stack frame", r"(\d+) bytes spill stores"))
+        registers, stack, spilled = (
+            [int(n) for n in re.findall(pattern, entry)]
+            for pattern in (r"Used (\d+) reg", r"(\d+) bytes stack frame", r"(\d+) bytes spill stores")
+        )
         kernels.append(Kernel(name, architecture, registers[0], max(stack), sum(spilled)))
     return kernels
 
 
 def double_operations(means: list[int]) -> list[tuple[int, int]]:
     """(other instructions, divisions and roots) for one Poisson sample of 50 under the kirui battery."""
-    flags = ["-std=c++20", "-O2", "-mfma", "-ffp-contract=off", "-fno-math-errno", "-fno-tree-vectorize", "-ffixed-r14", "-ffixed-r15"]
-    code = subprocess.check_output(["g++", *flags, f"-I{ROOT}", "-S", "-o-", f"{ROOT}/bench/count_doubles.cpp"], text=True)
+    flags = [
+        "-std=c++20",
+        "-O2",
+        "-mfma",
+        "-ffp-contract=off",
+        "-fno-math-errno",
+        "-fno-tree-vectorize",
+        "-ffixed-r14",
+        "-ffixed-r15",
+    ]
+    code = subprocess.check_output(
+        ["g++", *flags, f"-I{ROOT}", "-S", "-o-", f"{ROOT}/bench/count_doubles.cpp"], text=True
+    )
     code = re.sub(r"^\tv(div|sqrt)sd", r"\tlea 1(%r14), %r14\n\g<0>", code, flags=re.MULTILINE)
-    code = re.sub(r"^\tv(add|sub|mul|min|max|u?comi|cmp\w*|round|fn?m\w+)sd", r"\tlea 1(%r15), %r15\n\g<0>", code, flags=re.MULTILINE)
+    code = re.sub(
+        r"^\tv(add|sub|mul|min|max|u?comi|cmp\w*|round|fn?m\w+)sd",
+        r"\tlea 1(%r15), %r15\n\g<0>",
+        code,
+        flags=re.MULTILINE,
+    )
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["g++", "-x", "assembler", "-", "-o", f"{folder}/count"], input=code, text=True, check=True)
         counts = [subprocess.check_output([f"{folder}/count", str(mean)]).split() for mean in means]
@@ -74,8 +114,11 @@ def double_operations(means: list[int]) -> list[tuple[int, int]]:
 
 
 def print_model() -> None:
-    print("\nA model, not a measurement: an upper bound on histograms a second, if double precision were the only cost.")
-    print(f"\n| mean | double operations | divisions and roots | {' | '.join(CARDS)} |\n|---:|---:|---:|---:|---:|")
+    print(
+        "\nA model, not a measurement: an upper bound on histograms a second, if double precision were the only cost."
+    )
+    print(f"\n| mean | double operations | divisions and roots | {' | '.join(CARDS)} |")
+    print("|---:" * 5 + "|")
     means = [1, 10]
     for mean, (others, divisions) in zip(means, double_operations(means), strict=True):
         cost = others + 4 * divisions  # a division takes at least four
@@ -90,7 +133,8 @@ def main() -> int:
     print("| kernel | GPU | registers | stack bytes | spilled bytes | occupancy |\n|---|---|---:|---:|---:|---:|")
     for k in sorted(kernels, key=lambda k: list(NAMES.values()).index(k.name)):
         verdict = " OVER BUDGET" if k.misses_budget() else ""
-        print(f"| {k.name} | sm_{k.architecture} | {k.registers} | {k.stack} | {k.spilled} | {k.occupancy():.0%}{verdict} |")
+        usage = f"{k.registers} | {k.stack} | {k.spilled} | {k.occupancy():.0%}"
+        print(f"| {k.name} | sm_{k.architecture} | {usage}{verdict} |")
     if not checking and platform.machine() == "x86_64":
         print_model()
     ordinary = sum(k.name.startswith("ordinary") for k in kernels)

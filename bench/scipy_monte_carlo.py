@@ -17,7 +17,9 @@ def dispersion(counts: NDArray[np.int64], axis: int) -> NDArray[np.float64]:
 def main(replicates: int) -> None:
     nests = np.repeat(range(5), [9, 22, 6, 2, 1])
     rng = np.random.default_rng(1)
-    result = stats.monte_carlo_test(nests, lambda size: rng.poisson(nests.mean(), size), dispersion, n_resamples=replicates, batch=5000)
+    result = stats.monte_carlo_test(
+        nests, lambda size: rng.poisson(nests.mean(), size), dispersion, n_resamples=replicates, batch=5000
+    )
     print(result.pvalue)
 
 

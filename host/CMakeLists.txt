@@ -1,5 +1,5 @@
 poissonity_source_group(poissonity_core catalogue
-  api/names.cpp api/sample.cpp catalogue/battery.cpp catalogue/laws.cpp catalogue/pmf.cpp catalogue/prepared_law.cpp
+  api/listing.cpp api/names.cpp api/sample.cpp catalogue/battery.cpp catalogue/laws.cpp catalogue/pmf.cpp catalogue/prepared_law.cpp
   catalogue/spec.cpp catalogue/test_catalogue.cpp catalogue/tests.cpp)
 poissonity_source_group(poissonity_core backends
   backends/agreement.cpp backends/callback_processor.cpp backends/choice.cpp backends/cpu_processor.cpp backends/draw.cpp

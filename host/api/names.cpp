@@ -1,8 +1,6 @@
-// The names of the public enumerations, and the catalogue as tables.
+// The names of the public enumerations.
 #include <array>
-#include <numeric>
 
-#include "host/backends/processor.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/report.hpp"
 
@@ -18,51 +16,6 @@ constexpr std::array<std::string_view, 5> kFormats{"table", "csv", "json", "mark
 template <class Enumeration>
 Enumeration parse(std::string_view what, std::string_view name, std::span<const std::string_view> names) {
   return static_cast<Enumeration>(choose(what, name, {names.begin(), names.end()}));
-}
-
-std::string ranges_of(const std::vector<Parameter>& parameters) {
-  std::vector<std::string> ranges;
-  for (const Parameter& parameter : parameters)
-    ranges.push_back(text("{}{} {}", parameter.name,
-                          parameter.fallback.empty() ? ":" : text(" = {}:", parameter.fallback), parameter.range()));
-  return join(ranges, "; ");
-}
-
-Table list_tests() {
-  Table table{{"test", "family", "tail", "null", "asymptotic", "description", "arguments", "alias"}};
-  for (const TestInfo& info : test_catalogue()) {
-    std::string alias;
-    for (const NamedList& candidate : test_aliases()) {
-      if (parse_call(candidate.tests, "the alias").name == info.name) alias = candidate.name;
-    }
-    table.rows.push_back({std::string(info.name), std::string(info.family), std::string(name_of(info.tail)),
-                          std::string(null_name(info.null)), info.limit == LimitLaw::none ? "no" : "yes",
-                          std::string(info.summary), ranges_of(info.parameters), alias});
-  }
-  return table;
-}
-
-Table list_batteries() {
-  Table table{{"battery", "tests"}};
-  for (const NamedList& battery : test_batteries()) table.rows.push_back({std::string(battery.name), battery.tests});
-  return table;
-}
-
-Table list_laws() {
-  Table table{{"law", "parameters", "description"}};
-  for (const LawInfo& info : law_catalogue())
-    table.rows.push_back({info.signature(), ranges_of(info.parameters), std::string(info.summary)});
-  return table;
-}
-
-Table list_backends() {
-  const GpuSurvey gpus = survey_gpus();
-  std::vector<std::string> devices;
-  for (const std::string& name : gpus.names) devices.push_back(text("{}: {}", devices.size(), name));
-  return {{"backend", "available", "details"},
-          {{"cuda", devices.empty() ? "no" : "yes", devices.empty() ? gpus.problem : join(devices, "; ")},
-           {"cpu", "yes", text("{} threads; {}", available_threads(), join(usable_instruction_sets(), ", "))},
-           {"reference", "yes", "literal formulas in long double; slow"}}};
 }
 
 }  // namespace
@@ -82,11 +35,6 @@ std::string pmf_law(const std::vector<double>& probabilities) {
   parts.reserve(probabilities.size());
   for (const double probability : probabilities) parts.push_back(text("{}", probability));
   return "pmf(" + join(parts, ",") + ")";
-}
-
-Table list(std::string_view topic) {
-  constexpr std::array kListers{list_tests, list_batteries, list_laws, list_backends};
-  return kListers.at(choose("the topic", topic, {"tests", "batteries", "laws", "backends"}))();
 }
 
 }  // namespace poissonity

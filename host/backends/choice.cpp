@@ -55,8 +55,8 @@ std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
 Processors on_host(const Execution& execution) {
   const bool reference = execution.backend == Backend::reference;
   std::string set = execution.instruction_set;
-  if (const char* variable = std::getenv("POISSONITY_SIMD"); set.empty() && variable != nullptr)
-    set = variable;  // NOLINT(concurrency-mt-unsafe)
+  const char* variable = std::getenv("POISSONITY_SIMD");  // NOLINT(concurrency-mt-unsafe): nothing sets any
+  if (set.empty() && variable != nullptr) set = variable;
   if (set.empty()) set = usable_instruction_sets().front();
   Processors made{{}, {.backend = reference ? "reference" : "cpu", .device = reference ? "long double" : set}};
   for (int left = execution.threads > 0 ? execution.threads : available_threads(); left > 0; --left) {

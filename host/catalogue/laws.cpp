@@ -17,8 +17,6 @@ Parameter in_unit_interval(std::string_view name, char opening = '[', char closi
 Parameter whole_between(std::string_view name, double low, double high) { return {name, '[', low, high, ']', true}; }
 Parameter not_negative(std::string_view name) { return {name, '[', 0, kAny}; }
 
-// NOLINTBEGIN(misc-no-recursion): laws nest, at most kDeepestNesting deep
-
 double lowest_value(const Law& law) {
   const std::vector<double>& v = law.numbers;
   switch (law.id) {
@@ -101,8 +99,6 @@ std::string Law::canonical() const {
   for (const Law& law : inner) arguments.push_back(law.canonical());
   return text("{}({})", law_catalogue()[static_cast<std::size_t>(id)].name, join(arguments, ","));
 }
-
-// NOLINTEND(misc-no-recursion)
 
 Law parse_law(std::string_view spec) { return parse_nested(spec, 0); }
 

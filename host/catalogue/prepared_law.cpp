@@ -67,7 +67,6 @@ PreparedLaw::PreparedLaw(const Law& law) : canonical_(law.canonical()) {
   for (const Part& part : parts_) variance_ += part.weight * (part.variance + square(part.mean - mean_));
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): laws nest, at most kDeepestNesting deep
 void PreparedLaw::add(const Law& law, double weight, double shift, Pmf& table) {
   if (weight == 0) return;
   const std::vector<double>& v = law.numbers;

@@ -103,7 +103,9 @@ const std::vector<NamedList>& test_aliases() {
 const std::vector<NamedList>& test_batteries() {
   static const std::vector<NamedList> batteries = {
       // Chosen by studies/choose_recommended.py.
-      {"recommended", "dispersion,anderson_darling,di_noia(0),smooth(5)"},
+      {"recommended",
+       "cumulant3,cumulant4,rayner_mcintyre,rescaled_dispersion,deviance,energy_m,baringhaus_henze,meintanis_nikitin("
+       "3)"},
       {"all", names_where([](const TestInfo& info) { return info.null == kernels::Family::poisson; })},
       {"kirui", "ks,cvm,anderson_darling,klar_l1,integrated_df," +
                     names_where([](const TestInfo& info) { return info.name.starts_with("weight_"); })},

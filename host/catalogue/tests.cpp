@@ -59,7 +59,6 @@ TestSpec built_in_spec(const TestInfo& info, const Call& call) {
   return spec;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): a battery or an alias lists only tests
 void append_tests(std::string_view item, std::span<const Statistic> custom, std::vector<TestSpec>& specs) {
   const std::size_t colon = item.rfind(':');
   const std::string_view body = trim(item.substr(0, colon));

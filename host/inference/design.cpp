@@ -13,6 +13,7 @@ using kernels::Family;
 template <class Items, class Describe>
 std::string listed(const Items& items, Describe describe) {
   std::vector<std::string> parts;
+  parts.reserve(items.size());
   for (const auto& item : items) parts.push_back(describe(item));
   return join(parts, ",");
 }

@@ -249,6 +249,7 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
       options.method != Method::asymptotic && groups.size() == 1 && (tests.size() > 1 || combined_asked);
 
   std::vector<TestRow> rows;
+  rows.reserve(tests.size() + 1);
   for (const TestSpec& test : tests)
     rows.push_back({.test = test.label, .tail = test.tail, .null = std::string(null_name(test.null))});
   if (combined) rows.push_back({.test = "combined", .tail = Tail::lower, .null = rows.front().null});

@@ -49,6 +49,11 @@ std::vector<double> numbers_in(Rows rows, std::size_t column) {
   return numbers;
 }
 
+bool counts_up(const std::vector<double>& numbers) {
+  return !numbers.empty() &&
+         std::ranges::adjacent_find(numbers, [](double a, double b) { return b != a + 1; }) == numbers.end();
+}
+
 struct Header {
   Names names;  ///< one per column, or none
   Rows rows;    ///< the data below it
@@ -65,13 +70,10 @@ Names names_from(const Record& row, std::size_t width, Rows below) {
   }
   // R's write.table, and pandas on screen, leave out the name of the index column.
   if (names.size() + 1 == width && width > 1) {
-    const std::vector<double> index = numbers_in(below, 0);
-    const bool counts_up =
-        std::ranges::adjacent_find(index, [](double a, double b) { return b != a + 1; }) == index.end() &&
-        !index.empty();
     const bool last_is_empty = std::ranges::all_of(below, [&](const Record& record) { return record.width() < width; });
     if (last_is_empty) names.emplace_back();
-    if (!last_is_empty && ((row.any_quoted && below.front().any_quoted) || (counts_up && width > 2)))
+    if (!last_is_empty &&
+        ((row.any_quoted && below.front().any_quoted) || (width > 2 && counts_up(numbers_in(below, 0)))))
       names.insert(names.begin(), "");
   }
   const bool is_title = width > 1 && row.filled() == 1 && !names[0].empty() &&
@@ -193,7 +195,7 @@ class ColumnChooser {
 
   [[nodiscard]] bool is_index(std::size_t column) const {
     return named_ && is_index_name(names_[column]) &&
-           (column == 0 || !names_[column].empty() || rows_[0].at(0).empty());
+           (column == 0 || !names_[column].empty() || counts_up(numbers_in(rows_, column)));
   }
 
   [[nodiscard]] std::size_t only_candidate(const Layout& layout) const {
@@ -240,10 +242,8 @@ class ColumnChooser {
         std::ranges::is_sorted(values, std::greater())) {
       refuse_as_ambiguous("its index is out of order and its numbers fall, as in a table of frequencies from pandas");
     }
-    const bool counts_up =
-        values.size() > 3 && values[0] <= 1 &&
-        std::ranges::adjacent_find(values, [](double a, double b) { return b != a + 1; }) == values.end();
-    if (counts_up || is_frequency_name(name) ||
+    const bool numbers_rows = values.size() > 3 && values[0] <= 1 && counts_up(values);
+    if (numbers_rows || is_frequency_name(name) ||
         (!chosen && !index.empty() && rows_.size() <= 20 && (name == "count" || name == "n"))) {
       layout.warnings.push_back(
           text("{} was read as one observation a row, but looks like part of a frequency table; if it is, give "

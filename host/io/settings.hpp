@@ -7,6 +7,6 @@ namespace poissonity {
 
 /// n, tests, method, alpha, samples, replicates, lambda and seed.
 const std::vector<std::string>& setting_names();
-void apply_setting(Block& block, std::string_view name, std::string_view written);
+void apply_setting(Block& block, std::string_view name, std::string_view value);
 
 }  // namespace poissonity

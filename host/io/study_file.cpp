@@ -1,9 +1,15 @@
 // Study files. docs/studies.md describes them.
+
+// toml++ 3.3 asserts things that bad input can make false, as in "[ {", and under NDEBUG assumes them.
+// With neither it goes on to a proper error.
+#undef NDEBUG
+#define TOML_ASSERT(condition) static_cast<void>(0)
 #define TOML_HEADER_ONLY 1
 #define TOML_ENABLE_FORMATTERS 0
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <charconv>
 #include <sstream>
 
 #include "host/io/decoder.hpp"
@@ -23,14 +29,38 @@ class Located : public InputError {
   using InputError::InputError;
 };
 
+// toml++ 3.3 reaches undefined behaviour when it classifies some characters beyond ASCII. So it is given only
+// ASCII: every other byte, and the tilde itself, travels as ~XX.
+std::string hidden(std::string_view contents) {
+  std::string ascii;
+  for (const char letter : contents) {
+    const auto byte = static_cast<unsigned char>(letter);
+    ascii += byte >= 0x80 || letter == '~' ? text("~{:02X}", byte) : std::string(1, letter);
+  }
+  return ascii;
+}
+
+std::string revealed(std::string_view ascii) {
+  std::string bytes;
+  for (std::size_t i = 0; i < ascii.size(); ++i) {
+    unsigned char byte = 0;
+    const char* digits = ascii.data() + i + 1;
+    const bool is_hidden =
+        ascii[i] == '~' && i + 2 < ascii.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+    bytes += is_hidden ? static_cast<char>(byte) : ascii[i];
+    i += is_hidden ? 2 : 0;
+  }
+  return legacy_readings(bytes)[0];
+}
+
 /// Visits a table's entries, refusing keys that are not `known` and adding the line to every error.
 template <class Visit>
 void for_each_key(const toml::table& table, const std::vector<std::string>& known, Visit visit) {
   for (const auto& [key, node] : table) {
     try {
       if (std::ranges::find(known, key.str()) == known.end())
-        refuse("there is no key {} here.{} The keys are {}.", quoted_text(key.str()), suggestion(key.str(), known),
-               join(known, ", "));
+        refuse("there is no key {} here.{} The keys are {}.", quoted_text(revealed(key.str())),
+               suggestion(key.str(), known), join(known, ", "));
       visit(key.str(), node);
     } catch (const Located&) {
       throw;
@@ -42,7 +72,7 @@ void for_each_key(const toml::table& table, const std::vector<std::string>& know
 
 std::string string_of(std::string_view key, const toml::node& node) {
   if (!node.is_string()) refuse("{} must be text in quotes", key);
-  return node.as_string()->get();
+  return revealed(node.as_string()->get());
 }
 
 /// A value or a list of values, as a flag would write it.
@@ -51,7 +81,7 @@ std::string written(std::string_view key, const toml::node& node) {
     if (value.is_integer()) return text("{}", value.as_integer()->get());
     if (value.is_floating_point()) return text("{}", value.as_floating_point()->get());
     if (!value.is_string()) refuse("{} must be a number, text in quotes, or a list of them", key);
-    return value.as_string()->get();
+    return string_of(key, value);
   };
   if (!node.is_array()) return one(node);
   std::vector<std::string> items;
@@ -75,7 +105,7 @@ Sweep sweep_of(const toml::node& node) {
   if (!node.is_table() || node.as_table()->size() != 1)
     refuse("sweep must name one parameter and its values, as in {{ p = [0.1, 0.2] }} or {{ p = \"0.1:0.9:0.1\" }}");
   const auto entry = node.as_table()->begin();
-  return {std::string(entry->first.str()), numbers_from("sweep", written("sweep", entry->second))};
+  return {revealed(entry->first.str()), numbers_from("sweep", written("sweep", entry->second))};
 }
 
 void apply_key(Block& block, std::string_view key, const toml::node& node) {
@@ -169,10 +199,10 @@ Study parse_study(std::string_view contents, const std::string& name) {
     std::string decoded;
     for (std::string block; !(block = decoder.next_block()).empty();) decoded += block;
     check_key_depth(decoded);
-    return study_of(toml::parse(decoded));
+    return study_of(toml::parse(hidden(decoded)));
   } catch (const toml::parse_error& error) {
-    refuse("{}: line {}: {}. A study file must be valid TOML, in UTF-8.", printable(name), error.source().begin.line,
-           printable(error.description()));
+    refuse("{}: line {}: {}. A study file must be valid TOML, with plain quotation marks.", printable(name),
+           error.source().begin.line, printable(error.description()));
   } catch (const InputError& error) {
     refuse("{}: {}", printable(name), error.what());
   }

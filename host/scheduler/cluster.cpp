@@ -4,6 +4,7 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <deque>
@@ -104,7 +105,7 @@ struct Share {
     MPI_Comm_free(&machine);
     double cores = 0;
     for (std::size_t core = 0; core < mine.size(); ++core) cores += mine[core] != 0 ? 1.0 / users[core] : 0;
-    share.threads = std::clamp(static_cast<int>(cores + 0.5), 1, available_threads());
+    share.threads = std::clamp(static_cast<int>(std::lround(cores)), 1, available_threads());
     return share;
   }
 

@@ -45,7 +45,7 @@ struct Study {
 
 /// A study file in TOML. Both throw InputError.
 Study read_study(const std::filesystem::path& file);
-Study parse_study(std::string_view text, const std::string& name = "study");
+Study parse_study(std::string_view contents, const std::string& name = "study");
 
 struct PowerOptions {
   Execution execution{};

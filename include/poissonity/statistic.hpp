@@ -13,6 +13,8 @@
 // A type with `static constexpr bool uses_fit = false` may not call for_each_cell, and pays for no fit.
 #pragma once
 
+#include <cmath>
+
 #include "kernels/extension.hpp"
 #include "kernels/sample/sparse_tally.hpp"
 #include "kernels/sample/streamed_sample.hpp"
@@ -64,13 +66,22 @@ Extension portable_extension() {
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA
 
-/// The words that a statistic is written in, for every number type.
-namespace poissonity::math {
-using kernels::abs, kernels::all, kernels::any, kernels::exp, kernels::expm1, kernels::floor, kernels::log,
-    kernels::log1p;
-using kernels::kUndefined, kernels::max, kernels::min, kernels::mul_add, kernels::narrow, kernels::Reach;
-using kernels::select, kernels::sqrt, kernels::square;
-}  // namespace poissonity::math
+/// The words that a statistic is written in. Their versions for lanes are found by argument type.
+namespace poissonity::math::inline POISSONITY_ISA {
+using kernels::all, kernels::any, kernels::kUndefined, kernels::mul_add, kernels::narrow, kernels::Reach;
+using kernels::select, kernels::square;
+using std::abs, std::exp, std::expm1, std::floor, std::log, std::log1p, std::sqrt;
+
+// Templates, so that they give way to CUDA's global min and max instead of clashing with them.
+template <class = void>
+POISSONITY_FN double min(double a, double b) {
+  return kernels::min(a, b);
+}
+template <class = void>
+POISSONITY_FN double max(double a, double b) {
+  return kernels::max(a, b);
+}
+}  // namespace poissonity::math::inline POISSONITY_ISA
 
 #define POISSONITY_JOIN_NOW(a, b, c) a##b##c
 #define POISSONITY_JOIN(a, b, c) POISSONITY_JOIN_NOW(a, b, c)

@@ -21,7 +21,8 @@ POISSONITY_FN Real look_up(const Table& table, const WordOf<Real>& word) {
   store(Real(to_real(word)), words);
   for (int size = table.size; size > 1; size -= size / 2) {
     for (int i = 0; i < kWidth<Real>; ++i) {
-      positions[i] += words[i] > table.thresholds[positions[i] + size / 2 - 1] ? size / 2 : 0;
+      const int middle = positions[i] + size / 2;
+      positions[i] = words[i] > table.thresholds[middle - 1] ? middle : positions[i];
     }
   }
   for (int i = 0; i < kWidth<Real>; ++i) values[i] = table.values[positions[i]];

@@ -19,7 +19,10 @@ static_assert(kMostLanes % kLanes == 0 && sizeof(StoredCell) <= sizeof(double) *
 // A sample runs in a lane if its mean and its range are within these, and its probabilities fit a double.
 // That depends on its histogram alone, so equal histograms give equal bits.
 constexpr double kHighestLaneMean = 0x1p21;
-constexpr double kWidestLaneRange = 0x1p15;
+template <class Number>
+POISSONITY_FN auto is_within_a_lane(const Number& mean, const Number& range) {
+  return mean <= kHighestLaneMean && square(max(Number(range - 400.0), Number(0.0))) <= 1600.0 * mean;
+}
 
 POISSONITY_FN void store_statistic(const LaneSample& s, const Real& value, double* values) {
   store(select(s.total > 0.0, value, Real(kUndefined)), values);
@@ -48,7 +51,7 @@ constexpr void (*kStatistics[])(const LaneSample&, const Column&, double*) = {
 
 template <class Sample>
 auto belongs_in_a_lane(const Sample& s) {
-  return fits_a_double(s) && s.mean <= kHighestLaneMean && s.largest - s.smallest <= kWidestLaneRange;
+  return fits_a_double(s) && is_within_a_lane(s.mean, Real(s.largest - s.smallest));
 }
 
 class Evaluator {
@@ -124,7 +127,7 @@ class Evaluator {
     capped_ += drawn.capped;
     const double* pairs = workspace_.sparse;
     const double span = drawn.largest - drawn.smallest;
-    bool in_a_lane = drawn.mean <= kHighestLaneMean && span <= kWidestLaneRange;
+    bool in_a_lane = is_within_a_lane(drawn.mean, span);
     if (in_a_lane && 2 * span >= workspace_.rows) shortage_ = Shortage::rows;
     if (in_a_lane && shortage_ == Shortage::none) {
       tally_.restart(static_cast<int>(drawn.smallest));

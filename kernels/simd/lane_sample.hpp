@@ -31,11 +31,15 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     total = select(fitted, total, 0.0);
     smallest = select(fitted, smallest, 0.0);
     largest = select(fitted, largest, 0.0);
-    if (needs == Needs::counts || !any(fitted)) return true;
+    if (!any(fitted)) return true;
+    const auto top = static_cast<int>(highest_lane(largest));
+    // Rows that only the other lanes fill would cost every statistic time.
+    if (!all(fitted)) rows = rows.between(static_cast<int>(lowest_lane(select(fitted, smallest, kInfinity))), top);
+    if (needs == Needs::counts) return true;
     cells_ = memory;
     first_ = first_cell(mean, smallest);
     base_ = all(first_ == 0.0) ? 0 : static_cast<int>(lowest_lane(select(fitted, first_, kInfinity)));
-    observed_ = static_cast<int>(highest_lane(largest)) + 2 - base_;
+    observed_ = top + 2 - base_;
     Real floor = 0.0;
     if (!weigh_cells(fitted, capacity, floor)) return false;
     const Real mass = sum_tails(floor);

@@ -13,6 +13,9 @@ struct LaneRows {
   int first_value;
   int size;
 
+  [[nodiscard]] POISSONITY_FN LaneRows between(int low, int high) const {
+    return {counts + static_cast<std::ptrdiff_t>(low - first_value) * kWidth<LaneReal>, low, high - low + 1};
+  }
   [[nodiscard]] POISSONITY_FN int rows() const { return size; }
   [[nodiscard]] POISSONITY_FN double value(int row) const { return first_value + row; }
   [[nodiscard]] POISSONITY_FN LaneReal count(int row) const {

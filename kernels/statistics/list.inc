@@ -1,5 +1,6 @@
 // Every column that a battery can hold: (function, what it needs of the fit, GPU kernel class).
 // A `light` statistic shares the ordinary kernel; the others must not cost it registers.
+// NOLINTBEGIN(bugprone-branch-clone): in a kernel's switch, the cases of other classes are all empty
 POISSONITY_STATISTIC_ID(dispersion, counts, light)
 POISSONITY_STATISTIC_ID(bohning, counts, light)
 POISSONITY_STATISTIC_ID(zelterman, counts, light)
@@ -54,3 +55,4 @@ POISSONITY_STATISTIC_ID(mixed_stable_damped, counts, heavy)
 POISSONITY_STATISTIC_ID(total, counts, light)
 POISSONITY_STATISTIC_ID(class_count, cells, heavy)
 POISSONITY_STATISTIC_ID(null_parameter, counts, heavy)
+// NOLINTEND(bugprone-branch-clone)

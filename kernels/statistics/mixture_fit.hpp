@@ -55,9 +55,9 @@ POISSONITY_FN MixtureShape<Real> mixture_shape(const S& s, const Real& log_mean,
   const RelativeLogPmf<Real> second(square(at.root_b), s.mean);
   const Real log_w = 2.0 * log(at.sine);
   const Real log_rest = 2.0 * log(at.cosine);
-  const Real over_a = 2.0 / at.root_a;
-  const Real over_b = 2.0 / at.root_b;
-  const Real turn = 2.0 / (at.sine * at.cosine);
+  const Real over_a = quotient(2.0, at.root_a);
+  const Real over_b = quotient(2.0, at.root_b);
+  const Real turn = quotient(2.0, at.sine * at.cosine);
   const Real turn_a = turn * square(at.cosine);
   const Real turn_b = turn * square(at.sine);
   MixtureShape<Real> shape;
@@ -65,12 +65,12 @@ POISSONITY_FN MixtureShape<Real> mixture_shape(const S& s, const Real& log_mean,
     const Real log_a = log_w + first.at(x);
     const Real log_b = log_rest + second.at(x);
     const Real lesser = exp(max(Real(-abs(Real(log_a - log_b))), Real(-300.0)));
-    const Real greater_share = 1.0 / (1.0 + lesser);
+    const Real greater_share = quotient(1.0, 1.0 + lesser);
     const Real r = select(log_a > log_b, greater_share, lesser * greater_share);
     const Real q = select(log_a > log_b, lesser * greater_share, greater_share);
     Real weight = count * (1 / s.n);
     if constexpr (kCloseness == Closeness::likelihood) {
-      shape.value = mul_add(weight, max(log_a, log_b) + log1p(lesser), shape.value);
+      shape.value = mul_add(weight, max(log_a, log_b) + log(Real(1.0 + lesser)), shape.value);
     } else {
       const Real log_greater = max(log_a, log_b) + fitted_log_pmf(s, log_mean, column, x);
       weight = 0.5 * sqrt(Real(weight * (1.0 + lesser))) * exp(max(Real(0.5 * log_greater), Real(-300.0)));
@@ -112,20 +112,20 @@ POISSONITY_FN void damped_newton_step(const MixtureShape<Real>& shape, const Mix
   for (;;) {
     const Real ridge = 4.0 * damping * scale;
     const Real d0 = ridge - h[0];
-    const Real over0 = 1.0 / d0;
+    const Real over0 = quotient(1.0, d0);
     const Real l10 = -h[1] * over0;
     const Real l20 = -h[3] * over0;
     const Real d1 = ridge * square(at.sine) - h[2] + l10 * h[1];
-    const Real over1 = 1.0 / d1;
+    const Real over1 = quotient(1.0, d1);
     const Real l21 = (l20 * h[1] - h[4]) * over1;
     const Real d2 = ridge * square(at.cosine) - h[5] + l20 * h[3] - l21 * l21 * d1;
     const auto indefinite = open && !(d0 > 0.0 && d1 > 0.0 && d2 > 0.0) && damping < 1e30;
     if (any(indefinite)) {
-      damping = select(indefinite, max(Real(4.0 * damping), Real(1e-7)), damping);
+      damping = select(indefinite, max(Real(6.0 * damping), Real(1e-7)), damping);
       continue;
     }
     const Real y1 = g[1] - l10 * g[0];
-    step[2] = (g[2] - l20 * g[0] - l21 * y1) / d2;
+    step[2] = quotient(g[2] - l20 * g[0] - l21 * y1, d2);
     step[1] = y1 * over1 - l21 * step[2];
     step[0] = g[0] * over0 - l10 * step[1] - l20 * step[2];
     return;

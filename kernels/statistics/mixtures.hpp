@@ -47,11 +47,10 @@ POISSONITY_OUTLINED Opening<Real> opening_at(const S& s, const Column& column, R
   Real with_x = 0.0;
   Real spread = 0.0;
   s.for_each_count([&](double x, const Real& count) {
-    Real weight = count;
-    if constexpr (kCloseness == Closeness::affinity) {
-      weight =
-          sqrt(count) * exp(max(Real(0.5 * (single.at(x) + fitted_log_pmf(s, log_mean, column, x))), Real(-300.0)));
-    }
+    const Real weight =
+        kCloseness == Closeness::likelihood
+            ? count
+            : sqrt(count) * exp(max(Real(0.5 * (single.at(x) + fitted_log_pmf(s, log_mean, column, x))), Real(-300.0)));
     const Real change = expm1(clamp(added.at(x), -40, 150));
     slope = mul_add(weight, change, slope);
     bend = mul_add(weight * change, change, bend);

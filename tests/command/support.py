@@ -56,6 +56,8 @@ class CommandTest(unittest.TestCase):
             self.assertIn(fragment, result.stderr, line)
 
     def start(self, command, **options):
-        process = subprocess.Popen(command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options})
+        process = subprocess.Popen(
+            command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+        )
         self.addCleanup(lambda: (process.terminate(), process.communicate()) if process.returncode is None else None)
         return process

@@ -51,7 +51,11 @@ class Files(CommandTest):
             ("value,frequency\n0,400000000\n1,350000000\n2,250000000\n", True),
             ("".join(f"{1000000 + 115 * (i - 15)}\n" for i in range(30)), False),
         ):
-            text = self.output("test - --replicates 999 --format csv --backend cpu", input=data, preexec_fn=cap(resource.RLIMIT_AS, 2 << 30))
+            text = self.output(
+                "test - --replicates 999 --format csv --backend cpu",
+                input=data,
+                preexec_fn=cap(resource.RLIMIT_AS, 2 << 30),
+            )
             self.assertEqual(float(rows(text)[-1]["p_value"]) < 0.05, rejected, text)
 
     def test_memory_does_not_grow_with_the_input_or_the_simulation(self):

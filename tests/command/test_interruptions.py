@@ -19,7 +19,9 @@ class Interruptions(CommandTest):
     def test_kills_at_random_moments_lose_nothing(self):
         moments = random.Random(1)
         for _ in range(12):
-            process = self.start(words(f"{self.resumable} --checkpoint-every 0.001 --threads {moments.choice((1, 2, 7))}"))
+            process = self.start(
+                words(f"{self.resumable} --checkpoint-every 0.001 --threads {moments.choice((1, 2, 7))}")
+            )
             time.sleep(moments.uniform(0, 0.1))
             process.kill()
             process.communicate()

@@ -20,7 +20,11 @@ OPEN_MPI = {
 
 
 def children(process):
-    return [int(pid) for task in Path(f"/proc/{process.pid}/task").iterdir() for pid in (task / "children").read_text().split()]
+    return [
+        int(pid)
+        for task in Path(f"/proc/{process.pid}/task").iterdir()
+        for pid in (task / "children").read_text().split()
+    ]
 
 
 def rank_of(pid):
@@ -31,10 +35,16 @@ def rank_of(pid):
 @unittest.skipUnless(MPIEXEC, "this build has no MPI")
 class Ranks(CommandTest):
     def launch(self, line, ranks=3):
-        return self.start([MPIEXEC, "-n", str(ranks), *words(line)], env={**os.environ, **OPEN_MPI, "POISSONITY_MPI_TRAFFIC": "1"})
+        return self.start(
+            [MPIEXEC, "-n", str(ranks), *words(line)], env={**os.environ, **OPEN_MPI, "POISSONITY_MPI_TRAFFIC": "1"}
+        )
 
     def test_ranks_print_once_what_one_process_prints(self):
-        for line in (STUDY, f"test {NESTS} --replicates 2e6", "power --alternative discrete_stable(0.7,1) --n 9 --samples 300 --tests mixed_stable,mixed_stable_damped"):
+        for line in (
+            STUDY,
+            f"test {NESTS} --replicates 2e6",
+            "power --alternative discrete_stable(0.7,1) --n 9 --samples 300 --tests mixed_stable,mixed_stable_damped",
+        ):
             printed, errors = self.launch(line).communicate()
             self.assertEqual(printed, self.output(line), errors)
             self.assertGreater(int(errors.split("rank 0 handled ")[1].split()[0]), 4, "the other ranks did no work")

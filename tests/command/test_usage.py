@@ -83,18 +83,25 @@ class Usage(CommandTest):
         environment = {**os.environ, "PATH": f"{os.path.dirname(COMMAND)}:{os.environ['PATH']}"}
         for command in ("test", "power", "critical", "sample-size", "simulate", "verify", "list", "completions"):
             example = re.search(r"Example:\n(.*)", self.output(f"{command} --help")).group(1)
-            done = subprocess.run(["bash", "-c", example], cwd=self.folder, env=environment, capture_output=True, check=False)
+            done = subprocess.run(
+                ["bash", "-c", example], cwd=self.folder, env=environment, capture_output=True, check=False
+            )
             self.assertEqual(done.returncode, 0, example)
 
     def test_bash_completes_flags_and_values(self):
         script = self.output("completions bash")
         for typed, expected in (("po", "power"), ("power --meth", "--method"), ("test --tests kir", "kirui")):
-            call = f'COMP_WORDS=(poissonity {typed}); COMP_CWORD={len(typed.split())}; _poissonity; echo "${{COMPREPLY[@]}}"'
+            call = f"COMP_WORDS=(poissonity {typed}); COMP_CWORD={len(typed.split())}; _poissonity; echo $COMPREPLY"
             self.assertEqual(subprocess.check_output(["bash", "-c", script + call], text=True).strip(), expected)
 
     def test_plots_are_well_formed(self):
         plot = self.folder / "plot.svg"
-        for line in (f"test {NESTS}", POWER, f"{POWER} --n 5,10,200", f"{POWER} --alternative poisson({{m}}) --sweep m=1:3"):
+        for line in (
+            f"test {NESTS}",
+            POWER,
+            f"{POWER} --n 5,10,200",
+            f"{POWER} --alternative poisson({{m}}) --sweep m=1:3",
+        ):
             self.output(f"{line} --plot {plot}")
             self.assertTrue(ElementTree.parse(plot).getroot().findall("{*}polygon"))
 

@@ -59,11 +59,13 @@ bool holds_foreign_pointer(std::span<const std::byte> bytes, int device) {
   for (std::size_t at = 0; at + sizeof(std::uintptr_t) <= bytes.size(); at += sizeof(std::uintptr_t)) {
     std::uintptr_t word = 0;
     std::memcpy(&word, &bytes[at], sizeof word);
+    // A small low half marks two neighbouring 32-bit numbers, as in a sampling table.
+    if (std::abs(static_cast<std::int64_t>(static_cast<std::int32_t>(word))) < 0x10000) continue;
     if (word < 0x500000000000U || word >= 0x1000000000000U || word % alignof(int) != 0 || owns(device, word, 0))
       continue;
     unsigned char resident = 0;
-    if (mincore(reinterpret_cast<void*>(word / page * page), 1, &resident) == 0)
-      return true;  // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    if (mincore(reinterpret_cast<void*>(word / page * page), 1, &resident) == 0) return true;
   }
   return false;
 }

@@ -104,7 +104,10 @@ TEST_F(Shim, AFaultEndsTheRunAndKeepsItsCheckpoint) {
   const TemporaryFile checkpoint;
   Execution execution = on("cuda");
   execution.devices = {0, 1};
-  shim::configure({.launches_until_failure = 45});
+  shim::configure({});
+  make_processors(execution);
+  const long self_checks = 2 * shim::record().launches[0];
+  shim::configure({.launches_until_failure = self_checks + 7});
   EXPECT_THAT(refusal<BackendError>([&] { power(study(), {execution, checkpoint.path}); }), HasSubstr("CUDA failed"));
   ASSERT_TRUE(std::filesystem::exists(checkpoint.path));
   shim::configure({});

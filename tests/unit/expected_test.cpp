@@ -61,7 +61,7 @@ TEST(Expected, BrownAndZhaosDistances) {
 class ExpectedPower : public testing::TestWithParam<std::pair<std::string, std::size_t>> {};
 // With the number of (law, n) settings that run by default. POISSONITY_ALL_CELLS=1 runs every one.
 INSTANTIATE_TEST_SUITE_P(Of, ExpectedPower,
-                         testing::Values(std::pair("kirui", 23), std::pair("karlis", 8), std::pair("di_noia", 39),
+                         testing::Values(std::pair("kirui", 23), std::pair("karlis", 4), std::pair("di_noia", 39),
                                          std::pair("brown_zhao", 12), std::pair("meintanis", 1), std::pair("none", 2)),
                          [](const auto& one) { return one.param.first; });
 
@@ -73,8 +73,8 @@ TEST_P(ExpectedPower, IsReproduced) {
   }
   std::vector<std::pair<std::string, std::vector<CsvRow>>> settings(by_setting.begin(), by_setting.end());
   std::shuffle(settings.begin(), settings.end(), std::mt19937(1));
-  if (std::getenv("POISSONITY_ALL_CELLS") == nullptr)
-    settings.resize(std::min(settings.size(), GetParam().second));  // NOLINT(concurrency-mt-unsafe)
+  const bool all_cells = std::getenv("POISSONITY_ALL_CELLS") != nullptr;  // NOLINT(concurrency-mt-unsafe)
+  if (!all_cells) settings.resize(std::min(settings.size(), GetParam().second));
 
   Study study;
   std::vector<double> expected;

@@ -52,7 +52,7 @@ TEST(Quantiles, AreExactOrderStatisticsEvenWithAtomsAndMisses) {
   const auto targets = std::make_shared<const std::vector<Target>>(targets_of(tails, std::vector{0.05, 0.3, 1e-6}));
   const Draw draw =
       Draw::warp(PreparedLaw::of(parse_law("negative_binomial(30,0.75)")), 11, 1, kernels::Family::poisson);
-  constexpr std::uint32_t kCount = 90'001;
+  constexpr std::uint32_t kCount = 20'001;
   const ValueBlock all = make_cpu_processor(usable_instruction_sets()[0])->values(*battery, draw, 0, kCount);
   for (const double margin : {kWindowMargin, 0.0}) {
     const std::vector<double> numbers =

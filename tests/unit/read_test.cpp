@@ -60,6 +60,7 @@ TEST(Read, EverySpellingGivesTheSameSample) {
       {"FREQ|k\n3|0\n1|1\n2|3\n"},
       {"\"\",\"nests\",\"Freq\"\n\"1\",\"0\",3\n\"2\",\"1\",1\n\"3\",\"3\",2\n"},
       {"rownames,nests,freq,share\n1,0,3,0.5\n2,1,1,0.17\n3,3,2,0.33\n"},
+      {"nests,Freq,\"\"\n0,3,1\n1,1,2\n3,2,3\n"},
       {"sep=;\nvalue;frequency\n0;3\n1;1\n3;2\n"},
       {"Report,\nYear,2024\nvalue,frequency\n0,3\n1,1\n3,2\n"},
       {"Counts for 2024, by plot, all\n\nvalue,frequency,\n0,3,\n1,1,\n3,2,\n,,\n"},
@@ -90,11 +91,10 @@ TEST(Read, EverySpellingGivesTheSameSample) {
 }
 
 TEST(Read, ThousandsAreReadWhereTheFileSettlesThem) {
-  for (const std::string contents : {"value,frequency\n0,\"1,200\"\n1,\"2,000\"\n",
-                                     "value;frequency\n0;1 200\n1;2\xC2\xA0"
-                                     "000\n",
-                                     "value\tfrequency\n0\t1,200\n1\t2,000\n2\t0\n",
-                                     "value;frequency\n0;1.200,0\n1;2.000\n", "value;frequency\n0;1'200\n1;2e3\n"}) {
+  for (const std::string contents :
+       {"value,frequency\n0,\"1,200\"\n1,\"2,000\"\n", "value;frequency\n0;1 200\n1;2\u00A0000\n",
+        "value\tfrequency\n0\t1,200\n1\t2,000\n2\t0\n", "value;frequency\n0;1.200,0\n1;2.000\n",
+        "value;frequency\n0;1'200\n1;2e3\n"}) {
     EXPECT_EQ(read_text(contents).samples[0].frequencies(), (std::vector<Frequency>{{0, 1200}, {1, 2000}})) << contents;
   }
   EXPECT_EQ(read_text("hits\n950\n1,200\n1,000\n").samples[0].total(), 3150);

@@ -99,11 +99,17 @@ TEST(StudyFile, BlocksInheritFromTheTopAndSweep) {
   EXPECT_EQ(design.tests.size(), 2U);
 }
 
+TEST(StudyFile, TextBeyondAsciiIsKept) {
+  EXPECT_EQ(parse_study("title = '\u03BB ~41 \u2E20' # \u00E9").title, "\u03BB ~41 \u2E20");
+}
+
 TEST(StudyFile, MistakesNameTheirLine) {
   for (const auto& [contents, message] :
        {std::pair("n = 5\nsampels = 3", "line 2: there is no key 'sampels' here. Did you mean 'samples'?"),
         {"[[block]]\nmethod = 'wrap'", "line 2: the method is 'wrap'"},
         {"n = [1,", "line 1"},
+        {"\u2E20 = 1", "line 1"},
+        {"[  { label = 1 }", "line 1"},
         {"n = 2.5", "whole"},
         {"alpha = nan", "finite"},
         {"version = 2", "version is 2"},
