@@ -25,7 +25,7 @@ class DistinctValues {
     }
     const std::uint32_t number = slot - 1;
     ++entries_[number].count;
-    if (2 * entries_.size() > slots_.size()) {
+    if (8 * entries_.size() > slots_.size()) {  // sparse, so that the first probe mostly hits
       slots_.assign(4 * slots_.size(), 0);
       for (const Entry& entry : entries_) find(entry.value) = entry.number + 1;
     }
@@ -55,6 +55,9 @@ class DistinctValues {
 RankedNull::Test RankedNull::rank_column(std::span<const ValueBlock> blocks, std::size_t column, Tail tail) {
   Test test{tail};
   DistinctValues distinct;
+  std::size_t replicates = 0;
+  for (const ValueBlock& block : blocks) replicates += block.column(column).size();
+  test.of_replicate.reserve(replicates);
   for (const ValueBlock& block : blocks) {
     for (const double value : block.column(column))
       test.of_replicate.push_back(std::isnan(value) ? kNoValue : distinct.add(value + 0.0));
@@ -82,6 +85,7 @@ RankedNull::RankedNull(std::span<const ValueBlock> blocks, std::vector<Tail> tai
   for (std::size_t column = 0; column < tails.size(); ++column)
     tests_.push_back(rank_column(blocks, column, tails[column]));
   constexpr double kUnseen = 2;
+  usable_.reserve(tests_.front().of_replicate.size());
   for (std::uint32_t i = 0; i < tests_.front().of_replicate.size(); ++i) usable_.push_back({i, kUnseen, kUnseen});
   for (const Test& test : tests_) {
     std::vector<std::pair<double, double>> limits;
