@@ -84,8 +84,11 @@ POISSONITY_FN double quotient(double a, double b) {
 
 /// 2^k for whole k in [-1022, 1023].
 POISSONITY_FN double power_of_two(double k) {
-  const auto bits = static_cast<std::uint64_t>(static_cast<std::int64_t>(k) + 1023) << 52U;
-  double result = 0;
+  // The sum holds the biased exponent in its low bits. Unlike a cast, it is harmless if k is NaN.
+  double result = k + (0x1p52 + 1023);
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &result, sizeof bits);
+  bits <<= 52U;
   std::memcpy(&result, &bits, sizeof result);
   return result;
 }

@@ -53,19 +53,31 @@ bool owns(int device, const void* memory, std::size_t size) {
   return owns(device, reinterpret_cast<std::uintptr_t>(memory), size);
 }
 
-/// A word counts as a pointer if it is an address of this process's heap, stacks or data.
-bool holds_foreign_pointer(std::span<const std::byte> bytes, int device) {
+/// Whether a word is an address of this process's heap, stacks or data. A sanitizer maps so much, at such
+/// round addresses, that pairs of 32-bit numbers would pass for pointers; so only the plain build looks.
+bool is_host_address([[maybe_unused]] std::uintptr_t word) {
+#if defined(SHIM_PLAIN)
   static const auto page = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
+  // A small low half marks two neighbouring 32-bit numbers, as in a sampling table.
+  if (std::abs(static_cast<std::int64_t>(static_cast<std::int32_t>(word))) < 0x10000) return false;
+  if (word < 0x500000000000U || word >= 0x1000000000000U || word % alignof(int) != 0) return false;
+  unsigned char resident = 0;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return mincore(reinterpret_cast<void*>(word / page * page), 1, &resident) == 0;
+#else
+  return false;
+#endif
+}
+
+bool is_allocation_or_host_address(std::uintptr_t word) {
+  return runtime.allocations.contains(word) || is_host_address(word);
+}
+
+bool holds_foreign_pointer(std::span<const std::byte> bytes, int device, bool (*is_pointer)(std::uintptr_t)) {
   for (std::size_t at = 0; at + sizeof(std::uintptr_t) <= bytes.size(); at += sizeof(std::uintptr_t)) {
     std::uintptr_t word = 0;
     std::memcpy(&word, &bytes[at], sizeof word);
-    // A small low half marks two neighbouring 32-bit numbers, as in a sampling table.
-    if (std::abs(static_cast<std::int64_t>(static_cast<std::int32_t>(word))) < 0x10000) continue;
-    if (word < 0x500000000000U || word >= 0x1000000000000U || word % alignof(int) != 0 || owns(device, word, 0))
-      continue;
-    unsigned char resident = 0;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    if (mincore(reinterpret_cast<void*>(word / page * page), 1, &resident) == 0) return true;
+    if (!owns(device, word, 0) && is_pointer(word)) return true;
   }
   return false;
 }
@@ -131,7 +143,7 @@ cudaError_t launch(const cudaLaunchConfig_t& config, std::function<void()> kerne
   return guarded([&] {
     if (config.stream->device != current_device) return misuse("a launch on the stream of another device");
     for (const std::span<const std::byte> argument : arguments) {
-      if (holds_foreign_pointer(argument, current_device))
+      if (holds_foreign_pointer(argument, current_device, is_allocation_or_host_address))
         return misuse("a host pointer, or another device's, among a kernel's arguments");
     }
     if (runtime.settings.launches_until_failure-- == 0) return runtime.sticky = cudaErrorLaunchFailure;
@@ -218,7 +230,8 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t size, cudaMe
       return shim::misuse("a copy outside the device's memory");
     if (!shim::owns(shim::kHost, upward ? from : to, size))
       return shim::misuse("an asynchronous copy of memory that is not page-locked");
-    if (upward && shim::holds_foreign_pointer({static_cast<const std::byte*>(from), size}, stream->device))
+    if (upward &&
+        shim::holds_foreign_pointer({static_cast<const std::byte*>(from), size}, stream->device, shim::is_host_address))
       return shim::misuse("a host pointer among the data copied to a device");
     stream->queue.emplace_back([=] {
       std::memcpy(to, from, size);
