@@ -7,7 +7,8 @@ set(POISSONITY_NVCC_FLAGS --fmad=false CACHE INTERNAL "")
 # Each vector build is chosen at run time, so these flags never reach code that every machine runs.
 set(POISSONITY_FLAGS_avx2 -mavx2 -mfma -mbmi -mbmi2 -mf16c -maes -mpclmul -mtune=skylake CACHE INTERNAL "")
 set(POISSONITY_FLAGS_avx512 ${POISSONITY_FLAGS_avx2} -mavx512f -mavx512vl -mavx512dq -mavx512bw -mtune=skylake-avx512 CACHE INTERNAL "")
-set(POISSONITY_FLAGS_neon "" CACHE INTERNAL "")
+# Highway marks all its NEON functions as +crypto. We call none that needs it, so this runs on every 64-bit ARM.
+set(POISSONITY_FLAGS_neon -march=armv8-a+crypto CACHE INTERNAL "")
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(POISSONITY_VECTOR_BUILDS avx2 avx512 CACHE INTERNAL "")
