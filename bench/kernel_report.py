@@ -108,7 +108,8 @@ def double_operations(means: list[int]) -> list[tuple[int, int]]:
         flags=re.MULTILINE,
     )
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["g++", "-x", "assembler", "-", "-o", f"{folder}/count"], input=code, text=True, check=True)
+        assemble = ["g++", "-x", "assembler", "-", "-lm", "-o", f"{folder}/count"]
+        subprocess.run(assemble, input=code, text=True, check=True)
         counts = [subprocess.check_output([f"{folder}/count", str(mean)]).split() for mean in means]
     return [(int(others), int(divisions)) for others, divisions in counts]
 

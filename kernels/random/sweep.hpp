@@ -130,7 +130,12 @@ POISSONITY_FN void sweep_ratios(const Stream<Real>& stream, int n, MaskOf<Real> 
   Cursor last = first;
   POISSONITY_ROLLED
   while (!last.finished()) last.advance();
-  first.per_left_over = 1.0 / (kPatterns - last.owned);
+  // The same bits either way, but on a GPU a division calls a subroutine, for which there are no registers.
+  if constexpr (kOnCudaThreads) {
+    first.per_left_over = reciprocal(static_cast<int>(kPatterns - last.owned));
+  } else {
+    first.per_left_over = 1.0 / (kPatterns - last.owned);
+  }
   place_left_over<Real>(stream, select(wanted, to_real(left_over), Real(0.0)), first, tally);
 }
 
