@@ -3,7 +3,7 @@ poissonity_source_group(poissonity_core catalogue
   catalogue/spec.cpp catalogue/test_catalogue.cpp catalogue/tests.cpp)
 poissonity_source_group(poissonity_core backends
   backends/agreement.cpp backends/callback_processor.cpp backends/choice.cpp backends/cpu_processor.cpp backends/draw.cpp
-  backends/host_processor.cpp backends/reference_processor.cpp backends/tally.cpp)
+  backends/host_processor.cpp backends/reference_processor.cpp backends/repeat_cache.cpp backends/tally.cpp)
 poissonity_source_group(poissonity_core scheduler
   scheduler/checkpoint.cpp scheduler/scheduler.cpp scheduler/task_queue.cpp scheduler/work.cpp support/atomic_file.cpp)
 poissonity_source_group(poissonity_core p_values

@@ -1,8 +1,8 @@
 // The SIMD back end: the choice of instruction set, and the memory that an engine works in.
 #include <algorithm>
-#include <cstdlib>
 
 #include "host/backends/host_processor.hpp"
+#include "host/backends/repeat_cache.hpp"
 #include "host/support/text.hpp"
 #include "kernels/extension.hpp"
 
@@ -31,23 +31,6 @@ std::vector<InstructionSet> usable_sets() {
   return sets;
 }
 
-/// Zeroed doubles on a cache line's boundary. Pages that are never touched cost nothing.
-class AlignedBuffer {
- public:
-  double* renew(std::size_t size) {
-    constexpr std::size_t kLine = 64;
-    std::size_t bytes = size * sizeof(double) + kLine;
-    memory_.reset();
-    memory_.reset(std::calloc(bytes, 1));
-    void* start = memory_.get();
-    if (start == nullptr) throw std::bad_alloc();
-    return static_cast<double*>(std::align(kLine, size * sizeof(double), start, bytes));
-  }
-
- private:
-  std::unique_ptr<void, void (*)(void*)> memory_{nullptr, std::free};
-};
-
 class CpuProcessor final : public HostProcessor {
  public:
   explicit CpuProcessor(const InstructionSet& set) : HostProcessor(set.engine()), set_(set.id) {
@@ -62,10 +45,11 @@ class CpuProcessor final : public HostProcessor {
       return column.extension == nullptr || column.extension->lanes[static_cast<int>(set_)] != nullptr;
     });
     const auto evaluate = vectorised ? engine().evaluate : kernels::engines::portable().evaluate;
+    const kernels::Segment segment = request.draw->segment(request.first, request.count);
+    workspace_.repeats = repeats_.table_for(battery, segment);
     for (;;) {
       double capped = 0;
-      const kernels::Shortage shortage = evaluate(request.draw->segment(request.first, request.count), battery.view(),
-                                                  workspace_, values, stride, capped);
+      const kernels::Shortage shortage = evaluate(segment, battery.view(), workspace_, values, stride, capped);
       if (shortage == kernels::Shortage::none) return static_cast<std::uint64_t>(capped);
       if (shortage == kernels::Shortage::rows) grow_rows(2 * workspace_.rows);
       if (shortage == kernels::Shortage::sparse_rows) grow_sparse_rows(4 * workspace_.sparse_rows);
@@ -74,20 +58,21 @@ class CpuProcessor final : public HostProcessor {
 
   void grow_rows(int rows) {
     const std::size_t doubles = static_cast<std::size_t>(rows) * kernels::kMostLanes;
-    workspace_.tally = tally_.renew(doubles);
-    workspace_.cells = cells_.renew(doubles * kernels::kDoublesPerStoredCell);
+    workspace_.tally = tally_.reserve(doubles);
+    workspace_.cells = cells_.reserve(doubles * kernels::kDoublesPerStoredCell);
     workspace_.rows = rows;
   }
 
   void grow_sparse_rows(int rows) {
-    workspace_.sparse = sparse_.renew(2 * static_cast<std::size_t>(rows));
+    workspace_.sparse = sparse_.reserve(2 * static_cast<std::size_t>(rows));
     workspace_.sparse_rows = rows;
   }
 
   kernels::InstructionSet set_;
-  AlignedBuffer tally_;
-  AlignedBuffer cells_;
-  AlignedBuffer sparse_;
+  AlignedBuffer<double> tally_;
+  AlignedBuffer<double> cells_;
+  AlignedBuffer<double> sparse_;
+  RepeatCache repeats_;
   kernels::Workspace workspace_;
 };
 

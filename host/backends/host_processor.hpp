@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/backends/processor.hpp"
+#include "host/support/aligned_buffer.hpp"
 #include "kernels/simd/engine.hpp"
 
 namespace poissonity {
@@ -22,10 +23,10 @@ class HostProcessor : public Processor {
   [[nodiscard]] const kernels::Engine& engine() const { return engine_; }
 
  private:
-  void sieve(const Request& request, std::size_t columns, std::size_t stride);
+  void sieve(const Request& request, double* values, std::size_t columns, std::size_t stride);
 
   kernels::Engine engine_;
-  std::vector<double> values_;
+  AlignedBuffer<double> values_;
   std::vector<double> kept_;
 };
 

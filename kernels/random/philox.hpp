@@ -64,7 +64,10 @@ POISSONITY_FN void number_lanes(Words& word, std::uint32_t first) {
 POISSONITY_FN Block<Words> philox(const Block<Words>& counter, Key key) {
   const hn::ScalableTag<std::uint32_t> tag;
   using Bits = hn::Vec<hn::ScalableTag<std::uint32_t>>;
-  const auto high_half = [&](auto v) { return hn::BitCast(tag, hn::ShiftRight<32>(hn::BitCast(BitsTag(), v))); };
+  const auto high_half = [&](Bits v) { return hn::BitCast(tag, hn::ShiftRight<32>(hn::BitCast(BitsTag(), v))); };
+  const auto times = [&](Bits v, std::uint32_t factor) {
+    return hn::BitCast(tag, hn::MulEven(v, hn::Set(tag, factor)));
+  };
   Bits x[2][4];
   POISSONITY_UNROLL
   for (int i = 0; i < 4; ++i) {
@@ -72,24 +75,30 @@ POISSONITY_FN Block<Words> philox(const Block<Words>& counter, Key key) {
     x[1][i] = high_half(x[0][i]);
   }
   POISSONITY_UNROLL
-  for (int round = 0; round < kPhiloxRounds; ++round) {
+  for (int round = 1; round < kPhiloxRounds; ++round) {
     POISSONITY_UNROLL
     for (auto& half : x) {
-      const auto product0 = hn::MulEven(half[0], hn::Set(tag, kPhiloxMultiplier0));
-      const auto product1 = hn::MulEven(half[2], hn::Set(tag, kPhiloxMultiplier1));
+      const Bits product0 = times(half[0], kPhiloxMultiplier0);
+      const Bits product1 = times(half[2], kPhiloxMultiplier1);
       half[0] = hn::Xor3(high_half(product1), half[1], hn::Set(tag, key.low));
-      half[1] = hn::BitCast(tag, product1);
+      half[1] = product1;
       half[2] = hn::Xor3(high_half(product0), half[3], hn::Set(tag, key.high));
-      half[3] = hn::BitCast(tag, product0);
+      half[3] = product0;
     }
     key.low += kPhiloxKeyStep0;
     key.high += kPhiloxKeyStep1;
   }
+  // The last round joins the lanes first, which saves half of its work.
+  const auto lows = [](Bits even, Bits odd) { return hn::OddEven(hn::Shuffle2301(odd), even); };
   Block<Words> result;
   POISSONITY_UNROLL
-  for (int i = 0; i < 4; ++i) {
-    const auto odd = hn::BitCast(tag, hn::ShiftLeft<32>(hn::BitCast(BitsTag(), x[1][i])));
-    result.words[i] = Words(hn::BitCast(WordTag(), hn::OddEven(odd, x[0][i])));
+  for (int i = 0; i < 4; i += 2) {
+    Bits even = times(x[0][2 - i], i == 0 ? kPhiloxMultiplier1 : kPhiloxMultiplier0);
+    Bits odd = times(x[1][2 - i], i == 0 ? kPhiloxMultiplier1 : kPhiloxMultiplier0);
+    Bits mixed = hn::Xor3(hn::OddEven(odd, hn::Shuffle2301(even)), lows(x[0][i + 1], x[1][i + 1]),
+                          hn::Set(tag, i == 0 ? key.low : key.high));
+    result.words[i] = Words(hn::BitCast(WordTag(), mixed));
+    result.words[i + 1] = Words(hn::BitCast(WordTag(), lows(even, odd)));
   }
   return result;
 }

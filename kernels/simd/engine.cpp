@@ -5,6 +5,7 @@
 #include "kernels/random/histograms.hpp"
 #include "kernels/sample/window.hpp"
 #include "kernels/simd/lane_sample.hpp"
+#include "kernels/simd/repeats.hpp"
 #include "kernels/simd/sparse_path.hpp"
 #include "kernels/statistics/battery.hpp"
 
@@ -61,23 +62,31 @@ class Evaluator {
         battery_(battery),
         workspace_(workspace),
         stride_(stride),
-        tally_(workspace.tally, workspace.rows) {}
+        tally_(workspace.tally, workspace.rows),
+        repeats_(workspace.repeats, battery, segment.n, stride) {}
 
   [[nodiscard]] Shortage shortage() const { return shortage_; }
   [[nodiscard]] double capped() const { return capped_; }
 
   void run_group(std::uint64_t item, int wanted, double* values) {
+    if (repeats_.crowded()) settle();
     tally_.restart(window_start(segment_.source, segment_.n));
     draw(Stream<Real>(segment_, segment_.key, item), segment_.source, segment_.n, tally_);
     NullFit<Real> null{0.0, 0.0};
-    Mask done = evaluate_lanes(values, segment_.refit, null);
+    Mask done = Real(0.0) == 0.0;
+    if (repeats_.defer(tally_, values)) {
+      null = refit_lanes();
+    } else {
+      done = evaluate_lanes(values, segment_.refit, null);
+    }
     if (segment_.refit != Family::none && any(done)) {
       const bool poisson = segment_.refit == Family::poisson;
       tally_.restart(poisson && any(null.a > 100.0) ? window_start(lowest_lane(select(done, null.a, Real(kInfinity))))
                                                     : 0);
       draw_parametric(Stream<Real>(segment_, segment_.refit_key, item), segment_.refit, select(done, null.a, Real(0.0)),
                       select(done, null.b, Real(0.0)), segment_.n, cap_of_null(segment_.refit), tally_);
-      done = done && evaluate_lanes(replicate_part(values), Family::none, null);
+      if (!all(done) || !repeats_.defer(tally_, replicate_part(values)))
+        done = done && evaluate_lanes(replicate_part(values), Family::none, null);
     }
     if (all(done)) return;
     const unsigned finished = lane_bits(done);
@@ -86,7 +95,28 @@ class Evaluator {
     }
   }
 
+  /// Writes the values of the samples that were left to the table of repeats.
+  [[gnu::noinline, gnu::flatten]] void settle() {
+    repeats_.settle(tally_, [&](auto put) {
+      LaneSample sample(tally_.view(), segment_.n);
+      sample.fit(battery_.needs, sample.total >= 0.0, cells(), workspace_.rows);
+      const bool events = any(sample.total > 0.0);
+      for (int i = 0; i < battery_.size; ++i) {
+        alignas(Real) double lanes[kLanes];
+        evaluate_column(sample, events, i, lanes);
+        put(i, lanes);
+      }
+    });
+  }
+
  private:
+  [[nodiscard, gnu::flatten]] NullFit<Real> refit_lanes() const {
+    if (segment_.refit == Family::none) return {0.0, 0.0};
+    // The usual case apart, so that it pays for the mean alone.
+    if (segment_.refit == Family::poisson) return {LaneSample(tally_.view(), segment_.n).mean, 0.0};
+    return fit_null(LaneSample(tally_.view(), segment_.n), segment_.refit);
+  }
+
   [[nodiscard]] double* replicate_part(double* values) const {
     return values + static_cast<std::size_t>(battery_.width) * stride_;
   }
@@ -98,6 +128,7 @@ class Evaluator {
   /// `events` says whether any lane's sample is not all zeros.
   void evaluate_column(const LaneSample& sample, bool events, int index, double* values) const {
     const Column& column = battery_.columns[index];
+
     events ? kStatistics[static_cast<int>(column.id)](sample, column, values) : store(Real(kUndefined), values);
   }
 
@@ -153,6 +184,7 @@ class Evaluator {
   const Workspace& workspace_;
   std::size_t stride_;
   LaneTally tally_;
+  Repeats repeats_;
   Shortage shortage_ = Shortage::none;
   double capped_ = 0;
 };
@@ -164,6 +196,7 @@ Shortage evaluate(const Segment& segment, const Battery& battery, const Workspac
     const std::uint32_t left = segment.count - start;
     evaluator.run_group(segment.first + start, left < kLanes ? static_cast<int>(left) : kLanes, values + start);
   }
+  evaluator.settle();
   capped = evaluator.capped();
   return evaluator.shortage();
 }
@@ -190,17 +223,28 @@ template <bool kMirrored>
 ProbeCounts probe_side(const Probe& probe, const double* values, std::size_t count, double* kept) {
   const Real low = kMirrored ? -probe.low : probe.low;
   const Real high = kMirrored ? -probe.high : probe.high;
+  const auto beyond = [&](const Real& value) { return kMirrored ? value < high : value > high; };
+  const auto inside = [&](const Real& value) { return !beyond(value) && (kMirrored ? value <= low : value >= low); };
   Real above = 0.0;
+  Real value;
   std::size_t size = 0;
-  for (std::size_t i = 0; i < count; i += kLanes) {
-    Real value;
-    load(value, values + i);
-    const Mask beyond = kMirrored ? value < high : value > high;
-    const Mask inside = !beyond && (kMirrored ? value <= low : value >= low);
-    above = select(beyond, above + 1.0, above);
-    if (!any(inside)) continue;
-    for (unsigned bits = lane_bits(inside); bits != 0; bits &= bits - 1) {
-      kept[size++] = probe.sign * values[i + static_cast<unsigned>(__builtin_ctz(bits))];
+  // A branch on each group would often be mispredicted, so the few that have a value inside are listed first.
+  constexpr std::size_t kAtOnce = 64;
+  for (const double *group = values, *end = values + count; group != end;) {
+    const double* listed[kAtOnce];
+    std::size_t listed_count = 0;
+    const auto left = static_cast<std::size_t>(end - group);
+    for (const double* stop = group + (left < kAtOnce * kLanes ? left : kAtOnce * kLanes); group != stop;
+         group += kLanes) {
+      load(value, group);
+      above = select(beyond(value), above + 1.0, above);
+      listed[listed_count] = group;
+      listed_count += any(inside(value)) ? 1U : 0U;
+    }
+    for (std::size_t i = 0; i < listed_count; ++i) {
+      load(value, listed[i]);
+      for (unsigned bits = lane_bits(inside(value)); bits != 0; bits &= bits - 1)
+        kept[size++] = probe.sign * listed[i][__builtin_ctz(bits)];
     }
   }
   return {static_cast<std::size_t>(sum_of_lanes(above)), size};

@@ -9,7 +9,23 @@ namespace poissonity::kernels {
 
 /// The widest lane count, and so the alignment at which work is cut.
 constexpr int kMostLanes = 16;
-constexpr int kDoublesPerStoredCell = 5;
+constexpr int kDoublesPerStoredCell = 6;
+
+/// The histograms that one battery has met at one n, and their values; see repeats.hpp.
+struct RepeatTable {
+  static constexpr unsigned kIndexBits = 18;
+  static constexpr std::uint32_t kIndexSize = 1U << kIndexBits;
+  static constexpr int kMostListed = 256;
+
+  double* entries = nullptr;       ///< entry 0 stays zeros, which is no histogram's code
+  std::uint16_t* index = nullptr;  ///< entries by hash; 0 is free
+  int entry_size = 0;              ///< in doubles, and whole cache lines
+  int capacity = 0;
+  int size = 1;
+  bool one_stream = true;  ///< whether all entries came from the stream that is being drawn
+  int sought = 0;
+  int missed = 0;
+};
 
 /// Memory that the caller lends to an engine, aligned to 64 bytes.
 struct Workspace {
@@ -17,7 +33,8 @@ struct Workspace {
   double* tally = nullptr;  ///< rows x kMostLanes zeros; left as zeros
   double* cells = nullptr;  ///< rows x kMostLanes x kDoublesPerStoredCell
   int sparse_rows = 0;
-  double* sparse = nullptr;  ///< 2 x sparse_rows
+  double* sparse = nullptr;        ///< 2 x sparse_rows
+  RepeatTable* repeats = nullptr;  ///< may be null
 };
 
 enum class Shortage : std::uint8_t { none, rows, sparse_rows };

@@ -9,12 +9,14 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
+/// Until compare() has passed, and beyond the reach `squares` for good, it holds only `pmf` and `tail`, up to a factor.
 struct StoredCell {
-  LaneReal weight;  ///< the pmf, up to a factor
-  LaneReal later;   ///< the sum of the weights beyond
+  LaneReal pmf;
+  LaneReal tail;
   LaneReal gap;
   LaneReal count;
   LaneReal misfit;
+  MaskOf<LaneReal> own;
 };
 
 /// Each lane's cells are a function of its own histogram: beyond its own range a lane holds exact zeros.
@@ -52,14 +54,21 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
 
   template <Reach kReach = Reach::whole, class Visit>
   POISSONITY_FN void for_each_cell(Visit visit) const {
-    const int size = kReach == Reach::observed ? observed_ : (kReach == Reach::squares ? squares_ : whole_);
+    const StoredCell* cell = cells_;
     Real cdf = 0.0;
     double x = base_;
-    for (const StoredCell* cell = cells_; cell != cells_ + size; ++cell, ++x) {
-      const Real pmf = cell->weight * scale_;
-      cdf = cdf + pmf;
-      visit(Cell<Real, Real>{x, cell->count, cell->count * unit_, pmf, cdf, cell->later * scale_, cell->gap,
-                             cell->misfit, first_ <= x && largest + 1.0 >= x});
+    for (const StoredCell* end = cells_ + (kReach == Reach::observed ? observed_ : squares_); cell != end;
+         ++cell, ++x) {
+      cdf = cdf + cell->pmf;
+      visit(Cell<Real, Real>{x, cell->count, cell->count * unit_, cell->pmf, cdf, cell->tail, cell->gap, cell->misfit,
+                             cell->own});
+    }
+    if constexpr (kReach == Reach::whole) {
+      for (const StoredCell* end = cells_ + whole_; cell != end; ++cell, ++x) {
+        const Real pmf = cell->pmf * scale_;
+        cdf = cdf + pmf;
+        visit(Cell<Real, Real>{x, 0.0, 0.0, pmf, cdf, cell->tail * scale_, 0.0, 0.0, Real(0.0) > 0.0});
+      }
     }
   }
 
@@ -77,7 +86,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     int i = 0;
     for (const int end = observed_; i < end; ++i, x = x + 1.0) {
       weight = select(start == x, 1.0, weight);
-      cells[i].weight = weight;
+      cells[i].pmf = weight;
       at_largest = select(x <= largest, weight, at_largest);
       at_mode = max(at_mode, weight);
       weight = weight * (rate * reciprocal(base_ + i + 1));
@@ -85,7 +94,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     floor = min(at_largest, at_mode * gap_scale(rate)) * kNegligibleShare;
     for (Mask alive = weight > floor; any(alive); alive = weight > floor) {
       if (i == capacity) return false;
-      cells[i].weight = select(alive, weight, 0.0);
+      cells[i].pmf = select(alive, weight, 0.0);
       weight = weight * (rate * reciprocal(base_ + ++i));
     }
     whole_ = i;
@@ -98,13 +107,13 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     Real later = 0.0;
     int i = whole_;
     for (const int end = observed_; i > end;) {
-      cells[--i].later = later;
-      later = later + cells[i].weight;
+      cells[--i].tail = later;
+      later = later + cells[i].pmf;
     }
     for (Real previous = base_ + i - 2.0; i > 0; previous = previous - 1.0) {
-      cells[--i].later = later;
-      const Real weight = select(cells[i].weight > select(previous <= largest, -1.0, floor), cells[i].weight, 0.0);
-      cells[i].weight = weight;
+      cells[--i].tail = later;
+      const Real weight = select(cells[i].pmf > select(previous <= largest, -1.0, floor), cells[i].pmf, 0.0);
+      cells[i].pmf = weight;
       later = later + weight;
     }
     return later;
@@ -133,9 +142,13 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
       above = above - count;
       const Mask started = start <= x;
       const Mask observed = started && x <= beyond;
-      const Real later = cells[i].later;
+      const Real later = cells[i].tail;
+      const Real tail = later * scale;
+      cells[i].pmf = cells[i].pmf * scale;
+      cells[i].tail = tail;
+      cells[i].gap = select(observed || (started && earlier_tail >= negligible), tail - above * unit, 0.0);
       cells[i].count = count;
-      cells[i].gap = select(observed || (started && earlier_tail >= negligible), later * scale - above * unit, 0.0);
+      cells[i].own = observed;
       earlier_tail = later;
       x = x + 1.0;
       if constexpr (kMisfit) {
@@ -144,12 +157,12 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
       }
     }
     for (const int end = whole_; i < end && any(earlier_tail >= negligible); ++i) {
-      cells[i].gap = select(earlier_tail >= negligible, cells[i].later * scale, 0.0);
-      cells[i].count = cells[i].misfit = 0.0;
-      earlier_tail = cells[i].later;
+      const Real later = cells[i].tail;
+      const Real tail = later * scale;
+      cells[i] = {cells[i].pmf * scale, tail, select(earlier_tail >= negligible, tail, 0.0), 0.0, 0.0, Real(0.0) > 0.0};
+      earlier_tail = later;
     }
     squares_ = i;
-    for (const int end = whole_; i < end; ++i) cells[i].gap = cells[i].count = cells[i].misfit = 0.0;
   }
 
   double unit_;

@@ -21,14 +21,15 @@ using HalfWordTag = hn::Half<WordTag>;
 using BitsTag = hn::ScalableTag<std::uint64_t>;
 constexpr int kHalfWidth = static_cast<int>(hn::MaxLanes(DoubleTag()));
 
+// The registers are `mutable` because GCC keeps a const object in memory, unless it has such a member.
 struct Masks {
-  hn::Mask<DoubleTag> low;
-  hn::Mask<DoubleTag> high;
+  mutable hn::Mask<DoubleTag> low;
+  mutable hn::Mask<DoubleTag> high;
 };
 
 struct Reals {
-  hn::Vec<DoubleTag> low;
-  hn::Vec<DoubleTag> high;
+  mutable hn::Vec<DoubleTag> low;
+  mutable hn::Vec<DoubleTag> high;
   Reals() = default;
   // A trivial copy would go through memory in narrower pieces, and stall the load that follows it.
   // NOLINTBEGIN(modernize-use-equals-default, bugprone-unhandled-self-assignment)
@@ -45,7 +46,7 @@ struct Reals {
 };
 
 struct Words {
-  hn::Vec<WordTag> bits;
+  mutable hn::Vec<WordTag> bits;
   Words() = default;
   POISSONITY_FN Words(std::int32_t value) : bits(hn::Set(WordTag(), value)) {}  // NOLINT(google-explicit-constructor)
   POISSONITY_FN explicit Words(hn::Vec<WordTag> vector) : bits(vector) {}
@@ -155,7 +156,9 @@ POISSONITY_FN Reals to_real(const Words& a) {
           hn::PromoteTo(DoubleTag(), hn::UpperHalf(HalfWordTag(), a.bits))};
 }
 POISSONITY_FN Words to_word(const Reals& x) {
-  return Words(hn::Combine(WordTag(), hn::DemoteTo(HalfWordTag(), x.high), hn::DemoteTo(HalfWordTag(), x.low)));
+  // Near this number a double holds a whole number in its low bits.
+  const Reals near = x + 0x1.8p52;
+  return Words(hn::ConcatEven(WordTag(), hn::BitCast(WordTag(), near.high), hn::BitCast(WordTag(), near.low)));
 }
 
 POISSONITY_FN Words with_high_half(const Words& word, const Words& from) {

@@ -13,6 +13,8 @@ using kernels::Family;
 
 class EveryBackend : public OnTarget {};
 class FastBackend : public OnTarget {};
+class VectorBackend : public OnTarget {};
+INSTANTIATE_TEST_SUITE_P(On, VectorBackend, testing::ValuesIn(usable_instruction_sets()), target_name);
 INSTANTIATE_TEST_SUITE_P(On, EveryBackend, testing::ValuesIn(every_target()), target_name);
 INSTANTIATE_TEST_SUITE_P(On, FastBackend, testing::ValuesIn(fast_targets()), target_name);
 
@@ -150,6 +152,35 @@ TEST_P(FastBackend, AValueDependsOnItsOwnHistogramAlone) {
       for (std::size_t t = 0; t < battery.width(); ++t)
         EXPECT_TRUE(same_bits(alone.column(t), together.column(t).subspan(i, 1)))
             << "test " << t << ", sample " << i << ", n = " << draw.n;
+    }
+  }
+}
+
+// A run of under 64 samples never uses the CPU's table of repeated histograms, and a long one does.
+TEST_P(VectorBackend, RepeatedHistogramsGetTheSameBits) {
+  const auto warp = [](std::string_view law, double n, Family null) {
+    return Draw::warp(PreparedLaw::of(parse_law(law)), n, 1, null);
+  };
+  const auto remembering = processor();
+  for (const auto& [tests, draw, count] :
+       {std::tuple(kEveryTest, draw_of("poisson(1.5)", 7), 400U),
+        {kEveryTest, draw_of("poisson(30)", 1), 200},
+        {kEveryTest, draw_of("mixture(0.9995,poisson(0),poisson(5))", 4000), 200},
+        {"kirui", draw_of("poisson(0.3)", 1000), 200},  // counts on both sides of the code's largest digit
+        {"kirui", warp("mixture(0.995,poisson(0.2),poisson(900))", 7, Family::poisson), 2000},
+        {"kirui", Draw::conditional(9, 7, 1), 500},
+        {"mixed_gamma", warp("negative_binomial(2,0.6)", 7, Family::gamma), 500},
+        {"kirui,rueda", warp("poisson(1.2)", 63, Family::poisson),
+         150'000}}) {  // more histograms than there is room for
+    const BatteryPlan battery(columns_of(parse_tests(tests)));
+    const auto plain = processor();
+    constexpr std::uint32_t kShortRun = 48;
+    const ValueBlock all = remembering->values(battery, draw, 0, count);
+    for (std::uint32_t first = 0; first + kShortRun <= count; first += kShortRun) {
+      const ValueBlock part = plain->values(battery, draw, first, kShortRun);
+      for (std::size_t column = 0; column < battery.width() * draw.stages(); ++column)
+        ASSERT_TRUE(same_bits(part.column(column), all.column(column).subspan(first, kShortRun)))
+            << tests << " at n = " << draw.n << ", column " << column << ", from sample " << first;
     }
   }
 }
