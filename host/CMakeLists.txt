@@ -7,7 +7,7 @@ poissonity_source_group(poissonity_core backends
 poissonity_source_group(poissonity_core scheduler
   scheduler/checkpoint.cpp scheduler/scheduler.cpp scheduler/task_queue.cpp scheduler/work.cpp support/atomic_file.cpp)
 poissonity_source_group(poissonity_core p_values
-  inference/checks.cpp inference/limit_laws.cpp inference/nested.cpp inference/p_values.cpp inference/ranked_null.cpp
+  inference/checks.cpp inference/limit_laws.cpp inference/nested.cpp inference/ordered_column.cpp inference/p_values.cpp inference/ranked_null.cpp
   inference/rootogram.cpp inference/simulate.cpp inference/verdict.cpp reference/verify.cpp)
 poissonity_source_group(poissonity_core power
   inference/critical.cpp inference/design.cpp inference/power_jobs.cpp inference/quantiles.cpp inference/sample_size.cpp

@@ -53,8 +53,9 @@ void decide(const NestedBootstrap& nested, const Bootstrap& sample, Tally& tally
   std::vector<double> p_values;
   for (std::size_t t = 0; t < nested.tails.size(); ++t)
     p_values.push_back(std::isnan(sample.observed[t]) ? kNotDefined : sample.counts[t].p_value(nested.tails[t]));
+  const std::span<const double> observed = sample.observed;
   if (nested.combined)
-    p_values.push_back(RankedNull(sample.for_combined, nested.tails).combine(sample.observed).p_value);
+    p_values.push_back(RankedNull(sample.for_combined, nested.tails).combine({&observed, 1})[0].p_value);
   for (std::size_t t = 0; t < p_values.size(); ++t) {
     if (std::isnan(p_values[t])) continue;
     ++tally.defined[t];

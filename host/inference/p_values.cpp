@@ -3,7 +3,6 @@
 #include <cmath>
 #include <map>
 #include <numeric>
-#include <utility>
 
 #include "host/inference/checks.hpp"
 #include "host/inference/limit_laws.hpp"
@@ -64,7 +63,7 @@ void calibrate_asymptotically(Scheduler& scheduler, const std::vector<Sample>& s
 struct SharedNull {
   std::function<Draw()> draw{};
   std::vector<std::size_t> samples{};
-  std::vector<const Values*> observed{};
+  std::vector<std::span<const double>> observed{};
 };
 
 // A job's result holds, for each sample, three counts for each test and then four numbers for `combined`.
@@ -77,12 +76,14 @@ void append_counts(Values& numbers, const Exceedances& counts) {
 /// Holds the replicates' values, and ranks them.
 Job ranking_job(const NullGroup& group, const SharedNull& null, Range range, bool combined) {
   const auto reduce = [&group, &null, combined](Tally& tally) {
-    const RankedNull ranked(std::exchange(tally.blocks, {}), group.tails);
+    RankedNull ranked(tally.blocks, group.tails);
+    const auto combinations =
+        combined ? ranked.combine(null.observed) : std::vector<RankedNull::Combined>(null.observed.size());
     Values numbers;
-    for (const Values* observed : null.observed) {
+    for (std::size_t s = 0; s < null.observed.size(); ++s) {
       for (std::size_t t = 0; t < group.tests.size(); ++t)
-        append_counts(numbers, ranked.exceedances(t, (*observed)[t]));
-      const RankedNull::Combined all = combined ? ranked.combine(*observed) : RankedNull::Combined();
+        append_counts(numbers, ranked.exceedances(t, null.observed[s][t]));
+      const RankedNull::Combined& all = combinations[s];
       numbers.insert(numbers.end(),
                      {all.smallest_p, all.p_value, all.standard_error, static_cast<double>(ranked.any_defined())});
     }
@@ -100,10 +101,10 @@ Job ranking_job(const NullGroup& group, const SharedNull& null, Range range, boo
 Job counting_job(const NullGroup& group, const SharedNull& null, Range range) {
   const auto work = [&group, &null] {
     Work made{group.battery, null.draw()};
-    for (const Values* observed : null.observed) {
+    for (const std::span<const double> observed : null.observed) {
       for (std::size_t t = 0; t < group.tests.size(); ++t) {
-        made.sieve.bounds.push_back({static_cast<int>(t), lowest_tie((*observed)[t]), kInfinite});
-        made.sieve.bounds.push_back({static_cast<int>(t), -kInfinite, highest_tie((*observed)[t])});
+        made.sieve.bounds.push_back({static_cast<int>(t), lowest_tie(observed[t]), kInfinite});
+        made.sieve.bounds.push_back({static_cast<int>(t), -kInfinite, highest_tie(observed[t])});
       }
     }
     made.sieve.starts.resize(made.sieve.bounds.size() + 1);
@@ -139,7 +140,7 @@ std::vector<SharedNull> share_nulls(const std::vector<Sample>& samples, const st
       return conditional ? Draw::conditional(a, n, seed) : Draw::null(family, a, b, n, seed);
     };
     null.samples.push_back(s);
-    null.observed.push_back(&observed[s]);
+    null.observed.emplace_back(observed[s]);
   }
   std::vector<SharedNull> list;
   list.reserve(nulls.size());
@@ -148,8 +149,9 @@ std::vector<SharedNull> share_nulls(const std::vector<Sample>& samples, const st
 }
 
 /// Fills one sample's rows from its part of each job's result.
-void report_sample(const NullGroup& group, const Values& observed, std::span<const std::span<const double>> parts,
-                   std::int64_t replicates, bool combined, std::vector<TestRow>& rows) {
+void report_sample(const NullGroup& group, std::span<const double> observed,
+                   std::span<const std::span<const double>> parts, std::int64_t replicates, bool combined,
+                   std::vector<TestRow>& rows) {
   for (std::size_t t = 0; t < group.tests.size(); ++t) {
     TestRow& row = rows[group.members[t]];
     Exceedances counts;
@@ -197,7 +199,7 @@ void calibrate_by_simulation(Scheduler& scheduler, const std::vector<Sample>& sa
       std::vector<std::span<const double>> parts;
       for (std::size_t job = 0; job < jobs_each; ++job)
         parts.push_back(std::span(numbers[i * jobs_each + job]).subspan(member * stride, stride));
-      report_sample(group, *nulls[i].observed[member], parts, options.replicates, combined,
+      report_sample(group, nulls[i].observed[member], parts, options.replicates, combined,
                     result.samples[nulls[i].samples[member]].rows);
     }
   }

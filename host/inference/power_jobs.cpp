@@ -37,7 +37,7 @@ class Outcomes {
   Values numbers_;
 };
 
-Values ranked_critical_values(const Calibration& calibration, const RankedNull& null) {
+Values ranked_critical_values(const Calibration& calibration, RankedNull null) {
   Values values;
   for (const Target& target : *calibration.targets) {
     const std::uint64_t defined = null.defined(target.test);
@@ -132,7 +132,7 @@ std::vector<Job> null_jobs(const Calibration& calibration, const std::function<D
   std::vector<Job> jobs;
   if (calibration.combined) {
     const auto reduce = [&calibration](Tally& tally) {
-      return ranked_critical_values(calibration, RankedNull(std::exchange(tally.blocks, {}), calibration.group.tails));
+      return ranked_critical_values(calibration, RankedNull(tally.blocks, calibration.group.tails));
     };
     jobs.push_back(single_stage_job(
         {0, std::min(calibration.replicates, kMostCombinedReplicates)},

@@ -47,13 +47,15 @@ struct Counts {
     }
   }
 
-  /// The same, falling. Lanes get every row, so the steps between visits never depend on a neighbour.
+  /// The same, falling to `lowest`. Lanes get every row, so the steps between visits never depend on a neighbour.
   template <class Visit>
-  POISSONITY_FN void for_each_row_downward(Visit visit) const {
+  POISSONITY_FN void for_each_row_downward(Visit visit, int lowest = 0) const {
+    int last = 0;
+    while (last < lowest && last < rows.rows() && rows.value(last) < lowest) ++last;
     POISSONITY_ROLLED
-    for (int row = rows.rows() - 1; row >= 0; --row) {
+    for (int row = rows.rows() - 1; row >= last; --row) {
       const Real count = rows.count(row);
-      if (kWidth < Real >> 1 || any(count > 0.0)) visit(rows.value(row), count);
+      if (kWidth<Real> != 1 || any(count > 0.0)) visit(rows.value(row), count);
     }
   }
 

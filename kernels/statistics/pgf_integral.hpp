@@ -21,24 +21,40 @@ struct PgfPoint {
 template <class S, class Real = typename S::Real>
 class EmpiricalPgf {
  public:
-  POISSONITY_FN explicit EmpiricalPgf(const S& s) : s_(s), zeros_(s.count_up_to(0)), ones_(s.count_up_to(1) - zeros_) {}
+  POISSONITY_FN explicit EmpiricalPgf(const S& s)
+      : s_(s),
+        zeros_(s.count_up_to(0)),
+        ones_(s.count_up_to(1) - zeros_),
+        far_from_zero_(any(s.smallest > kWalkedFrom)) {}
 
   /// Horner's rule over the values from 2 up.
   [[nodiscard]] POISSONITY_FN PgfPoint<Real> at(const Real& t, const Real& log_t, const Real& rest) const {
     Real values = 0.0;
     Real slopes = 0.0;
     double previous = -1;
-    s_.for_each_row_downward([&](double x, const Real& count) {
-      if (x < 2) return;
-      const Real step = previous - x <= 1 ? t : exp(Real((previous - x) * log_t));
-      const Real factor = select(s_.smallest <= x, step, Real(1.0));
+    const auto take = [&](const Real& factor, double x, const Real& count) {
       values = mul_add(values, factor, count);
       slopes = mul_add(slopes, factor, count * x);
       previous = x;
-    });
-    const Real lowest = max(s_.smallest, Real(previous));
+    };
+    const Real end = far_from_zero_ ? select(s_.smallest > kWalkedFrom, s_.smallest, Real(2.0)) : Real(2.0);
+    if (kWidth<Real> != 1 && !far_from_zero_) {
+      s_.for_each_row_downward([&](double x, const Real& count) { take(t, x, count); }, 2);
+    } else {
+      s_.for_each_row_downward(
+          [&](double x, const Real& count) {
+            const Real step = previous - x <= 1 ? t : exp(Real((previous - x) * log_t));
+            take(select(end <= x, step, Real(1.0)), x, count);
+          },
+          2);
+    }
+    POISSONITY_ROLLED
+    while (previous > 2 && previous <= kWalkedFrom) take(select(end < previous, t, Real(1.0)), previous - 1, 0.0);
     Real lift = t;
-    if (any(lowest > 2.0)) lift = select(lowest > 2.0, exp(Real((lowest - 1.0) * log_t)), t);
+    if (far_from_zero_ || previous > 2) {
+      const Real lowest = max(end, Real(previous));
+      lift = select(lowest > 2.0, exp(Real((lowest - 1.0) * log_t)), t);
+    }
     values = values * lift * t;
     slopes = slopes * lift;
     const double unit = 1 / s_.n;
@@ -47,9 +63,13 @@ class EmpiricalPgf {
   }
 
  private:
+  /// From a smallest value up to this, walking down to 2 is cheaper than an exponential.
+  static constexpr double kWalkedFrom = 16;
+
   const S& s_;
   Real zeros_;
   Real ones_;
+  bool far_from_zero_;
 };
 
 /// The step of the trapezoid rule in ln u, for t = e^-u. Its error is below 1e-11.

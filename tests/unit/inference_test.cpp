@@ -3,9 +3,11 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <random>
 #include <thread>
 
 #include "host/inference/quantiles.hpp"
+#include "host/inference/ranked_null.hpp"
 #include "host/scheduler/scheduler.hpp"
 #include "host/support/text.hpp"
 #include "tests/unit/support.hpp"
@@ -82,6 +84,57 @@ double literal_p(const std::vector<double>& all, double own, Tail tail) {
   return std::min(
       1.0, static_cast<double>(tail == Tail::upper ? up : (tail == Tail::lower ? down : 2 * std::min(up, down))) /
                static_cast<double>(defined.size()));
+}
+
+/// Columns with atoms, chains of near ties, heavy tails, infinities and undefined values.
+ValueBlock awkward_block(std::mt19937_64& random, std::uint64_t count) {
+  ValueBlock block{.count = count};
+  for (int column = 0; column < 4; ++column) {
+    for (std::uint64_t i = 0; i < count; ++i) {
+      const double u = static_cast<double>(random() % 100'000 + 1) * 1e-5;
+      const std::array kinds{std::floor(9 * u * u), 1 + std::floor(900 * u) * 3e-10, std::tan(3.14159 * u),
+                             std::exp(1 / u)};
+      block.values.push_back(random() % 4 == 0 ? kNotDefined : kinds.at(static_cast<std::size_t>(column)));
+    }
+  }
+  return block;
+}
+
+TEST(Combined, RanksAwkwardValuesAsALiteralCountDoes) {
+  std::mt19937_64 random(1);  // NOLINT(cert-msc51-cpp): a seeded test
+  const std::vector tails{Tail::both, Tail::lower, Tail::both, Tail::upper};
+  const std::vector blocks{awkward_block(random, 37), awkward_block(random, 250), awkward_block(random, 113)};
+  // Each replicate's smallest p-value, after the sample's own; NaN where no test is defined.
+  const auto smallest_p = [&](std::span<const double> sample, bool counted) {
+    std::vector<double> minima(401, kNotDefined);
+    for (std::size_t t = 0; t < tails.size(); ++t) {
+      std::vector<double> all{sample[t]};
+      for (const ValueBlock& block : blocks) std::ranges::copy(block.column(t), std::back_inserter(all));
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        Exceedances counts{.defined = counted ? 0U : 1U};
+        counts.add(all[i], all);
+        if (!std::isnan(all[i]))
+          minima[i] =
+              std::fmin(minima[i], Exceedances::share(tails[t], counts.at_least, counts.at_most, counts.defined));
+      }
+    }
+    return minima;
+  };
+  std::vector<std::vector<double>> samples(9);
+  for (std::vector<double>& sample : samples) sample = awkward_block(random, 1).values;
+  RankedNull null(blocks, tails);
+  const auto results = null.combine(std::vector<std::span<const double>>(samples.begin(), samples.end()));
+  for (std::size_t s = 0; s < samples.size(); ++s) {
+    const std::vector<double> minima = smallest_p(samples[s], true);
+    EXPECT_EQ(results[s].smallest_p, minima[0]);
+    EXPECT_EQ(results[s].p_value,
+              static_cast<double>(std::ranges::count_if(minima, [&](double m) { return m <= minima[0]; })) /
+                  static_cast<double>(defined_falling(minima, 1).size()));
+  }
+  const std::vector<double> falling = defined_falling(smallest_p(std::vector(4, kNotDefined), false), 1);
+  ASSERT_EQ(null.any_defined(), falling.size());
+  for (const std::size_t rank : {std::size_t{20}, std::size_t{1}, falling.size(), std::size_t{150}})
+    EXPECT_EQ(null.smallest_p_of_rank(rank), falling[falling.size() - rank]);
 }
 
 TEST(Combined, FollowsItsDefinition) {
