@@ -6,10 +6,6 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA::reproducible {
 
-// ln 2 in two parts, the first with enough trailing zeros for an exact product with an exponent.
-constexpr double kLn2High = 0x1.62e42feep-1;
-constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
-
 template <class Real, class... Rest>
 POISSONITY_FN Real polynomial(const Real& x, double constant, Rest... rest) {
   if constexpr (sizeof...(rest) == 0) {
@@ -42,7 +38,6 @@ POISSONITY_FN Real twice_atanh(const Real& z) {
 /// ln(a / b) for positive a and b, accurate also when they are close.
 template <class Real>
 POISSONITY_FN Real log_ratio(const Real& a, const Real& b) {
-  constexpr double kRoot2 = 1.4142135623730951;
   Real k = clamp(binary_exponent(a) - binary_exponent(b), -1020, 1020);
   const Real near = b * power_of_two(k);
   k = select(a > near * kRoot2, k + 1.0, select(a * kRoot2 < near, k - 1.0, k));

@@ -30,6 +30,10 @@ constexpr double kInfinity = __builtin_huge_val();
 /// Marks an undefined statistic on its way out of a kernel. Every consumer tests for it first.
 constexpr double kUndefined = __builtin_nan("");
 constexpr double kLn2 = 0.6931471805599453094;
+// ln 2 in two parts, the first with enough trailing zeros for an exact product with an exponent.
+constexpr double kLn2High = 0x1.62e42feep-1;
+constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
+constexpr double kRoot2 = 1.4142135623730951;
 constexpr double kPi = 3.14159265358979323846;
 constexpr std::int32_t kLowestWord = -2147483647 - 1;
 constexpr std::int32_t kHighestWord = 2147483647;

@@ -50,7 +50,8 @@ POISSONITY_OUTLINED Opening<Real> opening_at(const S& s, const Column& column, R
     const Real weight =
         kCloseness == Closeness::likelihood
             ? count
-            : sqrt(count) * exp(max(Real(0.5 * (single.at(x) + fitted_log_pmf(s, log_mean, column, x))), Real(-300.0)));
+            : sqrt(count) *
+                  bounded_exp(max(Real(0.5 * (single.at(x) + fitted_log_pmf(s, log_mean, column, x))), Real(-300.0)));
     const Real change = expm1(clamp(added.at(x), -40, 150));
     slope = mul_add(weight, change, slope);
     bend = mul_add(weight * change, change, bend);
@@ -62,11 +63,11 @@ POISSONITY_OUTLINED Opening<Real> opening_at(const S& s, const Column& column, R
   return {root, slope / sqrt(curvature), slope / curvature * (kCloseness == Closeness::affinity ? 2.0 : 1.0)};
 }
 
-/// A climb from the most promising small component with a mean between `centre` and `end`. A weak optimum
+/// A start at the most promising small component with a mean between `centre` and `end`. A weak optimum
 /// has a basin too narrow for any fixed start, most of all in a large sample.
 template <Closeness kCloseness, class S, class Real = typename S::Real>
-POISSONITY_FN Real climb_from_opening(const S& s, const Column& column, const Real& centre, const Real& end,
-                                      const Real& single, const Real& best) {
+POISSONITY_FN void start_from_opening(const S& s, const Column& column, const Real& centre, const Real& end,
+                                      MixtureSearch<kCloseness, S>& search) {
   constexpr int kGrid = 6;
   constexpr int kZooms = 2;
   Real step = (sqrt(end) - sqrt(centre)) * (1.0 / kGrid);
@@ -83,25 +84,22 @@ POISSONITY_FN Real climb_from_opening(const S& s, const Column& column, const Re
   }
   const Real w = min(max(abs(chosen.weight), Real(0.01 / s.n)), Real(0.3));
   const Real other = max(Real((centre - w * square(chosen.root)) / (1.0 - w)), Real(0.5 * centre));
-  return climb_mixture<kCloseness, S, Real>(s, column, w, square(chosen.root), other, s.largest > s.smallest, single,
-                                            best);
+  search.start_from(w, square(chosen.root), other, s.largest > s.smallest);
 }
 
-/// The best height from five starts about `centre`, which suffice for samples that look at all Poisson:
+/// Five starts about `centre`, which suffice for samples that look at all Poisson:
 /// an even split, a component at either end, and the best opening on either side.
 template <Closeness kCloseness, class S, class Real = typename S::Real>
-POISSONITY_FN Real climb_near(const S& s, const Column& column, const Real& centre, const Real& single) {
+POISSONITY_FN void start_near(const S& s, const Column& column, const Real& centre,
+                              MixtureSearch<kCloseness, S>& search) {
   const Real sd = sqrt(centre);
   const auto varied = s.largest > s.smallest;
   const double one = 1 / max(s.n, 2.0);
-  Real best = single;
-  best = climb_mixture<kCloseness, S, Real>(s, column, 0.5, max(Real(centre - 0.5 * sd), Real(0.3 * centre)),
-                                            centre + 0.5 * sd, varied, single, best);
-  best = climb_mixture<kCloseness, S, Real>(s, column, max(one, 0.03), s.smallest + 0.02 * min(centre, Real(1.0)),
-                                            centre, varied, single, best);
-  best = climb_mixture<kCloseness, S, Real>(s, column, one, s.largest, centre, varied, single, best);
-  best = climb_from_opening<kCloseness>(s, column, centre, s.smallest, single, best);
-  return climb_from_opening<kCloseness>(s, column, centre, s.largest, single, best);
+  search.start_from(0.5, max(Real(centre - 0.5 * sd), Real(0.3 * centre)), centre + 0.5 * sd, varied);
+  search.start_from(max(one, 0.03), s.smallest + 0.02 * min(centre, Real(1.0)), centre, varied);
+  search.start_from(one, s.largest, centre, varied);
+  start_from_opening(s, column, centre, s.smallest, search);
+  start_from_opening(s, column, centre, s.largest, search);
 }
 
 /// Samples that may hold clusters: clearly overdispersed, or too small to fill their range.
@@ -114,7 +112,8 @@ POISSONITY_FN MaskOf<Real> may_be_clustered(const S& s) {
 /// 2 n (max sum f ln q - sum f ln p).
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real mixture_lrt(const S& s, const Column& column) {
-  Real best = climb_near<Closeness::likelihood, S, Real>(s, column, s.mean, 0.0);
+  MixtureSearch<Closeness::likelihood, S> search(s, column, 0.0);
+  start_near(s, column, s.mean, search);
   // Likelihood must account for every observation, so each further start splits the sample in two.
   auto open = may_be_clustered(s);
   for (Real anchor = s.smallest; any(open);) {
@@ -127,9 +126,9 @@ POISSONITY_FN Real mixture_lrt(const S& s, const Column& column) {
       size = select(anchor > x, size + count, size);
       sum = select(anchor > x, sum + count * x, sum);
     });
-    best = climb_mixture<Closeness::likelihood, S, Real>(s, column, size * (1 / s.n), sum / size,
-                                                         (s.total - sum) / (s.n - size), open, 0.0, best);
+    search.start_from(size * (1 / s.n), sum / size, (s.total - sum) / (s.n - size), open);
   }
+  const Real best = search.best();
   return select(best >= kNoGain, 2 * s.n * best, Real(0.0));
 }
 
@@ -148,7 +147,7 @@ POISSONITY_OUTLINED Real climb_single(const S& s, const Column& column, Real& me
     Real second = 0.0;
     s.for_each_count([&](double x, const Real& count) {
       const Real log_pmf = law.at(x) + fitted_log_pmf(s, log_mean, column, x);
-      const Real term = sqrt(Real(count * (1 / s.n))) * exp(max(Real(0.5 * log_pmf), Real(-300.0)));
+      const Real term = sqrt(Real(count * (1 / s.n))) * bounded_exp(max(Real(0.5 * log_pmf), Real(-300.0)));
       affinity = affinity + term;
       first = mul_add(term, x - trial, first);
       second = mul_add(term, square(Real(x - trial)), second);
@@ -180,18 +179,19 @@ POISSONITY_FN Real mixture_hellinger(const S& s, const Column& column) {
     centre = select(affinity > single, mean, centre);
     single = max(single, affinity);
   }
-  Real best = climb_near<Closeness::affinity>(s, column, centre, single);
+  MixtureSearch<Closeness::affinity, S> search(s, column, single);
+  start_near(s, column, centre, search);
   // The affinity may ignore whole clusters. Each anchor is tried beside the best single law, and beside the next
   // anchor.
   open = clustered;
   for (Real anchor = s.smallest; any(open);) {
     const Real next = next_anchor(s, anchor);
-    best = climb_mixture<Closeness::affinity, S, Real>(s, column, 0.3, anchor + 0.05, centre, open, single, best);
+    search.start_from(0.3, anchor + 0.05, centre, open);
     open = open && next < kInfinity;
-    if (any(open))
-      best = climb_mixture<Closeness::affinity, S, Real>(s, column, 0.5, anchor + 0.05, next, open, single, best);
+    search.start_from(0.5, anchor + 0.05, next, open);
     anchor = next;
   }
+  const Real best = search.best();
   return select(2.0 * (best - single) >= kNoGain, 8 * s.n * (best - single), Real(0.0));
 }
 

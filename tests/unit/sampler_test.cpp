@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/support/distributions.hpp"
+#include "kernels/numbers/bounded.hpp"
 #include "kernels/random/variates.hpp"
 #include "tests/unit/support.hpp"
 
@@ -95,6 +96,13 @@ TEST(ReproducibleFunctions, AreAccurate) {
     EXPECT_NEAR(own::log1p(-small) / std::log1p(-small), 1, 1e-15);
     EXPECT_NEAR(own::sin_pi(small) / std::sin(kernels::kPi * small), 1, 1e-15);
     EXPECT_NEAR(own::log_poisson_pmf<double>(std::abs(i), 350), std::log(poisson_pmf(350)(std::abs(i))), 1e-11);
+  }
+}
+
+TEST(BoundedFunctions, AreAccurate) {
+  for (int i = -1000; i <= 1000; ++i) {
+    EXPECT_NEAR(kernels::bounded_exp(0.7 * i) / std::exp(0.7 * i), 1, 1e-15);
+    EXPECT_NEAR(kernels::bounded_log(1.5 + 5e-4 * i), std::log(1.5 + 5e-4 * i), 3e-16);
   }
 }
 
