@@ -39,7 +39,7 @@ target_compile_options(poissonity_settings INTERFACE
 # The CUDA back end is apart from the core, so that the tests can swap it for the same source on the CPU shim.
 set(POISSONITY_CUDA_HOST_SOURCES ${PROJECT_SOURCE_DIR}/host/backends/cuda_processor.cpp ${PROJECT_SOURCE_DIR}/host/backends/cuda_survey.cpp)
 set(POISSONITY_CUDA_KERNEL_SOURCES ${PROJECT_SOURCE_DIR}/kernels/cuda/statistics.cu ${PROJECT_SOURCE_DIR}/kernels/cuda/sieve.cu
-  ${PROJECT_SOURCE_DIR}/kernels/cuda/ordinary.cu)
+  ${PROJECT_SOURCE_DIR}/kernels/cuda/ordinary.cu ${PROJECT_SOURCE_DIR}/kernels/cuda/draw.cu)
 if(POISSONITY_HAS_NVCC)
   find_package(CUDAToolkit REQUIRED)
   add_library(poissonity_gpu OBJECT ${POISSONITY_CUDA_KERNEL_SOURCES} ${POISSONITY_CUDA_HOST_SOURCES})

@@ -2,7 +2,7 @@
 
     python3 bench/kernel_report.py [--check]
 
-It needs nvcc and no GPU, and measures no time. With --check it covers only the ordinary kernels, and fails if
+It needs nvcc and no GPU, and measures no time. With --check it covers only the ordinary and drawing kernels, and fails if
 they miss their budgets.
 """
 
@@ -24,8 +24,9 @@ CELLS_AT_MEAN_10 = 54
 # Double-precision instructions a second: multiprocessors x units x boost clock.
 CARDS = {"A100": 108 * 32 * 1.41e9, "GeForce RTX 4090": 128 * 2 * 2.52e9}
 NAMES = {
-    "ordinary_swept": "ordinary, n <= 512",
-    "Light": "ordinary, any sampler",
+    "ordinary_swept": "ordinary, drawing for itself",
+    "ordinary_stored": "ordinary, on drawn samples",
+    "draw_stored": "drawing, any sampler",
     "Heavy": "heavy statistics",
     "Fitting": "mixture fits",
     "sparse": "sparse samples",
@@ -41,22 +42,18 @@ class Kernel:
     spilled: int
 
     def occupancy(self) -> float:
-        """At means up to 10: with 16-bit counts for the lean kernel, and 32-bit ones for the rest."""
+        """At means up to 10. One kernel uses shared memory, for 16-bit counts and a table of up to 64 values."""
         threads, shared = LIMITS[self.architecture]
-        words = (
-            0
-            if self.name == NAMES["sparse"]
-            else CELLS_AT_MEAN_10 // (2 if self.name == NAMES["ordinary_swept"] else 1)
-        )
-        block_bytes = 4 * (words * THREADS + 2 * 64) + 1024
+        words = CELLS_AT_MEAN_10 // 2 * THREADS + 2 * 64 if self.name == NAMES["ordinary_swept"] else 0
+        block_bytes = 4 * words + 1024
         warps_by_registers = 4 * (16384 // (-(-self.registers // 8) * 8 * 32))
         return min(threads // THREADS, shared // block_bytes, warps_by_registers * 32 // THREADS) * THREADS / threads
 
     def misses_budget(self) -> bool:
-        if self.name == NAMES["ordinary_swept"]:
+        if self.name.startswith("ordinary"):
             return self.spilled > 0 or self.stack > 0 or self.occupancy() < 0.5
-        # Its stack holds the arguments of the samplers' calls; a histogram would take far more.
-        return self.name == NAMES["Light"] and (self.spilled > 0 or self.stack > 192)
+        # Its stack holds the arguments of the samplers' calls.
+        return self.name == NAMES["draw_stored"] and (self.spilled > 0 or self.stack > 320)
 
 
 def compiled(source: str, architecture: int) -> list[Kernel]:
@@ -128,7 +125,7 @@ def print_model() -> None:
 
 def main() -> int:
     checking = "--check" in sys.argv
-    jobs = [(source, sm) for source in ["ordinary.cu", *([] if checking else ["statistics.cu"])] for sm in LIMITS]
+    jobs = [(source, sm) for source in ["ordinary.cu", "draw.cu", *([] if checking else ["statistics.cu"])] for sm in LIMITS]
     with ThreadPoolExecutor(2) as pool:
         kernels = [kernel for found in pool.map(lambda job: compiled(*job), jobs) for kernel in found]
     print("| kernel | GPU | registers | stack bytes | spilled bytes | occupancy |\n|---|---|---:|---:|---:|---:|")

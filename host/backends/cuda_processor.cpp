@@ -1,6 +1,7 @@
 // The CUDA back end: one stream on one device. It packs many requests into one launch.
 #include <algorithm>
 #include <deque>
+#include <utility>
 
 #include "host/backends/cuda_memory.hpp"
 #include "host/backends/processor.hpp"
@@ -16,7 +17,7 @@ using cuda::Counter;
 using gpu::check;
 constexpr std::size_t kBlock = cuda::kThreadsPerBlock;
 
-/// The most that a batch's values, and its sparse histograms, may each take of a device.
+/// The most that a batch's values, its stored histograms and its sparse ones may each take of a device.
 constexpr std::size_t kBufferBytes = std::size_t{256} << 20U;
 constexpr std::size_t kMostSlots = std::size_t{1} << 20U;
 
@@ -47,6 +48,7 @@ std::vector<KernelGroup> group_by_kernel(const BatteryPlan& battery) {
     if (group == groups.end()) group = groups.insert(group, {kernel, column.extension, {}});
     group->columns.push_back(column);
   }
+  std::ranges::stable_sort(groups, {}, &KernelGroup::kernel);
   return groups;
 }
 
@@ -59,6 +61,8 @@ bool is_swept(const kernels::Segment& segment) {
   return poisson ? source.a <= kernels::kHighestSweptMean
                  : source.kind == kernels::SourceKind::table && kernels::table_is_swept(segment.n, source.table.size);
 }
+
+int stored_rows(const Draw& draw) { return std::clamp(draw.span(), 1, cuda::kMostStoredRows); }
 
 class CudaProcessor final : public Processor {
  public:
@@ -102,11 +106,14 @@ class CudaProcessor final : public Processor {
 
  private:
   [[nodiscard]] std::vector<Part> plan_batch(const BatteryPlan& battery, const std::deque<Request>& waiting) const {
-    const std::size_t room = std::min(slot_limit_, slots_for(kBufferBytes / (2 * sizeof(double) * battery.width())));
+    std::size_t room = std::min(slot_limit_, slots_for(kBufferBytes / (2 * sizeof(double) * battery.width())));
     std::vector<Part> parts;
     for (std::size_t slot = 0; slot < room && parts.size() < waiting.size();
          slot += slots_for(parts.back().request.count)) {
       Request request = waiting[parts.size()];
+      room = std::min(room,
+                      slots_for(kBufferBytes / sizeof(std::int32_t) / cuda::stored_words(stored_rows(*request.draw))));
+      if (slot >= room) break;
       request.count = static_cast<std::uint32_t>(std::min<std::size_t>(request.count, room - slot));
       parts.push_back({request, slot, battery.width() * request.draw->stages()});
     }
@@ -115,7 +122,7 @@ class CudaProcessor final : public Processor {
 
   bool shrink(std::size_t slots) {
     check(cudaStreamSynchronize(stream_), "cudaStreamSynchronize");
-    for (gpu::DeviceBuffer* buffer : {&inputs_, &values_, &wide_, &sparse_, &counters_, &kept_, &scratch_})
+    for (gpu::DeviceBuffer* buffer : {&inputs_, &values_, &stored_, &wide_, &sparse_, &counters_, &kept_, &scratch_})
       buffer->release();
     for (gpu::PinnedBuffer* buffer : {&staged_, &host_counters_, &host_results_}) buffer->release();
     slot_limit_ = slots_for(slots / 2);
@@ -133,6 +140,7 @@ class CudaProcessor final : public Processor {
       if (sieve != nullptr) counter_count += part.columns + sieve->probes.size() + sieve->rejection_count();
       columns = std::max(columns, part.columns);
     }
+    std::vector<KernelGroup> groups = group_by_kernel(battery);
     cuda::Launch launch = shape(parts);
     cuda::Batch& batch = launch.batch;
     auto* counters = counters_.reserve<Counter>(counter_count);
@@ -141,11 +149,12 @@ class CudaProcessor final : public Processor {
     batch.capped = counters + kTotals;
     batch.values = values_.reserve<double>((columns + 2) * batch.slots);
     batch.nulls = batch.values + columns * batch.slots;
+    if (!launch.swept || (!groups.empty() && groups.back().kernel != kernels::KernelClass::light))
+      batch.stored = stored_.reserve<std::int32_t>(cuda::stored_words(batch.stored_rows) * batch.slots);
     batch.wide = wide_.reserve<std::uint8_t>(batch.slots);
     batch.sparse = sparse_.reserve<double>(2 * kBlock * static_cast<std::size_t>(sparse_rows_) *
                                            static_cast<std::size_t>(batch.sparse_blocks));
 
-    std::vector<KernelGroup> groups = group_by_kernel(battery);
     gpu::Packer measure;
     pack(measure, battery, parts, counters, batch, groups);
     char* staged = staged_.reserve(measure.size());
@@ -155,15 +164,8 @@ class CudaProcessor final : public Processor {
     check(cudaMemcpyAsync(inputs, staged, packer.size(), cudaMemcpyHostToDevice, stream_), "cudaMemcpyAsync");
     check(cudaMemsetAsync(counters, 0, counter_count * sizeof(Counter), stream_), "cudaMemsetAsync");
 
-    for (const KernelGroup& group : groups) {
-      launch.battery = group.on_device;
-      for (batch.stage = 0; batch.stage < static_cast<int>(columns / battery.width()); ++batch.stage) {
-        check(group.extension != nullptr ? group.extension->launch(&launch)
-                                         : cuda::launch_statistics(group.kernel, launch),
-              "a kernel launch");
-      }
-      batch.capped = nullptr;
-    }
+    for (batch.stage = 0; batch.stage < static_cast<int>(columns / battery.width()); ++batch.stage)
+      launch_stage(launch, groups);
     if (counter_count > kTotals + parts.size()) check(cuda::launch_counting(batch, stream_), "a kernel launch");
     fetch(counts, counters, counter_count);
     const cuda::Totals totals{counts[0], counts[1]};
@@ -177,12 +179,27 @@ class CudaProcessor final : public Processor {
     return true;
   }
 
+  /// Light statistics come first, and draw swept samples for themselves. All others share one drawing.
+  static void launch_stage(cuda::Launch launch, const std::vector<KernelGroup>& groups) {
+    bool drawn = false;
+    for (const KernelGroup& group : groups) {
+      launch.swept = launch.swept && group.kernel == kernels::KernelClass::light;
+      if (!launch.swept && !std::exchange(drawn, true)) check(cuda::launch_drawing(launch), "a kernel launch");
+      launch.battery = group.on_device;
+      check(
+          group.extension != nullptr ? group.extension->launch(&launch) : cuda::launch_statistics(group.kernel, launch),
+          "a kernel launch");
+      launch.batch.capped = nullptr;
+    }
+  }
+
   [[nodiscard]] cuda::Launch shape(const std::vector<Part>& parts) const {
     cuda::Launch launch{.stream = stream_, .device = device_, .swept = true};
     cuda::Batch& batch = launch.batch;
     for (const Part& part : parts) {
       const kernels::Segment segment = part.request.draw->segment(0, 0);
       launch.swept = launch.swept && is_swept(segment);
+      batch.stored_rows = std::max(batch.stored_rows, stored_rows(*part.request.draw));
       batch.histogram_words =
           std::max(batch.histogram_words, cuda::histogram_words(part.request.draw->span(), segment.n));
       if (kernels::table_is_swept(segment.n, segment.source.table.size))
@@ -304,6 +321,7 @@ class CudaProcessor final : public Processor {
   int sparse_rows_ = 64;
   gpu::DeviceBuffer inputs_;
   gpu::DeviceBuffer values_;
+  gpu::DeviceBuffer stored_;
   gpu::DeviceBuffer wide_;
   gpu::DeviceBuffer sparse_;
   gpu::DeviceBuffer counters_;

@@ -43,7 +43,7 @@ int launch_extension(const void* description) {
   const cudaError_t status = cudaSetDevice(launch.device);
   if (status != cudaSuccess) return status;
   using Statistics = OnDevice<Definition>;
-  return launch_evaluation(launch.swept ? shared_kernel<Statistics, true> : shared_kernel<Statistics, false>,
+  return launch_evaluation(launch.swept ? swept_kernel<Statistics> : stored_kernel<Statistics>,
                            evaluate_sparse<Statistics>, launch);
 }
 #else

@@ -7,6 +7,7 @@
 #include <cstddef>
 
 #include "kernels/cuda/shared_tally.cuh"
+#include "kernels/cuda/stored_tally.cuh"
 #include "kernels/random/histograms.hpp"
 #include "kernels/random/null_fit.hpp"
 #include "kernels/sample/sparse_tally.hpp"
@@ -84,6 +85,9 @@ struct Place {
     const cuda::BlockWork work = batch.blocks[slot / cuda::kThreadsPerBlock];
     return {batch.segments[work.segment], work.offset + slot % cuda::kThreadsPerBlock, slot};
   }
+  [[nodiscard]] __device__ __forceinline__ bool has_work(const cuda::Batch& batch) const {
+    return offset < segment.count && (batch.stage == 0 || segment.refit != Family::none);
+  }
   [[nodiscard]] __device__ __forceinline__ Stream<double> stream(int stage) const {
     return {segment, stage == 0 ? segment.key : segment.refit_key, segment.first + offset};
   }
@@ -98,9 +102,14 @@ struct Place {
   }
 };
 
-/// The kernel that is `kSwept` has only the sweeps of thresholds, which leaves it the registers for twice the threads.
-template <bool kSwept>
-__device__ __forceinline__ SharedTally draw_in_shared(const cuda::Batch& batch, const Place& place) {
+/// Whether a sample is left to evaluate_sparse: it missed its window or met the cap, or its probabilities do not fit a
+/// double.
+template <class Tally>
+__device__ __forceinline__ bool is_wide(const Counts<double, Tally>& counts, double cap) {
+  return counts.rows.overflowed() || !fits_a_double(counts) || (cap > 0 && counts.largest >= cap);
+}
+
+__device__ __forceinline__ SharedTally sweep_in_shared(const cuda::Batch& batch, const Place& place) {
   const double n = place.segment.n;
   SharedTally tally(batch.histogram_words, n, window_start(place.source(batch), n));
   if (batch.stage == 0 && is_swept_table(place.segment.source, n)) {
@@ -108,54 +117,60 @@ __device__ __forceinline__ SharedTally draw_in_shared(const cuda::Batch& batch, 
     table.values = shared_table(batch);
     table.limits = shared_table(batch) + batch.table_entries;
     sweep_table(place.stream(0), table, static_cast<int>(n), tally);
-  } else if constexpr (kSwept) {
+  } else {
     const double mean = place.source(batch).a;
     mean <= kHighestSweptMean ? sweep_poisson(place.stream(batch.stage), mean, static_cast<int>(n), true, tally)
                               : tally.give_up();
-  } else {
-    // A copy, so that the tally that the statistics read never has its address taken.
-    SharedTally filled = tally;
-    draw(place.stream(batch.stage), place.source(batch), n, filled);
-    tally = filled;
   }
   return tally;
 }
 
-/// One sample per thread, with its histogram in shared memory. A sample that does not fit there, or whose
-/// probabilities do not fit a double, is marked for evaluate_sparse.
-template <class Statistics, bool kSwept>
-__device__ __forceinline__ void evaluate_in_shared(const cuda::Batch& batch, const Battery& battery) {
+/// Each thread draws one sample into shared memory, by a sweep of thresholds, and evaluates it there.
+template <class Statistics>
+__device__ __forceinline__ void sweep_and_evaluate(const cuda::Batch& batch, const Battery& battery) {
   const unsigned slot = blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x;
   const Place start = Place::of(batch, slot);
   if (batch.stage == 0) load_table(start.segment, batch);
   batch.wide[slot] = 0;
-  if (start.offset >= start.segment.count || (batch.stage == 1 && start.segment.refit == Family::none)) return;
-  const SharedTally tally = draw_in_shared<kSwept>(batch, start);
+  if (!start.has_work(batch)) return;
+  const SharedTally tally = sweep_in_shared(batch, start);
 
   const Place place = Place::of(batch, afresh(slot));
-  const Family refit = place.segment.refit;
   const double cap = place.source(batch).cap;
   const Counts<double, SharedTally> counts(tally, place.segment.n);
-  if (tally.overflowed() || !fits_a_double(counts) || (cap > 0 && counts.largest >= cap)) {
+  if (is_wide(counts, cap)) {
     batch.wide[place.slot] = 1;
     return;
   }
-  if (batch.stage == 0 && refit != Family::none) {
-    place.keep_null(batch,
-                    kSwept ? NullFit<double>{counts.mean, 0} : fit_null(Counts<double, SharedTally>(counts), refit));
-  }
+  if (batch.stage == 0 && place.segment.refit != Family::none) place.keep_null(batch, {counts.mean, 0});
   StreamedSample<SharedTally, double> sample(counts);
   evaluate_battery<Statistics>(sample, batch, battery, place.slot);
 }
 
-template <class Statistics, bool kSwept>
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 1)
-    shared_kernel(const cuda::Batch batch, const Battery battery) {
-  evaluate_in_shared<Statistics, kSwept>(batch, battery);
+/// Each thread evaluates one sample that draw.cu has drawn.
+template <class Statistics>
+__device__ __forceinline__ void evaluate_stored(const cuda::Batch& batch, const Battery& battery) {
+  const Place place = Place::of(batch, blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x);
+  if (!place.has_work(batch) || batch.wide[place.slot] != 0) return;
+  StreamedSample<StoredTally, double> sample(
+      Counts<double, StoredTally>(StoredTally(batch, place.slot), place.segment.n));
+  evaluate_battery<Statistics>(sample, batch, battery, place.slot);
 }
 
-/// The marked samples again, each as a sparse histogram in global memory. Wherever both kernels can
-/// evaluate a sample they give the same bits, so the size of the shared window never shows in a result.
+template <class Statistics>
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 1)
+    swept_kernel(const cuda::Batch batch, const Battery battery) {
+  sweep_and_evaluate<Statistics>(batch, battery);
+}
+
+template <class Statistics>
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 1)
+    stored_kernel(const cuda::Batch batch, const Battery battery) {
+  evaluate_stored<Statistics>(batch, battery);
+}
+
+/// The marked samples again, each as a sparse histogram in global memory. Wherever several kernels can
+/// evaluate a sample they give the same bits, so the size of a window never shows in a result.
 template <class Statistics>
 __global__ void __launch_bounds__(cuda::kThreadsPerBlock)
     evaluate_sparse(const cuda::Batch batch, const Battery battery) {
@@ -197,11 +212,12 @@ cudaError_t launch_kernel(void (*kernel)(Arguments...), std::size_t blocks, std:
 
 using EvaluationKernel = void (*)(cuda::Batch, Battery);
 
-inline cudaError_t launch_evaluation(EvaluationKernel in_shared, EvaluationKernel sparse, const cuda::Launch& launch) {
+inline cudaError_t launch_evaluation(EvaluationKernel dense, EvaluationKernel sparse, const cuda::Launch& launch) {
   const cuda::Batch& batch = launch.batch;
-  const cudaError_t status = launch_kernel(in_shared, batch.slots / cuda::kThreadsPerBlock,
-                                           cuda::shared_bytes(batch.histogram_words, batch.table_entries),
-                                           launch.stream, batch, launch.battery);
+  const cudaError_t status =
+      launch_kernel(dense, batch.slots / cuda::kThreadsPerBlock,
+                    launch.swept ? cuda::shared_bytes(batch.histogram_words, batch.table_entries) : 0, launch.stream,
+                    batch, launch.battery);
   if (status != cudaSuccess) return status;
   return launch_kernel(sparse, static_cast<std::size_t>(batch.sparse_blocks), 0, launch.stream, batch, launch.battery);
 }

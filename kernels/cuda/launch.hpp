@@ -15,8 +15,8 @@ constexpr int kWarpSize = 32;
 /// With the tables, the most that fits the 48 KB of shared memory that every GPU grants a block.
 constexpr int kMostHistogramWords = 88;
 
-/// Counts are packed as tightly as n allows: 1 << result of them to a word.
-POISSONITY_FN constexpr int packing_for(double n) { return n < 256 ? 2 : (n < 65536 ? 1 : 0); }
+/// A swept sample's counts are packed as tightly as n allows: 1 << result of them to a word.
+POISSONITY_FN constexpr int packing_for(double n) { return n < 256 ? 2 : 1; }
 
 /// The words per thread for a histogram of `cells` cells.
 constexpr int histogram_words(int cells, double n) {
@@ -27,6 +27,10 @@ constexpr int histogram_words(int cells, double n) {
 constexpr std::size_t shared_bytes(int histogram_words, int table_entries) {
   return sizeof(std::uint32_t) * static_cast<std::size_t>(histogram_words * kThreadsPerBlock + 2 * table_entries);
 }
+
+/// The most cells of a histogram in global memory, and its words with the two that say where it starts and ends.
+constexpr int kMostStoredRows = 1022;
+POISSONITY_FN constexpr std::size_t stored_words(int rows) { return static_cast<std::size_t>(rows) + 2; }
 
 /// Block b works on items offset.. of one segment, and owns the output slots from b x kThreadsPerBlock.
 struct BlockWork {
@@ -63,16 +67,18 @@ struct Batch {
   const Segment* segments = nullptr;
   const BlockWork* blocks = nullptr;
   const SegmentSieve* sieves = nullptr;
-  double* values = nullptr;      ///< column c of slot i is at c x slots + i
-  std::uint8_t* wide = nullptr;  ///< per slot: whether the sample is left to the sparse kernel
-  double* sparse = nullptr;      ///< 2 x sparse_rows for each thread of that kernel
-  Counter* capped = nullptr;     ///< per segment; null in all but the first launch over the same samples
-  double* nulls = nullptr;       ///< two rows of slots: the null fitted to each sample
+  double* values = nullptr;        ///< column c of slot i is at c x slots + i
+  std::int32_t* stored = nullptr;  ///< what launch_drawing() drew; see stored_tally.cuh
+  std::uint8_t* wide = nullptr;    ///< per slot: whether the sample is left to the sparse kernel
+  double* sparse = nullptr;        ///< 2 x sparse_rows for each thread of that kernel
+  Counter* capped = nullptr;       ///< per segment; null in all but the first launch over the same samples
+  double* nulls = nullptr;         ///< two rows of slots: the null fitted to each sample
   Totals* totals = nullptr;
   std::size_t slots = 0;
   int stage = 0;  ///< 0 for the samples, 1 for their warp-speed replicates
   int histogram_words = 0;
   int table_entries = 0;
+  int stored_rows = 0;
   int sparse_rows = 0;
   int sparse_blocks = 0;
 };
@@ -82,11 +88,12 @@ struct Launch {
   Battery battery;
   CUstream_st* stream = nullptr;
   int device = 0;
-  /// Whether every segment is drawn by a sweep of thresholds, for which there is a leaner kernel.
+  /// Whether the kernel both draws and evaluates, in shared memory. If not, launch_drawing() comes first.
   bool swept = false;
 };
 
 // Each returns a cudaError_t.
+int launch_drawing(const Launch& launch);
 int launch_statistics(KernelClass kernel, const Launch& launch);
 int launch_counting(const Batch& batch, CUstream_st* stream);
 /// Whether the current device can run this build's kernels.

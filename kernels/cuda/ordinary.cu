@@ -14,9 +14,14 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 
 __global__ void __launch_bounds__(cuda::kThreadsPerBlock, POISSONITY_HALF_OCCUPANCY)
     ordinary_swept(const cuda::Batch batch, const Battery battery) {
-  evaluate_in_shared<Light, true>(batch, battery);
+  sweep_and_evaluate<Light>(batch, battery);
 }
 
-EvaluationKernel ordinary_kernel(bool swept) { return swept ? ordinary_swept : shared_kernel<Light, false>; }
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, POISSONITY_HALF_OCCUPANCY)
+    ordinary_stored(const cuda::Batch batch, const Battery battery) {
+  evaluate_stored<Light>(batch, battery);
+}
+
+EvaluationKernel ordinary_kernel(bool swept) { return swept ? ordinary_swept : ordinary_stored; }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -38,10 +38,6 @@ class SharedTally {
     word(row) += static_cast<std::uint32_t>(amount) << shift(row);
     rows_ = row < rows_ ? rows_ : row + 1;
   }
-  __device__ __forceinline__ void add(double x, double amount) {
-    add_words(static_cast<int>(min(x, 2e9)), static_cast<int>(amount), true);
-  }
-  __device__ __forceinline__ void add_row(double x, double amount) { add(x, amount); }
 
  private:
   [[nodiscard]] __device__ __forceinline__ std::uint32_t& word(int row) const {

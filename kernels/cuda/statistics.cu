@@ -4,10 +4,10 @@
 namespace poissonity::kernels::cuda {
 
 int launch_statistics(KernelClass kernel, const Launch& launch) {
-  EvaluationKernel in_shared = ordinary_kernel(launch.swept);
-  if (kernel == KernelClass::heavy) in_shared = shared_kernel<Heavy, false>;
-  if (kernel == KernelClass::fitting) in_shared = shared_kernel<Fitting, false>;
-  return launch_evaluation(in_shared, evaluate_sparse<Every>, launch);
+  EvaluationKernel dense = ordinary_kernel(launch.swept);
+  if (kernel == KernelClass::heavy) dense = stored_kernel<Heavy>;
+  if (kernel == KernelClass::fitting) dense = stored_kernel<Fitting>;
+  return launch_evaluation(dense, evaluate_sparse<Every>, launch);
 }
 
 int probe_kernels() {

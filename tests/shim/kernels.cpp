@@ -1,6 +1,7 @@
 // The product's own .cu files and the kernels of the tests, compiled for the CPU.
 #include "tests/shim/shim.hpp"
 // NOLINTBEGIN(bugprone-suspicious-include)
+#include "kernels/cuda/draw.cu"
 #include "kernels/cuda/ordinary.cu"
 #include "kernels/cuda/sieve.cu"
 #include "kernels/cuda/statistics.cu"

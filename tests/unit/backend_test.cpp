@@ -165,7 +165,7 @@ TEST_P(VectorBackend, RepeatedHistogramsGetTheSameBits) {
   for (const auto& [tests, draw, count] :
        {std::tuple(kEveryTest, draw_of("poisson(1.5)", 7), 400U),
         {kEveryTest, draw_of("poisson(30)", 1), 200},
-        {kEveryTest, draw_of("mixture(0.9995,poisson(0),poisson(5))", 4000), 200},
+        {kEveryTest, draw_of("zero_inflated(0.9995,poisson(5))", 4000), 200},
         {"kirui", draw_of("poisson(0.3)", 1000), 200},  // counts on both sides of the code's largest digit
         {"kirui", warp("mixture(0.995,poisson(0.2),poisson(900))", 7, Family::poisson), 2000},
         {"kirui", Draw::conditional(9, 7, 1), 500},
