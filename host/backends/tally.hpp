@@ -61,6 +61,12 @@ class Runs {
   /// Drops what lies outside [low, high], and returns how many values lay above.
   std::uint64_t narrow(double low, double high);
 
+  template <class Rounding>
+  void round_down(Rounding rounding) {
+    for (Run& run : runs_) run.value = rounding(run.value);
+    sorted_size_ = 0;
+  }
+
   template <class Archive>
   void fields(Archive& archive) {
     archive(runs_);

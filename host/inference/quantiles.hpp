@@ -36,15 +36,22 @@ class Quantiles {
   std::size_t targets_;
 };
 
-/// Standard errors on either side of a window. One in a million windows then misses.
-constexpr double kWindowMargin = 5;
+struct QuantileTuning {
+  /// Standard errors on either side of a window. One in a million windows then misses.
+  double margin = 5;
+  /// What one pass must keep grows with the square root of the replicates. More than this take two.
+  std::uint64_t most_in_one_pass = std::uint64_t{1} << 33U;
+  std::size_t most_kept = std::size_t{1} << 17U;  ///< distinct values in a window, between the stages of such a job
+};
 
 /// The replicates run in stages of growing size. After each, a window about each critical value is
 /// narrowed; values above it are counted, and only those inside are kept. If a window turns out to have
 /// missed, the job starts again with wider ones, so the result is always the exact order statistic.
 ///
+/// A very long job rounds what it keeps down to bins, and a second pass finds the exact value within its bin.
+///
 /// With `warp` the null is made of the draw's replicates, and its samples are counted against it in the same pass.
 Job quantile_job(SharedBattery battery, std::function<Draw()> draw, std::uint64_t replicates,
-                 std::shared_ptr<const std::vector<Target>> targets, bool warp, double margin = kWindowMargin);
+                 std::shared_ptr<const std::vector<Target>> targets, bool warp, QuantileTuning tuning = {});
 
 }  // namespace poissonity

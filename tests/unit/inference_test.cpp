@@ -43,7 +43,8 @@ TEST(Ties, FollowTheRule) {
   }
 }
 
-// A margin of 0 makes windows miss, which forces the search to widen them and start again.
+// A margin of 0 makes windows miss, which forces the search to widen them and start again. Little room
+// forces a second pass.
 TEST(Quantiles, AreExactOrderStatisticsEvenWithAtomsAndMisses) {
   const std::vector<TestSpec> tests =
       parse_tests("cvm,dispersion,weight_sup_laplace,pearson(5),weight_l2_empirical:both");
@@ -56,11 +57,14 @@ TEST(Quantiles, AreExactOrderStatisticsEvenWithAtomsAndMisses) {
       Draw::warp(PreparedLaw::of(parse_law("negative_binomial(30,0.75)")), 11, 1, kernels::Family::poisson);
   constexpr std::uint32_t kCount = 20'001;
   const ValueBlock all = make_cpu_processor(usable_instruction_sets()[0])->values(*battery, draw, 0, kCount);
-  for (const double margin : {kWindowMargin, 0.0}) {
+  for (const QuantileTuning& tuning : {QuantileTuning{},
+                                       {.margin = 0},
+                                       {.most_in_one_pass = 0, .most_kept = 40},
+                                       {.margin = 0, .most_in_one_pass = 0, .most_kept = 3}}) {
     const std::vector<double> numbers =
         Scheduler({.threads = 3})
             .run({quantile_job(
-                     battery, [&] { return Draw(draw); }, kCount, targets, true, margin)},
+                     battery, [&] { return Draw(draw); }, kCount, targets, true, tuning)},
                  "")[0];
     const Quantiles quantiles(numbers, targets->size());
     for (std::size_t t = 0; t < targets->size(); ++t) {
@@ -74,6 +78,29 @@ TEST(Quantiles, AreExactOrderStatisticsEvenWithAtomsAndMisses) {
                                       [&](double x) { return x > value && !tie(x, value); }));
     }
   }
+}
+
+TEST(Quantiles, KeepNoMoreThanTheirLimitHoweverManyTheReplicates) {
+  const SharedBattery battery = make_battery(columns_of(parse_tests("cvm")));
+  const auto targets =
+      std::make_shared<const std::vector<Target>>(targets_of(std::vector{Tail::upper}, std::vector{0.5}));
+  const auto draw = [] { return Draw::null(kernels::Family::poisson, 9, 0, 40, 1); };
+  const auto most_kept = [&](QuantileTuning tuning) {
+    Job job = quantile_job(battery, draw, 600'000, targets, false, tuning);
+    std::size_t most = 0;
+    job.advance = [&most, advance = job.advance](JobState& state) {
+      const std::optional<Range> stage = advance(state);
+      for (Runs& kept : state.tally.kept) most = std::max(most, kept.sorted().size());
+      return stage;
+    };
+    const double critical_value = Scheduler({.backend = Backend::cpu}).run({job}, "")[0][kAskedLevel];
+    return std::pair(most, critical_value);
+  };
+  const auto one_pass = most_kept({});
+  const auto two_passes = most_kept({.most_in_one_pass = 0, .most_kept = 1000});
+  EXPECT_GT(one_pass.first, 2000U);
+  EXPECT_LE(two_passes.first, 1000U);
+  EXPECT_EQ(two_passes.second, one_pass.second);
 }
 
 double literal_p(const std::vector<double>& all, double own, Tail tail) {
