@@ -59,7 +59,8 @@ class CpuProcessor final : public HostProcessor {
   void grow_rows(int rows) {
     const std::size_t doubles = static_cast<std::size_t>(rows) * kernels::kMostLanes;
     workspace_.tally = tally_.reserve(doubles);
-    workspace_.cells = cells_.reserve(doubles * kernels::kDoublesPerStoredCell);
+    workspace_.cells =
+        cells_.reserve((doubles + std::size_t{kernels::kSpareCells} * kernels::kMostLanes) * kernels::kCellFields);
     workspace_.rows = rows;
   }
 

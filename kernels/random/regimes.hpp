@@ -1,7 +1,7 @@
 // The cut-offs between the samplers of histograms.hpp. Moving one changes what a seed draws.
 #pragma once
 
-#include "kernels/portable.hpp"
+#include "kernels/numbers/scalar.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
@@ -13,6 +13,14 @@ constexpr double kHighestSweptMean = 256;
 /// Above this excess of variance over mean a negative binomial's tail is too long to walk.
 constexpr double kHighestWalkedExcess = 8;
 
+/// A top-up of a conditional sample costs about as much as moving this many events singly.
+constexpr double kFewestEventsInATopUp = 400;
+constexpr double kToppedUpFromTotal = 0x1p18;
+
+/// Moves and top-ups visit every cell, so at large means a binomial per unit is cheaper. They also need exact totals.
+[[nodiscard]] POISSONITY_FN bool is_spread_unit_by_unit(double total, double n) {
+  return total > n * n * 0.25 || total > 0x1p52 || (total > 16 * n * sqrt(n) && total > n * n * n * 0x1p-15);
+}
 [[nodiscard]] POISSONITY_FN bool table_is_drawn_by_cell(double n, int cells) {
   return n > kCellByCellFromN && n > 4.0 * cells;
 }

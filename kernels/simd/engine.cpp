@@ -15,7 +15,7 @@ namespace {
 using Real = LaneReal;
 using Mask = MaskOf<Real>;
 constexpr int kLanes = kWidth<Real>;
-static_assert(kMostLanes % kLanes == 0 && sizeof(StoredCell) <= sizeof(double) * kMostLanes * kDoublesPerStoredCell);
+static_assert(kMostLanes % kLanes == 0 && sizeof(StoredCells) == kCellFields * sizeof(Real*));
 
 // A sample runs in a lane if its mean and its range are within these, and its probabilities fit a double.
 // That depends on its histogram alone, so equal histograms give equal bits.
@@ -123,7 +123,7 @@ class Evaluator {
   [[nodiscard]] double* column_of(double* values, int index) const {
     return values + static_cast<std::size_t>(battery_.columns[index].position) * stride_;
   }
-  [[nodiscard]] StoredCell* cells() const { return static_cast<StoredCell*>(static_cast<void*>(workspace_.cells)); }
+  [[nodiscard]] StoredCells cells() const { return StoredCells::in(workspace_.cells, workspace_.rows + kSpareCells); }
 
   /// `events` says whether any lane's sample is not all zeros.
   void evaluate_column(const LaneSample& sample, bool events, int index, double* values) const {

@@ -9,7 +9,9 @@ namespace poissonity::kernels {
 
 /// The widest lane count, and so the alignment at which work is cut.
 constexpr int kMostLanes = 16;
-constexpr int kDoublesPerStoredCell = 6;
+constexpr int kCellFields = 6;
+/// Between the fields' arrays, which would otherwise all fall on the same cache sets.
+constexpr int kSpareCells = 5;
 
 /// The histograms that one battery has met at one n, and their values; see repeats.hpp.
 struct RepeatTable {
@@ -31,7 +33,7 @@ struct RepeatTable {
 struct Workspace {
   int rows = 0;
   double* tally = nullptr;  ///< rows x kMostLanes zeros; left as zeros
-  double* cells = nullptr;  ///< rows x kMostLanes x kDoublesPerStoredCell
+  double* cells = nullptr;  ///< (rows + kSpareCells) x kMostLanes x kCellFields
   int sparse_rows = 0;
   double* sparse = nullptr;        ///< 2 x sparse_rows
   RepeatTable* repeats = nullptr;  ///< may be null

@@ -1,6 +1,8 @@
 // One sample per lane, with the fit worked out once and kept for the whole battery.
 #pragma once
 
+#include <cstddef>
+
 #include "kernels/numbers/reciprocal.hpp"
 #include "kernels/sample/cell.hpp"
 #include "kernels/sample/counts.hpp"
@@ -9,14 +11,26 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-/// Until compare() has passed, and beyond the reach `squares` for good, it holds only `pmf` and `tail`, up to a factor.
-struct StoredCell {
-  LaneReal pmf;
-  LaneReal tail;
-  LaneReal gap;
-  LaneReal count;
-  LaneReal misfit;
-  MaskOf<LaneReal> own;
+/// An array for each field of a Cell, so that a walk at a large mean brings no other field into the cache.
+/// Until compare() has passed, and beyond the reach `squares` for good, only `pmf` and `tail` are set, up to a factor.
+struct StoredCells {
+  LaneReal* pmf = nullptr;
+  LaneReal* tail = nullptr;
+  LaneReal* gap = nullptr;
+  LaneReal* count = nullptr;
+  LaneReal* misfit = nullptr;
+  MaskOf<LaneReal>* own = nullptr;
+
+  /// The arrays start `rows` apart.
+  static StoredCells in(void* memory, std::ptrdiff_t rows) {
+    auto* const start = static_cast<LaneReal*>(memory);
+    return {start,
+            start + rows,
+            start + 2 * rows,
+            start + 3 * rows,
+            start + 4 * rows,
+            static_cast<MaskOf<LaneReal>*>(static_cast<void*>(start + 5 * rows))};
+  }
 };
 
 /// Each lane's cells are a function of its own histogram: beyond its own range a lane holds exact zeros.
@@ -27,7 +41,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
   POISSONITY_FN LaneSample(const LaneRows& histogram, double size) : Counts(histogram, size), unit_(1 / size) {}
 
   /// Fits the `active` lanes, and makes the others all-zero samples. False if `capacity` cells are too few.
-  POISSONITY_FN bool fit(Needs needs, const Mask& active, StoredCell* memory, int capacity) {
+  POISSONITY_FN bool fit(Needs needs, const Mask& active, const StoredCells& memory, int capacity) {
     const Mask fitted = active && total > 0.0;
     mean = select(fitted, mean, 0.0);
     total = select(fitted, total, 0.0);
@@ -54,20 +68,20 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
 
   template <Reach kReach = Reach::whole, class Visit>
   POISSONITY_FN void for_each_cell(Visit visit) const {
-    const StoredCell* cell = cells_;
+    const StoredCells cells = cells_;
     Real cdf = 0.0;
     double x = base_;
-    for (const StoredCell* end = cells_ + (kReach == Reach::observed ? observed_ : squares_); cell != end;
-         ++cell, ++x) {
-      cdf = cdf + cell->pmf;
-      visit(Cell<Real, Real>{x, cell->count, cell->count * unit_, cell->pmf, cdf, cell->tail, cell->gap, cell->misfit,
-                             cell->own});
+    std::ptrdiff_t i = 0;
+    for (const int end = kReach == Reach::observed ? observed_ : squares_; i < end; ++i, ++x) {
+      cdf = cdf + cells.pmf[i];
+      visit(Cell<Real, Real>{x, cells.count[i], cells.count[i] * unit_, cells.pmf[i], cdf, cells.tail[i], cells.gap[i],
+                             cells.misfit[i], cells.own[i]});
     }
     if constexpr (kReach == Reach::whole) {
-      for (const StoredCell* end = cells_ + whole_; cell != end; ++cell, ++x) {
-        const Real pmf = cell->pmf * scale_;
+      for (const int end = whole_; i < end; ++i, ++x) {
+        const Real pmf = cells.pmf[i] * scale_;
         cdf = cdf + pmf;
-        visit(Cell<Real, Real>{x, 0.0, 0.0, pmf, cdf, cell->tail * scale_, 0.0, 0.0, Real(0.0) > 0.0});
+        visit(Cell<Real, Real>{x, 0.0, 0.0, pmf, cdf, cells.tail[i] * scale_, 0.0, 0.0, Real(0.0) > 0.0});
       }
     }
   }
@@ -76,7 +90,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
   /// The pmf up to a factor, from 1 at each lane's first cell. Beyond its largest observation a lane ends at `floor`.
   POISSONITY_FN bool weigh_cells(const Mask& fitted, int capacity, Real& floor) {
     if (observed_ > capacity) return false;
-    StoredCell* const cells = cells_;
+    const StoredCells cells = cells_;
     const Real rate = mean;
     const Real start = select(fitted, first_, -1.0);
     Real weight = 0.0;
@@ -86,7 +100,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     int i = 0;
     for (const int end = observed_; i < end; ++i, x = x + 1.0) {
       weight = select(start == x, 1.0, weight);
-      cells[i].pmf = weight;
+      cells.pmf[i] = weight;
       at_largest = select(x <= largest, weight, at_largest);
       at_mode = max(at_mode, weight);
       weight = weight * (rate * reciprocal(base_ + i + 1));
@@ -94,7 +108,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     floor = min(at_largest, at_mode * gap_scale(rate)) * kNegligibleShare;
     for (Mask alive = weight > floor; any(alive); alive = weight > floor) {
       if (i == capacity) return false;
-      cells[i].pmf = select(alive, weight, 0.0);
+      cells.pmf[i] = select(alive, weight, 0.0);
       weight = weight * (rate * reciprocal(base_ + ++i));
     }
     whole_ = i;
@@ -103,17 +117,17 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
 
   /// From the far end, so that small tails keep their digits. Returns the sum of all weights.
   POISSONITY_FN Real sum_tails(const Real& floor) {
-    StoredCell* const cells = cells_;
+    const StoredCells cells = cells_;
     Real later = 0.0;
     int i = whole_;
     for (const int end = observed_; i > end;) {
-      cells[--i].tail = later;
-      later = later + cells[i].pmf;
+      cells.tail[--i] = later;
+      later = later + cells.pmf[i];
     }
     for (Real previous = base_ + i - 2.0; i > 0; previous = previous - 1.0) {
-      cells[--i].tail = later;
-      const Real weight = select(cells[i].pmf > select(previous <= largest, -1.0, floor), cells[i].pmf, 0.0);
-      cells[i].pmf = weight;
+      cells.tail[--i] = later;
+      const Real weight = select(cells.pmf[i] > select(previous <= largest, -1.0, floor), cells.pmf[i], 0.0);
+      cells.pmf[i] = weight;
       later = later + weight;
     }
     return later;
@@ -122,7 +136,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
   /// Sets the counts beside the fit. 1 / pmf has a recurrence of its own, which saves a division in every cell.
   template <bool kMisfit>
   POISSONITY_FN void compare(const Mask& fitted, const Real& mass) {
-    StoredCell* const cells = cells_;
+    const StoredCells cells = cells_;
     const LaneRows histogram = rows;
     const Real start = select(fitted, first_, kInfinity);
     const Real beyond = largest + 1.0;
@@ -142,31 +156,35 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
       above = above - count;
       const Mask started = start <= x;
       const Mask observed = started && x <= beyond;
-      const Real later = cells[i].tail;
+      const Real later = cells.tail[i];
       const Real tail = later * scale;
-      cells[i].pmf = cells[i].pmf * scale;
-      cells[i].tail = tail;
-      cells[i].gap = select(observed || (started && earlier_tail >= negligible), tail - above * unit, 0.0);
-      cells[i].count = count;
-      cells[i].own = observed;
+      cells.pmf[i] = cells.pmf[i] * scale;
+      cells.tail[i] = tail;
+      cells.gap[i] = select(observed || (started && earlier_tail >= negligible), tail - above * unit, 0.0);
+      cells.count[i] = count;
+      cells.own[i] = observed;
       earlier_tail = later;
       x = x + 1.0;
       if constexpr (kMisfit) {
-        cells[i].misfit = select(observed, abs(mul_add(count, inverse, -1.0)), 0.0);
+        cells.misfit[i] = select(observed, abs(mul_add(count, inverse, -1.0)), 0.0);
         inverse = select(observed, inverse * (inverse_mean * x), inverse);
       }
     }
     for (const int end = whole_; i < end && any(earlier_tail >= negligible); ++i) {
-      const Real later = cells[i].tail;
+      const Real later = cells.tail[i];
       const Real tail = later * scale;
-      cells[i] = {cells[i].pmf * scale, tail, select(earlier_tail >= negligible, tail, 0.0), 0.0, 0.0, Real(0.0) > 0.0};
+      cells.pmf[i] = cells.pmf[i] * scale;
+      cells.tail[i] = tail;
+      cells.gap[i] = select(earlier_tail >= negligible, tail, 0.0);
+      cells.count[i] = cells.misfit[i] = 0.0;
+      cells.own[i] = Real(0.0) > 0.0;
       earlier_tail = later;
     }
     squares_ = i;
   }
 
   double unit_;
-  StoredCell* cells_ = nullptr;
+  StoredCells cells_;
   Real first_ = 0.0;
   Real scale_ = 0.0;
   int base_ = 0;

@@ -106,7 +106,9 @@ std::vector<Draw> every_sampler() {
                           draw_of("zero_inflated(0.4,discrete_stable(0.8,30))", 9),
                           Draw::conditional(70, 40, 1),
                           Draw::conditional(4000, 5, 1),
-                          Draw::conditional(9000, 3000, 1)};
+                          Draw::conditional(9000, 3000, 1),
+                          Draw::conditional(3e5, 9000, 1),
+                          Draw::conditional(1e9, 7e8, 1)};
   for (const auto& [family, a, b, n] : {std::tuple(Family::poisson, 3.0, 0.0, 130.0),
                                         {Family::poisson, 5000, 0, 7},
                                         {Family::poisson, 700, 0, 1e6},

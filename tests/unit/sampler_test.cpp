@@ -1,11 +1,14 @@
 // The samplers against exact probabilities, which are worked out here from the textbook formulas.
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
 
 #include "host/support/distributions.hpp"
 #include "kernels/numbers/bounded.hpp"
+#include "kernels/random/conditional.hpp"
 #include "kernels/random/variates.hpp"
+#include "kernels/sample/sparse_tally.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {
@@ -239,6 +242,39 @@ TEST(Samplers, ConditionalSamplesHaveTheExactLawOfEmptyUnits) {
                   seen, [&](double k) { return empty[static_cast<std::size_t>(k)]; }, seen.rbegin()->first),
               kLeastP)
         << total << " in " << n;
+  }
+}
+
+TEST(Samplers, AToppedUpPoissonSampleIsPoisson) {
+  for (const double more : {1e-3, 0.2, 4.0}) {
+    std::vector<double> memory(200);
+    kernels::SparseTally tally(memory.data(), 100);
+    const kernels::Stream<double> stream({}, {1, 2}, 0);
+    kernels::draw_parametric<double>(stream, Family::poisson, 2.5, 0, 1e9, 0, tally);
+    kernels::top_up<double>(stream, 0, more, tally);
+    Tallied seen;
+    for (int row = 0; row < tally.rows(); ++row) seen[tally.value(row)] = tally.count(row);
+    EXPECT_GT(chi_square_p(seen, poisson_pmf(2.5 + more), seen.rbegin()->first), kLeastP) << more;
+  }
+}
+
+// Given its total T, the index has mean n - 1 and variance 2 (n - 1) (1 - 1/T), and is nearly normal at these n.
+TEST(Samplers, ConditionalSamplesOfLargeTotalsHaveTheExactMoments) {
+  constexpr std::uint32_t kCount = 20'000;
+  const BatteryPlan battery({{kernels::StatisticId::total}, {kernels::StatisticId::dispersion}});
+  for (const auto& [total, n] : {std::pair(3e5, 2e5), {4e5, 1500}, {1e9, 1e9}, {1e6, 1e9}}) {
+    const ValueBlock values =
+        make_cpu_processor(usable_instruction_sets()[0])->values(battery, Draw::conditional(total, n, 1), 0, kCount);
+    EXPECT_EQ(std::ranges::count(values.column(0), total), kCount);
+    double sum = 0;
+    double squares = 0;
+    for (const double index : values.column(1)) {
+      const double score = (index - (n - 1)) / std::sqrt(2 * (n - 1) * (1 - 1 / total));
+      sum += score;
+      squares += score * score;
+    }
+    EXPECT_NEAR(sum / kCount, 0, 4.5 * std::sqrt(1.0 / kCount)) << total << " in " << n;
+    EXPECT_NEAR(squares / kCount, 1, 4.5 * std::sqrt(2.0 / kCount)) << total << " in " << n;
   }
 }
 
