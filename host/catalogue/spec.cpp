@@ -45,6 +45,9 @@ std::string Parameter::range() const {
 
 double Parameter::parse(std::string_view owner, std::string_view written) const {
   const auto number = parse_number(written);
+  if (written.find('=') != std::string_view::npos)
+    refuse("{}: {} is {}, but arguments go by position, as plain numbers with no names", owner, name,
+           quoted_text(written));
   if (!number) refuse("{}: {} is {}, but must be a finite number, {}", owner, name, quoted_text(written), range());
   const bool inside =
       (opening == '[' ? *number >= low : *number > low) && (closing == ']' ? *number <= high : *number < high);

@@ -23,6 +23,22 @@ std::vector<std::string> built_in_names() {
   return names;
 }
 
+std::string letters_of(std::string_view words) {
+  std::string letters = lowercase(words);
+  std::erase_if(letters, [](char letter) { return letter < 'a' || letter > 'z'; });
+  return letters;
+}
+
+/// People also know a test by the words that open its description, as with kolmogorov or chisq.
+std::string hint_for(std::string_view word, const std::vector<std::string>& names) {
+  const std::string wanted = letters_of(word);
+  for (const TestInfo& info : test_catalogue()) {
+    if (wanted.size() > 3 && letters_of(info.summary).starts_with(wanted))
+      return text(" Did you mean '{}'?", info.name);
+  }
+  return suggestion(word, names);
+}
+
 void check_custom(std::span<const Statistic> custom) {
   if (custom.empty()) return;
   std::vector<std::string> taken = built_in_names();
@@ -75,7 +91,7 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, std:
     std::vector<std::string> names = built_in_names();
     for (const Statistic& statistic : custom) names.push_back(statistic.name);
     refuse("there is no test or battery {}.{} `poissonity list tests` names them all.", quoted_text(call.name),
-           suggestion(call.name, names));
+           hint_for(call.name, names));
   } else if (!call.arguments.empty()) {
     refuse("{} takes no arguments, but was written {}", call.name, quoted_text(body));
   } else if (list != nullptr) {

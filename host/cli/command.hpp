@@ -43,6 +43,7 @@ struct Command {
   std::vector<Flag> flags;
   /// Returns the exit status.
   int (*run)(const Arguments& arguments, Session& session);
+  std::string advice_on_extras = "put a law or a list in quotes";
 };
 
 const std::vector<Command>& commands();
@@ -66,7 +67,7 @@ struct Invocation {
   Arguments arguments{};
 };
 /// Throws InputError.
-Invocation parse_command_line(const std::vector<std::string>& words);
+Invocation parse_command_line(std::vector<std::string> words);
 
 /// The whole program. `remote` lends it workers in other processes.
 int run(const std::vector<std::string>& words, std::shared_ptr<RemoteWorkers> remote = nullptr);

@@ -32,8 +32,8 @@ Arguments arguments_of(const CLI::App& sub, const Command& command) {
   for (const std::string& extra : sub.remaining()) {
     if (extra == "--") continue;
     if (!extra.starts_with("-"))
-      refuse("{} does not expect {}; put a law or a list in quotes. See poissonity {} --help.", command.name,
-             quoted_text(extra), command.name);
+      refuse("{} does not expect {}; {}. See poissonity {} --help.", command.name, quoted_text(extra),
+             command.advice_on_extras, command.name);
     refuse("{} has no flag {}.{} See poissonity {} --help.", command.name, quoted_text(extra),
            suggestion(extra.substr(0, extra.find('=')), names), command.name);
   }
@@ -52,7 +52,11 @@ Arguments arguments_of(const CLI::App& sub, const Command& command) {
 
 }  // namespace
 
-Invocation parse_command_line(const std::vector<std::string>& words) {
+Invocation parse_command_line(std::vector<std::string> words) {
+  if (!words.empty() && words[0] == "help") {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
   CLI::App app("Are these counts Poisson, and which test would notice if they were not?", "poissonity");
   app.set_version_flag("--version", text("poissonity {}", version()));
   app.footer("Example:\n  " + commands()[0].example + "\n\nEach command has its own --help.");

@@ -15,7 +15,14 @@ Sweep sweep_from(const std::string& written) {
 }
 
 int run_power(const Arguments& arguments, Session& session) {
-  Study study = arguments.has("") ? read_study(arguments.get("")) : Study{"", {Block()}};
+  const std::string file = arguments.get("");
+  if (std::error_code error; !file.empty() && !file.ends_with(".toml") && !std::filesystem::exists(file, error)) {
+    refuse(
+        "there is no study file {}. Name one, as in studies/kirui.toml, or give laws with --alternative and tests with "
+        "--tests",
+        quoted_text(file));
+  }
+  Study study = arguments.has("") ? read_study(file) : Study{"", {Block()}};
   for (Block& block : study.blocks) {
     apply_flags(arguments, block);
     if (arguments.has("sweep")) block.sweep = sweep_from(arguments.get("sweep"));

@@ -91,6 +91,12 @@ Session::Session(const Arguments& arguments, std::shared_ptr<RemoteWorkers> remo
     refuse("--plot is {}, but plots are SVG, so the name must end in .svg", quoted_text(plot_));
   if (!output_.empty()) AtomicFile::check_writable(output_, "--output");
   if (!plot_.empty()) AtomicFile::check_writable(plot_, "--plot");
+  for (const auto& [ending, format] :
+       {std::pair(".csv", "csv"), {".json", "json"}, {".md", "markdown"}, {".tex", "latex"}}) {
+    if (!arguments.has("format") && lowercase(output_).ends_with(ending))
+      warn(text("{} will hold a plain text table, whatever its ending; did you mean to add --format {}?",
+                quoted_text(output_), format));
+  }
   for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, on_signal));
   // A file that grows past its limit is then an error like a full disk, and not the end of the process.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));

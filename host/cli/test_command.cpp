@@ -56,7 +56,9 @@ Command test_command() {
                              {"replicates", "B", "Simulated samples behind each p-value (99999)"},
                              {"alpha", "LEVEL", "The level of the verdict (0.05)"},
                              {"plot", "FILE.svg", "Draw a hanging rootogram"}}),
-          run_test};
+          run_test,
+          "it reads one file, and a list takes commas without spaces. To type counts, use: echo 3 0 1 2 | poissonity "
+          "test -"};
 }
 
 }  // namespace poissonity::cli

@@ -71,8 +71,8 @@ void require_limit_law(const TestSpec& test) {
     refuse("combined is defined only for the methods bootstrap and conditional, and the method is asymptotic");
   if (test.limit == LimitLaw::none)
     refuse(
-        "{} has no usable limit law, so the method asymptotic cannot calibrate it. Use the method bootstrap, or leave "
-        "the test out.",
+        "{} has no usable limit law, so the method asymptotic cannot calibrate it. Use the method bootstrap, or "
+        "choose tests that have one, such as dispersion, deviance and pearson.",
         test.label);
 }
 

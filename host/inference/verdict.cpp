@@ -63,12 +63,14 @@ Departure tail_departure(const Sample& sample) {
 
 std::string directions(const Sample& sample) {
   constexpr double kNotable = 2;
-  const std::vector<Departure> all{spread_departure(sample), zeros_departure(sample), tail_departure(sample)};
-  std::vector<std::string> notable;
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (all[i].size >= kNotable) notable.push_back((i == 0 ? "are " : "have ") + all[i].words);
+  const Departure spread = spread_departure(sample);
+  std::vector<std::string> features;
+  for (const Departure& feature : {zeros_departure(sample), tail_departure(sample)}) {
+    if (feature.size >= kNotable) features.push_back(feature.words);
   }
-  if (!notable.empty()) return "The counts " + join(notable, ", and ") + ".";
+  const std::string have = features.empty() ? "" : " have " + join(features, " and ") + ".";
+  if (spread.size >= kNotable) return "The counts are " + spread.words + "." + (have.empty() ? "" : " They" + have);
+  if (!have.empty()) return "The counts" + have;
   return "Neither spread, zeros nor tail stands out alone, so the departure is in the shape: compare the observed and "
          "expected counts.";
 }

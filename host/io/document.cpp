@@ -130,8 +130,10 @@ std::string text_panel(const Grid& grid, const Columns& widths, const Columns& c
     return grid.numeric[column] ? gap + printable(words) : printable(words) + gap;
   };
   const auto ended = [](std::string line) { return line.erase(line.find_last_not_of(' ') + 1) + "\n"; };
-  const std::string rule =
-      ended(line_of(columns, "  ", [&](std::size_t column) { return std::string(widths[column], '-'); }));
+  const std::string rule = ended(line_of(columns, "  ", [&](std::size_t column) {
+    // A last column may be far wider than any terminal, where its rule would wrap over many lines.
+    return std::string(column == columns.back() ? std::min(widths[column], kTextWidth) : widths[column], '-');
+  }));
   std::string lines =
       ended(line_of(columns, "  ", [&](std::size_t column) { return padded(grid.header[column], column); })) + rule;
   for (std::size_t row = 0; row < grid.rows.size(); ++row) {

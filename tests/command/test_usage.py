@@ -5,7 +5,7 @@ import re
 import subprocess
 from xml.etree import ElementTree
 
-from support import COMMAND, ENDLESS, NESTS, ROOT, CommandTest, rows, words
+from support import COMMAND, ENDLESS, NESTS, ROOT, CommandTest, rows, run, words
 
 POWER = "power --alternative poisson(2) --n 20 --samples 500 --replicates 99"
 COLUMNS = {
@@ -57,6 +57,12 @@ class Usage(CommandTest):
             f"test {NESTS} --tests": "--tests",
             f"test {NESTS} --output {NESTS}": "overwrite",
             f"test {NESTS} --tests mixed_gamma --method conditional": "mixed_gamma",
+            "test 3 0 1 2": "echo 3 0 1 2 | poissonity test -",
+            f"test {NESTS} --tests chisq": "Did you mean 'pearson'",
+            f"test {NESTS} --tests Kolmogorov-Smirnov": "Did you mean 'ks'",
+            f"test {NESTS} --method asymptotic": "such as dispersion, deviance and pearson",
+            "power kirui": "studies/kirui.toml",
+            "power --n 5 --alternative negative_binomial(mu=2,size=3)": "by position",
             "power --n 5": "alternative",
             f"{POWER} --n 2.5": "2.5",
             f"{POWER} --n 1000000001": "limit",
@@ -72,6 +78,19 @@ class Usage(CommandTest):
             "list everything": "tests, batteries",
         }.items():
             self.assert_refused(line, fragment)
+
+    def test_help_is_a_command_too(self):
+        self.assertEqual(self.output("help"), self.output("--help"))
+        self.assertEqual(self.output("help power"), self.output("power --help"))
+
+    def test_the_advice_in_refusals_works(self):
+        self.assertIn("n = 4", self.output("test - --replicates 99", input="3 0 1 2\n"))
+        self.output(f"test {NESTS} --method asymptotic --tests dispersion,deviance,pearson")
+
+    def test_a_text_table_in_a_csv_file_gets_a_warning(self):
+        line = f"{POWER} --output {self.folder}/power.csv"
+        self.assertIn("--format csv", run(line).stderr)
+        self.assertEqual(run(f"{line} --format csv --quiet").stderr, "")
 
     def test_cuda_without_a_gpu_is_an_error(self):
         if "cuda,yes" in self.output("list backends --format csv"):
