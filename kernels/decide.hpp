@@ -3,6 +3,7 @@
 
 #include <cstddef>
 
+#include "kernels/numbers/scalar.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
@@ -17,14 +18,17 @@ POISSONITY_FN int group_of(const Decisions& decisions, const double* values, std
   return decisions.keys[group] == key ? group : -1;
 }
 
-POISSONITY_FN bool rejects(const Decisions& decisions, int group, int rule, const double* values, std::size_t stride) {
+template <class Real = double>
+POISSONITY_FN MaskOf<Real> rejects(const Decisions& decisions, int group, int rule, const double* values,
+                                   std::size_t stride) {
   const Bounds* bounds = decisions.bounds + static_cast<std::ptrdiff_t>(group) * decisions.starts[decisions.rule_count];
-  unsigned rejected = 0;
+  MaskOf<Real> rejected = Real(0.0) > 0.0;
   for (int i = decisions.starts[rule]; i < decisions.starts[rule + 1]; ++i) {
-    const double value = values[static_cast<std::size_t>(bounds[i].column) * stride];
-    rejected |= static_cast<unsigned>(value < bounds[i].lower) | static_cast<unsigned>(value > bounds[i].upper);
+    Real value;
+    load(value, values + static_cast<std::size_t>(bounds[i].column) * stride);
+    rejected = rejected || value < bounds[i].lower || value > bounds[i].upper;
   }
-  return rejected != 0;
+  return rejected;
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

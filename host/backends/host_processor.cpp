@@ -6,6 +6,11 @@
 #include "kernels/numbers/scalar.hpp"
 
 namespace poissonity {
+namespace {
+
+std::size_t whole_lane_groups(std::size_t samples) { return (samples + kernels::kMostLanes - 1) / kernels::kMostLanes; }
+
+}  // namespace
 
 ValueBlock Processor::values(const BatteryPlan& battery, const Draw& draw, std::uint64_t first, std::uint32_t count,
                              std::uint64_t* capped) {
@@ -26,8 +31,7 @@ void HostProcessor::run(const BatteryPlan& battery, std::span<const Request> req
   for (const Request& request : requests) {
     const std::size_t columns = battery.width() * request.draw->stages();
     // An odd number of lane groups, so that the columns do not all fall on the same cache sets.
-    const std::size_t stride =
-        ((request.count + kernels::kMostLanes - 1U) / kernels::kMostLanes | 1U) * std::size_t{kernels::kMostLanes};
+    const std::size_t stride = (whole_lane_groups(request.count) | 1U) * kernels::kMostLanes;
     double* values = values_.reserve(columns * stride);
     request.tally->capped += fill(battery, request, values, stride);
     request.tally->samples += request.count;
@@ -61,13 +65,36 @@ void HostProcessor::sieve(const Request& request, double* values, std::size_t co
       tally.kept[i].add({kept_.data(), counts.kept});
     }
   }
-  const kernels::Decisions decisions = sieve.decisions();
-  for (std::size_t sample = 0; sample < request.count && decisions.rule_count > 0; ++sample) {
-    const int group = kernels::group_of(decisions, &values[sample], stride);
+  if (sieve.rule_count() == 0) return;
+  if (!sieve.keys.empty()) return decide_by_key(request, values, columns, stride);
+  engine_.decide(sieve.decisions(), 0, values, stride, stride, tally.rejections.data());
+}
+
+/// Samples that share a key are gathered, so that they can share vector lanes.
+void HostProcessor::decide_by_key(const Request& request, const double* values, std::size_t columns,
+                                  std::size_t stride) {
+  const kernels::Decisions decisions = request.sieve->decisions();
+  members_.resize(std::max(members_.size(), request.sieve->keys.size()));
+  std::vector<int> groups;
+  for (std::uint32_t sample = 0; sample < request.count; ++sample) {
+    const int group = kernels::group_of(decisions, values + sample, stride);
     if (group < 0) continue;
-    std::uint64_t* counts = &tally.rejections[static_cast<std::size_t>(group) * sieve.rule_count()];
-    for (int rule = 0; rule < decisions.rule_count; ++rule)
-      counts[rule] += kernels::rejects(decisions, group, rule, &values[sample], stride) ? 1U : 0U;
+    std::vector<std::uint32_t>& members = members_[static_cast<std::size_t>(group)];
+    if (members.empty()) groups.push_back(group);
+    members.push_back(sample);
+  }
+  double* gathered = gathered_.reserve(columns * stride);
+  for (const int group : groups) {
+    std::vector<std::uint32_t>& members = members_[static_cast<std::size_t>(group)];
+    const std::size_t lanes = whole_lane_groups(members.size()) * kernels::kMostLanes;
+    for (std::size_t column = 0; column < columns; ++column) {
+      double* next = gathered + column * lanes;
+      std::fill_n(next + lanes - kernels::kMostLanes, kernels::kMostLanes, kernels::kUndefined);
+      for (const std::uint32_t sample : members) *next++ = values[column * stride + sample];
+    }
+    engine_.decide(decisions, group, gathered, lanes, lanes,
+                   &request.tally->rejections[static_cast<std::size_t>(group) * request.sieve->rule_count()]);
+    members.clear();
   }
 }
 

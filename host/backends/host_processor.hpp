@@ -24,10 +24,13 @@ class HostProcessor : public Processor {
 
  private:
   void sieve(const Request& request, double* values, std::size_t columns, std::size_t stride);
+  void decide_by_key(const Request& request, const double* values, std::size_t columns, std::size_t stride);
 
   kernels::Engine engine_;
   AlignedBuffer<double> values_;
+  AlignedBuffer<double> gathered_;
   std::vector<double> kept_;
+  std::vector<std::vector<std::uint32_t>> members_;  ///< for each key; empty between calls
 };
 
 }  // namespace poissonity

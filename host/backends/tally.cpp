@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <boost/sort/pdqsort/pdqsort.hpp>
+#include <utility>
 
 namespace poissonity {
 namespace {
@@ -11,6 +12,21 @@ namespace {
 void add_counts(std::vector<std::uint64_t>& sums, const std::vector<std::uint64_t>& counts) {
   sums.resize(std::max(sums.size(), counts.size()));
   for (std::size_t i = 0; i < counts.size(); ++i) sums[i] += counts[i];
+}
+
+/// One of the values, likely to lie a little further in than this rank from the top.
+double pivot_near(std::span<const Runs::Run> runs, std::uint64_t rank) {
+  constexpr std::size_t kDrawn = 12;
+  if (runs.size() < 8 * kDrawn) return runs[runs.size() / 2].value;
+  std::array<double, kDrawn> drawn{};
+  std::uint64_t weight = 0;
+  for (std::size_t i = 0; i < kDrawn; ++i) {
+    drawn[i] = runs[i * runs.size() / kDrawn].value;
+    weight += runs[i * runs.size() / kDrawn].count;
+  }
+  std::ranges::sort(drawn, std::greater());
+  const std::size_t place = std::min<std::size_t>(rank * kDrawn * kDrawn / weight / runs.size(), kDrawn - 1);
+  return drawn[place < kDrawn / 2 ? place + 1 : place - 1];
 }
 
 }  // namespace
@@ -64,17 +80,51 @@ const std::vector<Runs::Run>& Runs::sorted() {
   return runs_;
 }
 
+// Quickselect on copies, with no branch that depends on a value.
+std::optional<double> Runs::at_rank(std::uint64_t rank) const {
+  std::array<std::vector<Run>, 2> rooms;
+  for (std::span<const Run> left = runs_; !left.empty(); std::swap(rooms[0], rooms[1])) {
+    rooms[0].resize(std::max(rooms[0].size(), left.size()));
+    const std::span room = std::span(rooms[0]).first(left.size());
+    const double pivot = pivot_near(left, rank);
+    Run* higher = room.data();
+    Run* lower = room.data() + room.size();
+    std::uint64_t above = 0;
+    std::uint64_t at_least = 0;
+    for (const Run run : left) {
+      const auto is_higher = static_cast<std::uint64_t>(run.value > pivot);
+      const auto is_lower = static_cast<std::uint64_t>(run.value < pivot);
+      *higher = run;
+      lower[-1] = run;
+      higher += is_higher;
+      lower -= is_lower;
+      above += run.count & (0 - is_higher);
+      at_least += run.count & (is_lower - 1);
+    }
+    if (above < rank && rank <= at_least) return pivot;
+    left = rank <= above ? std::span(room.data(), higher) : std::span(lower, room.data() + room.size());
+    if (rank > above) rank -= at_least;
+  }
+  return std::nullopt;
+}
+
 std::uint64_t Runs::count_above(double threshold) const {
   std::uint64_t count = 0;
-  for (const Run& run : runs_) count += run.value > threshold ? run.count : 0;
+  for (const Run& run : runs_) count += run.count * static_cast<std::uint64_t>(run.value > threshold);
   return count;
 }
 
 std::uint64_t Runs::narrow(double low, double high) {
   const std::uint64_t above = count_above(high);
-  const bool in_order = sorted_size_ == runs_.size();
-  std::erase_if(runs_, [&](const Run& run) { return run.value < low || run.value > high; });
-  sorted_size_ = in_order ? runs_.size() : 0;
+  const std::size_t in_order = std::exchange(sorted_size_, 0);
+  std::size_t size = 0;
+  for (std::size_t i = 0; i < runs_.size(); ++i) {
+    const double value = runs_[i].value;
+    runs_[size] = runs_[i];
+    size += static_cast<std::size_t>(value >= low) & static_cast<std::size_t>(value <= high);
+    if (i + 1 == in_order) sorted_size_ = size;
+  }
+  runs_.resize(size);
   return above;
 }
 

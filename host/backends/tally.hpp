@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -57,6 +58,8 @@ class Runs {
   void add(const Runs& other);
   /// Each value once, falling.
   const std::vector<Run>& sorted();
+  /// The value of this rank from the top, counting from 1, if there are so many.
+  [[nodiscard]] std::optional<double> at_rank(std::uint64_t rank) const;
   [[nodiscard]] std::uint64_t count_above(double threshold) const;
   /// Drops what lies outside [low, high], and returns how many values lay above.
   std::uint64_t narrow(double low, double high);

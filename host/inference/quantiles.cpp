@@ -44,13 +44,9 @@ struct Bins {
 };
 
 /// The value of this rank from the top, if the probe kept it.
-std::optional<double> value_at_rank(Tally& tally, std::size_t probe, double rank) {
-  auto reached = static_cast<double>(tally.above.at(probe));
-  if (rank <= reached) return std::nullopt;
-  for (const Runs::Run& run : tally.kept.at(probe).sorted()) {
-    if ((reached += static_cast<double>(run.count)) >= rank) return run.value;
-  }
-  return std::nullopt;
+std::optional<double> value_at_rank(const Tally& tally, std::size_t probe, double rank) {
+  const double inside = rank - static_cast<double>(tally.above.at(probe));
+  return inside < 1 ? std::nullopt : tally.kept.at(probe).at_rank(static_cast<std::uint64_t>(inside));
 }
 
 // The state's numbers are the margin, each target's window, each target's Bins::bits, and in a second pass the
@@ -96,7 +92,7 @@ class QuantileSearch {
     const std::uint64_t done = state.tally.samples;
     const std::uint64_t end = next_stage_end(done);
     // A short last stage is not worth its own round.
-    return Range{done, (replicates <= end + (end - done) / 4 ? replicates : end) - done};
+    return Range{done, (replicates <= end + (end - done) / 3 ? replicates : end) - done};
   }
 
   [[nodiscard]] Work work(const JobState& state) const {
@@ -178,7 +174,7 @@ class QuantileSearch {
   }
 
   /// Fills in these levels of the result. False if a window has missed.
-  bool conclude(Tally& tally, std::size_t first_level, std::size_t end_level, std::vector<double>& result) const {
+  bool conclude(const Tally& tally, std::size_t first_level, std::size_t end_level, std::vector<double>& result) const {
     const std::size_t count = targets->size();
     for (std::size_t t = 0; t < count; ++t) {
       const std::uint64_t defined = tally.defined.at(null_column((*targets)[t]));

@@ -6,6 +6,7 @@
 #include "kernels/sample/window.hpp"
 #include "kernels/simd/lane_sample.hpp"
 #include "kernels/simd/repeats.hpp"
+#include "kernels/simd/sieve.hpp"
 #include "kernels/simd/sparse_path.hpp"
 #include "kernels/statistics/battery.hpp"
 
@@ -201,60 +202,9 @@ Shortage evaluate(const Segment& segment, const Battery& battery, const Workspac
   return evaluator.shortage();
 }
 
-double sum_of_lanes(const Real& x) {
-  double lanes[kLanes];
-  store(x, lanes);
-  double sum = 0;
-  for (const double value : lanes) sum += value;
-  return sum;
-}
-
-std::size_t count_defined(const double* values, std::size_t count) {
-  Real defined = 0.0;
-  for (std::size_t i = 0; i < count; i += kLanes) {
-    Real value;
-    load(value, values + i);
-    defined = select(value <= kInfinity, defined + 1.0, defined);
-  }
-  return static_cast<std::size_t>(sum_of_lanes(defined));
-}
-
-template <bool kMirrored>
-ProbeCounts probe_side(const Probe& probe, const double* values, std::size_t count, double* kept) {
-  const Real low = kMirrored ? -probe.low : probe.low;
-  const Real high = kMirrored ? -probe.high : probe.high;
-  const auto beyond = [&](const Real& value) { return kMirrored ? value < high : value > high; };
-  const auto inside = [&](const Real& value) { return !beyond(value) && (kMirrored ? value <= low : value >= low); };
-  Real above = 0.0;
-  Real value;
-  std::size_t size = 0;
-  // A branch on each group would often be mispredicted, so the few that have a value inside are listed first.
-  constexpr std::size_t kAtOnce = 64;
-  for (const double *group = values, *end = values + count; group != end;) {
-    const double* listed[kAtOnce];
-    std::size_t listed_count = 0;
-    const auto left = static_cast<std::size_t>(end - group);
-    for (const double* stop = group + (left < kAtOnce * kLanes ? left : kAtOnce * kLanes); group != stop;
-         group += kLanes) {
-      load(value, group);
-      above = select(beyond(value), above + 1.0, above);
-      listed[listed_count] = group;
-      listed_count += any(inside(value)) ? 1U : 0U;
-    }
-    for (std::size_t i = 0; i < listed_count; ++i) {
-      load(value, listed[i]);
-      for (unsigned bits = lane_bits(inside(value)); bits != 0; bits &= bits - 1)
-        kept[size++] = probe.sign * listed[i][__builtin_ctz(bits)];
-    }
-  }
-  return {static_cast<std::size_t>(sum_of_lanes(above)), size};
-}
-
-ProbeCounts probe(const Probe& window, const double* values, std::size_t count, double* kept) {
-  return (window.sign < 0 ? probe_side<true> : probe_side<false>)(window, values, count, kept);
-}
-
 }  // namespace
 }  // namespace poissonity::kernels::inline POISSONITY_ISA
 
-poissonity::kernels::Engine poissonity::kernels::engines::POISSONITY_ISA() { return {evaluate, count_defined, probe}; }
+poissonity::kernels::Engine poissonity::kernels::engines::POISSONITY_ISA() {
+  return {evaluate, count_defined, probe, decide};
+}

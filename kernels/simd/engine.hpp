@@ -52,9 +52,12 @@ struct Engine {
   /// starts again with more memory.
   Shortage (*evaluate)(const Segment& segment, const Battery& battery, const Workspace& workspace, double* values,
                        std::size_t stride, double& capped);
-  /// These two take a count that is a multiple of kMostLanes.
+  /// These three take a count that is a multiple of kMostLanes.
   std::size_t (*count_defined)(const double* values, std::size_t count);
   ProbeCounts (*probe)(const Probe& probe, const double* values, std::size_t count, double* kept);
+  /// Adds to each rule's count the samples that it rejects under one group's bounds.
+  void (*decide)(const Decisions& decisions, int group, const double* values, std::size_t stride, std::size_t count,
+                 std::uint64_t* rejections);
 };
 
 namespace engines {
