@@ -16,6 +16,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parent.parent
 ROUNDS = int(os.environ.get("ROUNDS", "5"))
 NESTS = "test data/sparrow_nests.csv"
@@ -101,6 +103,28 @@ def alone() -> None:
     compare("the job: dispersion alone; the battery", ours(f"{line} --tests dispersion"), ours(line), "")
 
 
+def repeats() -> None:
+    line = f"{JOB} --n 50 --samples 4000000"
+    wider = line.replace("(3,0.75)", "(15,0.75)")
+    compare("the job; the same at a mean of 5, where histograms seldom repeat", ours(line), ours(wider), "")
+
+
+def many_samples() -> None:
+    generator = np.random.default_rng(1)
+    for case, sizes, means in (
+        ("n = 20, mean 2", (20, 20), (2, 2)),
+        ("n from 5 to 30, means 0.5 to 5", (5, 30), (0.5, 5)),
+    ):
+        lines = ["sample,count"]
+        for sample in range(10_000):
+            counts = generator.poisson(generator.uniform(*means), generator.integers(*sizes, endpoint=True))
+            lines += [f"s{sample},{count}" for count in counts]
+        (ROOT / "build/many_samples.csv").write_text("\n".join(lines))
+        line = "test build/many_samples.csv --by sample"
+        times = [f"{run(ours(f'{line} --replicates {replicates}', threads=2)):.2f} s" for replicates in (99999, 9999)]
+        show(f"10,000 samples, {case}, two threads: 99,999 replicates; 9,999", times[0], times[1], "", "")
+
+
 def memory() -> None:
     start = time.perf_counter()
     process = subprocess.Popen(shlex.split(ours(f"{JOB} --n 50 --samples 1e8")), cwd=ROOT, stdout=subprocess.DEVNULL)
@@ -144,7 +168,19 @@ def gpu() -> None:
 
 
 def main() -> None:
-    every: list[Callable[[], None]] = [plain, large_n, peers, threads, bootstrap, alone, memory, others, gpu]
+    every: list[Callable[[], None]] = [
+        plain,
+        large_n,
+        peers,
+        threads,
+        bootstrap,
+        alone,
+        repeats,
+        memory,
+        many_samples,
+        others,
+        gpu,
+    ]
     cases = {case.__name__: case for case in every}
     if unknown := set(sys.argv[1:]) - set(cases):
         sys.exit(f"there is no case {unknown.pop()}; the cases are {', '.join(cases)}")

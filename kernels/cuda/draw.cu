@@ -3,7 +3,7 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock) draw_stored(const cuda::Batch batch) {
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 1) draw_stored(const cuda::Batch batch) {
   const Place place = Place::of(batch, blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x);
   batch.wide[place.slot] = 0;
   if (!place.has_work(batch)) return;
