@@ -2,8 +2,8 @@
 
     python3 bench/kernel_report.py [--check]
 
-It needs nvcc and no GPU, and measures no time. With --check it covers only the ordinary and drawing kernels, and fails if
-they miss their budgets.
+It needs nvcc and no GPU, and measures no time. With --check it covers only the ordinary and drawing kernels,
+and fails if they miss their budgets.
 """
 
 import platform
@@ -125,7 +125,8 @@ def print_model() -> None:
 
 def main() -> int:
     checking = "--check" in sys.argv
-    jobs = [(source, sm) for source in ["ordinary.cu", "draw.cu", *([] if checking else ["statistics.cu"])] for sm in LIMITS]
+    sources = ["ordinary.cu", "draw.cu", *([] if checking else ["statistics.cu"])]
+    jobs = [(source, sm) for source in sources for sm in LIMITS]
     with ThreadPoolExecutor(2) as pool:
         kernels = [kernel for found in pool.map(lambda job: compiled(*job), jobs) for kernel in found]
     print("| kernel | GPU | registers | stack bytes | spilled bytes | occupancy |\n|---|---|---:|---:|---:|---:|")
