@@ -100,6 +100,7 @@ class Evaluator {
   [[gnu::noinline, gnu::flatten]] void settle() {
     repeats_.settle(tally_, [&](auto put) {
       LaneSample sample(tally_.view(), segment_.n);
+      // A histogram that has a code belongs in a lane, and needs fewer cells than any workspace has.
       sample.fit(battery_.needs, sample.total >= 0.0, cells(), workspace_.rows);
       const bool events = any(sample.total > 0.0);
       for (int i = 0; i < battery_.size; ++i) {
@@ -129,7 +130,6 @@ class Evaluator {
   /// `events` says whether any lane's sample is not all zeros.
   void evaluate_column(const LaneSample& sample, bool events, int index, double* values) const {
     const Column& column = battery_.columns[index];
-
     events ? kStatistics[static_cast<int>(column.id)](sample, column, values) : store(Real(kUndefined), values);
   }
 

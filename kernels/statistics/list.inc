@@ -1,5 +1,5 @@
 // Every column that a battery can hold: (function, what it needs of the fit, GPU kernel class).
-// A `light` statistic shares the ordinary kernel; the others must not cost it registers.
+// A `light` statistic shares the ordinary kernels; the others must not cost them registers.
 // NOLINTBEGIN(bugprone-branch-clone): in a kernel's switch, the cases of other classes are all empty
 POISSONITY_STATISTIC_ID(dispersion, counts, light)
 POISSONITY_STATISTIC_ID(bohning, counts, light)
