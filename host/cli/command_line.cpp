@@ -64,7 +64,8 @@ Invocation parse_command_line(std::vector<std::string> words) {
   app.require_subcommand(1);
   std::vector<std::string> names;
   for (const Command& command : commands()) {
-    add_command(app, command);
+    // Setting up the commands that were not named would take as long as a small job.
+    if (words.empty() || words[0].starts_with("-") || words[0] == command.name) add_command(app, command);
     names.push_back(command.name);
   }
   if (words.empty()) refuse("a command is required\n\n{}", app.help());
