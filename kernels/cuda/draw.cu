@@ -3,13 +3,17 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 1) draw_stored(const cuda::Batch batch) {
-  const Place place = Place::of(batch, blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x);
-  batch.wide[place.slot] = 0;
-  if (!place.has_work(batch)) return;
-  const Source source = place.source(batch);
-  StoredTally tally(batch, place.slot, window_start(source, place.segment.n));
-  draw(place.stream(batch.stage), source, place.segment.n, tally);
+// Three blocks to a multiprocessor is the most that leaves the samplers enough registers.
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 3) draw_stored(const cuda::Batch batch) {
+  const unsigned slot = blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x;
+  const Place start = Place::of(batch, slot);
+  batch.wide[slot] = 0;
+  if (!start.has_work(batch)) return;
+  const Source source = start.source(batch);
+  StoredTally tally(batch, slot, window_start(source, start.segment.n));
+  draw(start.stream(batch.stage), source, start.segment.n, tally);
+
+  const Place place = Place::of(batch, afresh(slot));
   const Counts<double, StoredTally> counts(tally, place.segment.n);
   if (is_wide(counts, source.cap)) {
     batch.wide[place.slot] = 1;
