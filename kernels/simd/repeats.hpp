@@ -49,7 +49,6 @@ class Repeats {
   template <class Evaluate>
   void settle(LaneTally& tally, Evaluate evaluate) {
     if (taken_ == 0) return;
-    advance(1);
     advance(0);
     const int known = table_->size;
     for (int i = 0; i < listed_; ++i) {
