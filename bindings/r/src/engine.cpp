@@ -4,6 +4,8 @@
 #include <cmath>
 #include <poissonity/poissonity.hpp>
 
+#include "host/api/shared_options.hpp"
+
 namespace poissonity {
 namespace {
 
@@ -61,14 +63,7 @@ Execution execution_of(const List& settings) {
 /// Sets whichever of the shared fields these options have.
 template <class Options>
 Options& take_shared(const List& settings, Options& options) {
-  take(settings, "tests", options.tests);
-  take(settings, "seed", options.seed);
-  if constexpr (requires { options.method; }) take(settings, "method", options.method);
-  if constexpr (requires { options.alpha; }) take(settings, "alpha", options.alpha);
-  if constexpr (requires { options.n; }) take(settings, "n", options.n);
-  if constexpr (requires { options.samples; }) take(settings, "samples", options.samples);
-  if constexpr (requires { options.replicates; }) take(settings, "replicates", options.replicates);
-  if constexpr (requires { options.lambda; }) take(settings, "lambda", options.lambda);
+  for_each_shared_option(options, [&](const char* name, auto& field) { take(settings, name, field); });
   if constexpr (requires { options.execution; }) options.execution = execution_of(settings);
   return options;
 }
