@@ -19,33 +19,43 @@ string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 include(cmake/Grouping.cmake)
 include(cmake/Kernels.cmake)
-set(POISSONITY_KERNEL_INCLUDE_DIRS ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include CACHE INTERNAL "")
+set(own_include_dirs ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+if(PROJECT_IS_TOP_LEVEL)
+  set(POISSONITY_KERNEL_INCLUDE_DIRS ${own_include_dirs} CACHE INTERNAL "")
+else()
+  include(cmake/Headers.cmake)
+  poissonity_copy_kernel_headers(${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/include)
+  file(GLOB_RECURSE copied kernels/* include/poissonity/statistic.hpp)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${copied})
+  set(POISSONITY_KERNEL_INCLUDE_DIRS ${PROJECT_BINARY_DIR}/include ${PROJECT_SOURCE_DIR}/include CACHE INTERNAL "")
+endif()
 if(POISSONITY_CUDA)
   poissonity_enable_cuda()
 endif()
 
 add_library(poissonity_settings INTERFACE)
 include(cmake/Dependencies.cmake)
-target_include_directories(poissonity_settings INTERFACE ${POISSONITY_KERNEL_INCLUDE_DIRS})
+target_include_directories(poissonity_settings INTERFACE ${own_include_dirs})
 target_compile_definitions(poissonity_settings INTERFACE ${POISSONITY_VECTOR_DEFINITION})
 target_compile_options(poissonity_settings INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-Wconversion;-Wno-missing-field-initializers;-fno-semantic-interposition;${POISSONITY_KERNEL_FLAGS}>"
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${POISSONITY_WERROR}>>:-Werror>"
   # A project that adds this one with no build type still gets a fast engine.
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<CONFIG:>>:-O2>"
-  "$<$<COMPILE_LANGUAGE:CUDA>:${POISSONITY_NVCC_FLAGS}>"
+  "$<$<COMPILE_LANGUAGE:CUDA>:${POISSONITY_NVCC_FLAGS};${POISSONITY_MACHINE_CODE_FLAGS}>"
   "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${POISSONITY_WERROR}>>:--Werror=all-warnings>")
 
 # The CUDA back end is apart from the core, so that the tests can swap it for the same source on the CPU shim.
 set(POISSONITY_CUDA_HOST_SOURCES ${PROJECT_SOURCE_DIR}/host/backends/cuda_processor.cpp ${PROJECT_SOURCE_DIR}/host/backends/cuda_survey.cpp)
-set(POISSONITY_CUDA_KERNEL_SOURCES ${PROJECT_SOURCE_DIR}/kernels/cuda/statistics.cu ${PROJECT_SOURCE_DIR}/kernels/cuda/sieve.cu
-  ${PROJECT_SOURCE_DIR}/kernels/cuda/ordinary.cu ${PROJECT_SOURCE_DIR}/kernels/cuda/draw.cu)
+file(GLOB POISSONITY_CUDA_KERNEL_SOURCES CONFIGURE_DEPENDS kernels/cuda/*.cu)
 if(POISSONITY_HAS_NVCC)
   find_package(CUDAToolkit REQUIRED)
   add_library(poissonity_gpu OBJECT ${POISSONITY_CUDA_KERNEL_SOURCES} ${POISSONITY_CUDA_HOST_SOURCES})
   target_include_directories(poissonity_gpu SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   set_target_properties(poissonity_gpu PROPERTIES CUDA_STANDARD 20)
-  message(STATUS "poissonity: CUDA ${CUDAToolkit_VERSION} for ${CMAKE_CUDA_ARCHITECTURES}")
+  list(JOIN POISSONITY_MACHINE_CODE "," machine_code)
+  set_source_files_properties(host/backends/cuda_survey.cpp PROPERTIES COMPILE_DEFINITIONS POISSONITY_MACHINE_CODE=${machine_code})
+  message(STATUS "poissonity: CUDA ${CUDAToolkit_VERSION} for ${CMAKE_CUDA_ARCHITECTURES}, with machine code for ${machine_code}")
 else()
   add_library(poissonity_gpu OBJECT host/backends/no_cuda.cpp)
   message(STATUS "poissonity: no CUDA back end")
@@ -57,7 +67,11 @@ add_subdirectory(host)
 target_link_libraries(poissonity_core PRIVATE poissonity_settings)
 set(POISSONITY_CORE_OBJECTS $<TARGET_OBJECTS:poissonity_core>)
 foreach(build IN LISTS POISSONITY_VECTOR_BUILDS)
-  poissonity_vector_build(poissonity_${build} kernels/simd/engine.cpp ${build})
+  poissonity_vector_build(poissonity_${build} kernels/simd/engine.cpp ${build} ${POISSONITY_INCLUDE_libhwy_dev})
+  if(NOT build STREQUAL neon)
+    poissonity_cpu_condition(condition ${features})
+    target_compile_definitions(poissonity_core PRIVATE POISSONITY_CPU_RUNS_${build}=${condition})
+  endif()
   target_link_libraries(poissonity_${build} PRIVATE poissonity_settings)
   list(APPEND POISSONITY_CORE_OBJECTS $<TARGET_OBJECTS:poissonity_${build}>)
 endforeach()

@@ -14,13 +14,15 @@ endif()
 
 install(TARGETS poissonity EXPORT poissonity)
 install(EXPORT poissonity NAMESPACE poissonity:: FILE poissonityTargets.cmake DESTINATION ${package_dir})
-install(DIRECTORY include/poissonity/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/poissonity)
-# For <poissonity/statistic.hpp> alone.
-install(DIRECTORY kernels/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/poissonity/kernels FILES_MATCHING PATTERN *.hpp PATTERN *.cuh PATTERN *.inc)
+install(DIRECTORY include/poissonity/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/poissonity PATTERN statistic.hpp EXCLUDE)
+install(CODE "include(\"${PROJECT_SOURCE_DIR}/cmake/Headers.cmake\")
+              poissonity_copy_kernel_headers(\"${PROJECT_SOURCE_DIR}\" \"${PROJECT_BINARY_DIR}/include\")")
+install(DIRECTORY ${PROJECT_BINARY_DIR}/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 configure_package_config_file(cmake/poissonityConfig.cmake.in poissonityConfig.cmake INSTALL_DESTINATION ${package_dir} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
 write_basic_package_version_file(poissonityConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${PROJECT_BINARY_DIR}/poissonityConfig.cmake ${PROJECT_BINARY_DIR}/poissonityConfigVersion.cmake cmake/Kernels.cmake DESTINATION ${package_dir})
+install(FILES ${PROJECT_BINARY_DIR}/poissonityConfig.cmake ${PROJECT_BINARY_DIR}/poissonityConfigVersion.cmake
+              cmake/Kernels.cmake cmake/Highway.cmake cmake/Cuda.cmake DESTINATION ${package_dir})
 
 file(RELATIVE_PATH POISSONITY_PKG_TO_PREFIX /${CMAKE_INSTALL_LIBDIR}/pkgconfig /)
 configure_file(cmake/poissonity.pc.in poissonity.pc @ONLY)

@@ -18,12 +18,9 @@ struct InstructionSet {
 std::vector<InstructionSet> usable_sets() {
   std::vector<InstructionSet> sets;
 #if defined(POISSONITY_WITH_X86)
-  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
-  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
-      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
-    sets.push_back({"avx512", kernels::InstructionSet::avx512, kernels::engines::avx512});
-  }
-  if (avx2) sets.push_back({"avx2", kernels::InstructionSet::avx2, kernels::engines::avx2});
+  // cmake/Highway.cmake makes these conditions from the features that each build was compiled for.
+  if (POISSONITY_CPU_RUNS_avx512) sets.push_back({"avx512", kernels::InstructionSet::avx512, kernels::engines::avx512});
+  if (POISSONITY_CPU_RUNS_avx2) sets.push_back({"avx2", kernels::InstructionSet::avx2, kernels::engines::avx2});
 #elif defined(POISSONITY_WITH_NEON)
   sets.push_back({"neon", kernels::InstructionSet::neon, kernels::engines::neon});
 #endif

@@ -7,7 +7,7 @@
 #include "kernels/numbers/scalar.hpp"
 
 #if defined(POISSONITY_VECTOR)
-#define HWY_COMPILE_ONLY_STATIC 1
+// cmake/Highway.cmake chooses the target, and gives the whole file the features that Highway asks for.
 #include <hwy/highway.h>
 // This must follow highway.h.
 #include <hwy/contrib/math/math-inl.h>

@@ -1,0 +1,18 @@
+# Copies <poissonity/statistic.hpp> and the kernel headers that it needs to `destination`/poissonity/. Their includes
+# gain that prefix, so that no name but poissonity/ comes onto a user's include path.
+function(poissonity_copy_kernel_headers source destination)
+  file(GLOB_RECURSE headers RELATIVE ${source} ${source}/kernels/*.hpp ${source}/kernels/*.cuh ${source}/kernels/*.inc)
+  foreach(header IN LISTS headers ITEMS include/poissonity/statistic.hpp)
+    file(READ ${source}/${header} contents)
+    string(REPLACE "#include \"kernels/" "#include \"poissonity/kernels/" contents "${contents}")
+    string(REPLACE "include/poissonity/" "" name ${header})
+    set(copy ${destination}/poissonity/${name})
+    set(before "")
+    if(EXISTS ${copy})
+      file(READ ${copy} before)
+    endif()
+    if(NOT before STREQUAL contents)
+      file(WRITE ${copy} "${contents}")
+    endif()
+  endforeach()
+endfunction()
