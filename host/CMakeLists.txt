@@ -20,5 +20,5 @@ poissonity_source_group(poissonity_core reading
 poissonity_source_group(poissonity_core reports
   io/data_formats.cpp io/document.cpp io/other_reports.cpp io/plots.cpp io/power_report.cpp io/svg.cpp io/tables.cpp
   io/test_report.cpp)
-target_sources(poissonity_core PRIVATE io/study_file.cpp support/text.cpp)
+target_sources(poissonity_core PRIVATE backends/self_check.cpp io/study_file.cpp support/text.cpp)
 target_compile_definitions(poissonity_core PRIVATE POISSONITY_VERSION="${PROJECT_VERSION}")

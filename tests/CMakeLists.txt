@@ -18,11 +18,15 @@ poissonity_source_group(backend_suite backends unit/support.cpp unit/backend_tes
 target_link_libraries(backend_suite PUBLIC test_settings)
 target_compile_options(backend_suite PRIVATE -O0)
 
+# A user's statistic, compiled for every back end. Its CUDA runtime comes from the program that links it.
+add_library(own_statistic STATIC)
+poissonity_add_statistic(own_statistic unit/own_statistic.cpp)
+set_target_properties(own_statistic PROPERTIES LINKER_LANGUAGE CXX INTERFACE_LINK_LIBRARIES "")
+
 add_executable(unit_tests)
 poissonity_source_group(unit_tests statistical unit/expected_test.cpp unit/inference_test.cpp unit/property_test.cpp unit/sampler_test.cpp)
 poissonity_source_group(unit_tests files unit/checkpoint_test.cpp unit/read_test.cpp unit/report_test.cpp unit/spec_test.cpp)
-poissonity_add_statistic(unit_tests unit/own_statistic.cpp)
-target_link_libraries(unit_tests PRIVATE backend_suite poissonity ${POISSONITY_RAPIDCHECK})
+target_link_libraries(unit_tests PRIVATE backend_suite own_statistic poissonity ${POISSONITY_RAPIDCHECK})
 target_compile_options(unit_tests PRIVATE -O0)
 add_custom_target(poissonity_tests DEPENDS unit_tests poissonity_command)
 
@@ -41,10 +45,14 @@ endforeach()
 add_test(NAME gpu COMMAND unit_tests --gtest_filter=*/cuda)
 set_tests_properties(gpu PROPERTIES SKIP_REGULAR_EXPRESSION "skipped, as there is no GPU")
 
+# Runs command/test_<suite>.py. Further arguments are variables for its environment.
+function(add_command_test suite)
+  add_test(NAME command_${suite} COMMAND Python3::Interpreter -m unittest -v test_${suite} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests/command)
+  set(variables POISSONITY=$<TARGET_FILE:poissonity_command> POISSONITY_MPIEXEC=${POISSONITY_MPIEXEC} PYTHONDONTWRITEBYTECODE=1 ${ARGN})
+  set_tests_properties(command_${suite} PROPERTIES ENVIRONMENT "${variables}")
+endfunction()
 foreach(suite usage files interruptions ranks)
-  add_test(NAME command_${suite} COMMAND Python3::Interpreter -m unittest -v test_${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/command)
-  set_tests_properties(command_${suite} PROPERTIES
-    ENVIRONMENT "POISSONITY=$<TARGET_FILE:poissonity_command>;POISSONITY_MPIEXEC=${POISSONITY_MPIEXEC};PYTHONDONTWRITEBYTECODE=1")
+  add_command_test(${suite})
 endforeach()
 
 foreach(build IN LISTS POISSONITY_VECTOR_BUILDS)
@@ -52,5 +60,8 @@ foreach(build IN LISTS POISSONITY_VECTOR_BUILDS)
 endforeach()
 
 if(POISSONITY_HAS_NVCC)
+  add_library(poissonity_without_gpu STATIC ${POISSONITY_CORE_OBJECTS})
+  set_target_properties(poissonity_without_gpu PROPERTIES LINKER_LANGUAGE CXX)
   add_subdirectory(shim)
+  add_subdirectory(ptx)
 endif()

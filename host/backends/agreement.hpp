@@ -14,7 +14,4 @@ double tolerance_of(kernels::StatisticId id);
 std::vector<double> relative_errors(std::span<const double> values, std::span<const double> truths,
                                     kernels::StatisticId id);
 
-/// Throws BackendError unless `candidate` agrees with the CPU on a small batch from every kernel.
-void check_against_cpu(Processor& candidate, const std::string& name);
-
 }  // namespace poissonity

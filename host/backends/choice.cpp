@@ -7,7 +7,7 @@
 #include <fstream>
 #include <thread>
 
-#include "host/backends/agreement.hpp"
+#include "host/backends/self_check.hpp"
 #include "host/support/text.hpp"
 #include "kernels/extension.hpp"
 
@@ -46,7 +46,7 @@ std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
       gpus.problem = error.what();
       return std::nullopt;
     }
-    check_against_cpu(*made.all.back(), text("GPU {} ({})", device, names.back()));
+    check_against_cpu(*made.all.back(), execution.statistics, text("GPU {} ({})", device, names.back()));
   }
   made.info.device = join(names, ", ");
   return made;

@@ -33,9 +33,6 @@ function(add_shim_variant variant marker)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "TSAN_OPTIONS=halt_on_error=1" FAIL_REGULAR_EXPRESSION "skipped, as there is no GPU")
 endfunction()
 
-add_library(poissonity_without_gpu STATIC ${POISSONITY_CORE_OBJECTS})
-set_target_properties(poissonity_without_gpu PROPERTIES LINKER_LANGUAGE CXX)
-
 add_shim_variant(plain SHIM_PLAIN)
 add_shim_variant(address SHIM_ADDRESS_SANITIZER -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize=null -fno-sanitize-recover=all)
 add_shim_variant(thread SHIM_THREAD_SANITIZER -g1 -fsanitize=thread)

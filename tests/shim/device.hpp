@@ -1,9 +1,11 @@
-// The pretended GPU, and the faults that tests can give it.
+// The pretended GPU, and the faults that tests can give it. Its kernels run on one of two executors: fibers.cpp runs
+// their source as the host's compiler builds it, and tests/ptx/ runs what nvcc makes of it.
 #pragma once
 
 #include <cuda_runtime_api.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <limits>
 #include <span>
@@ -15,6 +17,7 @@ namespace shim {
 struct Settings {
   int devices = 2;
   int driver_version = CUDART_VERSION;
+  int compute_capability = 80;
   bool kernels_load = true;
   std::size_t memory_per_device = std::numeric_limits<std::size_t>::max();
   /// After this many launches every call fails, as after a fault on a real device. Negative: never.
@@ -27,6 +30,8 @@ struct Record {
   std::vector<long> launches;  ///< per device
   long failed_allocations = 0;
   std::size_t bytes_in_use = 0;
+  std::size_t largest_allocation = 0;
+  long spinning_waits = 0;
   std::string misuse;  ///< the first one seen
 };
 
@@ -34,20 +39,27 @@ struct Record {
 void configure(const Settings& settings);
 Record record();
 
-// For kernels.
-struct Position {
-  uint3 thread;
-  uint3 block;
-  uint3 grid;
+struct Traffic {
+  std::size_t launches = 0;
+  std::size_t synchronisations = 0;
+  std::size_t bytes_to_host = 0;
+  std::size_t bytes_to_device = 0;
 };
-extern Position position;
-void* shared_memory();
-void synchronise_block();
-unsigned ballot(bool predicate);
-cudaError_t launch(const cudaLaunchConfig_t& config, std::function<void()> kernel,
-                   const std::vector<std::span<const std::byte>>& arguments);
+/// For use while no other thread calls the runtime.
+Traffic& traffic();
 
-/// Runs a whole grid. Returns what was wrong with its barriers, or nothing. One grid runs at a time.
-std::string run_grid(unsigned blocks, unsigned threads, std::size_t shared_bytes, const std::function<void()>& kernel);
+// For an executor.
+int current_device();
+/// Puts a grid on a stream. `run` gives what went wrong, or nothing. One grid runs at a time.
+/// `arguments` are searched for pointers that the device could not follow.
+cudaError_t enqueue(cudaStream_t stream, std::function<std::string()> run,
+                    const std::vector<std::span<const std::byte>>& arguments = {});
+
+// From an executor.
+const char* executor_name();
+int ptx_version(const void* kernel);
+/// The address by which kernels will know this memory.
+std::uintptr_t map_memory(std::span<std::byte> storage, int device);
+void unmap_memory(std::uintptr_t address);
 
 }  // namespace shim

@@ -1,10 +1,10 @@
 // Each CUDA thread is a fiber. Under TSan this file is not instrumented: it declares only the orderings
 // that CUDA promises, so that any other access between threads is reported as a race.
+#include "tests/shim/fibers.hpp"
+
 #include <boost/context/detail/fcontext.hpp>
 #include <cstdlib>
 #include <cstring>
-
-#include "tests/shim/device.hpp"
 
 #if defined(SHIM_ADDRESS_SANITIZER)
 #include <sanitizer/asan_interface.h>
@@ -159,6 +159,13 @@ bool run_block(Multiprocessor& multiprocessor, unsigned block, unsigned blocks, 
 }  // namespace
 
 Position position;
+
+const char* executor_name() { return "CPU shim"; }
+int ptx_version(const void* /*kernel*/) { return 0; }
+std::uintptr_t map_memory(std::span<std::byte> storage, int /*device*/) {
+  return reinterpret_cast<std::uintptr_t>(storage.data());
+}
+void unmap_memory(std::uintptr_t /*address*/) {}
 
 void* shared_memory() { return machine.multiprocessor->shared; }
 

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -25,6 +26,7 @@ constexpr int kHost = -1;
 struct Allocation {
   std::size_t size;
   int device;
+  std::byte* storage;
 };
 
 struct Runtime {
@@ -32,10 +34,12 @@ struct Runtime {
   Settings settings;
   Record record{std::vector<long>(2)};
   std::map<std::uintptr_t, Allocation> allocations;
+  std::map<int, unsigned> device_flags;
   cudaError_t sticky = cudaSuccess;
 };
 Runtime runtime;
-thread_local int current_device = 0;
+Traffic counted_traffic;
+thread_local int chosen_device = 0;
 
 cudaError_t misuse(const std::string& what) {
   if (runtime.record.misuse.empty()) runtime.record.misuse = what;
@@ -43,14 +47,16 @@ cudaError_t misuse(const std::string& what) {
   return runtime.sticky = cudaErrorIllegalAddress;
 }
 
-bool owns(int device, std::uintptr_t address, std::size_t size) {
+/// Where these bytes are kept, if they lie within one allocation of the device; otherwise null.
+std::byte* storage_of(int device, std::uintptr_t address, std::size_t size) {
   auto after = runtime.allocations.upper_bound(address);
-  if (after == runtime.allocations.begin()) return false;
+  if (after == runtime.allocations.begin()) return nullptr;
   const auto& [start, allocation] = *--after;
-  return allocation.device == device && address + size <= start + allocation.size;
+  const bool inside = allocation.device == device && address + size <= start + allocation.size;
+  return inside ? allocation.storage + (address - start) : nullptr;
 }
-bool owns(int device, const void* memory, std::size_t size) {
-  return owns(device, reinterpret_cast<std::uintptr_t>(memory), size);
+std::byte* storage_of(int device, const void* memory, std::size_t size) {
+  return storage_of(device, reinterpret_cast<std::uintptr_t>(memory), size);
 }
 
 /// Whether a word is an address of this process's heap, stacks or data. A sanitizer maps so much, at such
@@ -77,7 +83,7 @@ bool holds_foreign_pointer(std::span<const std::byte> bytes, int device, bool (*
   for (std::size_t at = 0; at + sizeof(std::uintptr_t) <= bytes.size(); at += sizeof(std::uintptr_t)) {
     std::uintptr_t word = 0;
     std::memcpy(&word, &bytes[at], sizeof word);
-    if (!owns(device, word, 0) && is_pointer(word)) return true;
+    if (storage_of(device, word, 0) == nullptr && is_pointer(word)) return true;
   }
   return false;
 }
@@ -101,9 +107,13 @@ cudaError_t allocate(void** memory, std::size_t size, int device) {
       ++runtime.record.failed_allocations;
       return cudaErrorMemoryAllocation;
     }
-    *memory = std::malloc(size);
-    std::memset(*memory, 0xCB, size);
-    runtime.allocations[reinterpret_cast<std::uintptr_t>(*memory)] = {size, device};
+    auto* storage = static_cast<std::byte*>(std::malloc(size));
+    std::memset(storage, 0xCB, size);
+    const auto address =
+        device == kHost ? reinterpret_cast<std::uintptr_t>(storage) : map_memory({storage, size}, device);
+    *memory = reinterpret_cast<void*>(address);  // NOLINT(performance-no-int-to-ptr)
+    runtime.allocations[address] = {size, device, storage};
+    runtime.record.largest_allocation = std::max(runtime.record.largest_allocation, size);
     return cudaSuccess;
   });
 }
@@ -113,8 +123,9 @@ cudaError_t deallocate(void* memory, bool on_host) {
   const auto found = runtime.allocations.find(reinterpret_cast<std::uintptr_t>(memory));
   if (found == runtime.allocations.end() || (found->second.device == kHost) != on_host)
     return misuse("freeing what was not allocated that way");
+  if (!on_host) unmap_memory(found->first);
+  std::free(found->second.storage);
   runtime.allocations.erase(found);
-  std::free(memory);
   return runtime.sticky;
 }
 
@@ -128,6 +139,7 @@ void configure(const Settings& settings) {
   const std::scoped_lock lock(runtime.mutex);
   runtime.settings = settings;
   runtime.record = {std::vector<long>(static_cast<std::size_t>(settings.devices))};
+  runtime.device_flags.clear();
   runtime.sticky = cudaSuccess;
 }
 
@@ -138,19 +150,23 @@ Record record() {
   return copy;
 }
 
-cudaError_t launch(const cudaLaunchConfig_t& config, std::function<void()> kernel,
-                   const std::vector<std::span<const std::byte>>& arguments) {
+Traffic& traffic() { return counted_traffic; }
+
+int current_device() { return chosen_device; }
+
+cudaError_t enqueue(cudaStream_t stream, std::function<std::string()> run,
+                    const std::vector<std::span<const std::byte>>& arguments) {
   return guarded([&] {
-    if (config.stream->device != current_device) return misuse("a launch on the stream of another device");
+    if (stream->device != chosen_device) return misuse("a launch on the stream of another device");
     for (const std::span<const std::byte> argument : arguments) {
-      if (holds_foreign_pointer(argument, current_device, is_allocation_or_host_address))
+      if (holds_foreign_pointer(argument, chosen_device, is_allocation_or_host_address))
         return misuse("a host pointer, or another device's, among a kernel's arguments");
     }
     if (runtime.settings.launches_until_failure-- == 0) return runtime.sticky = cudaErrorLaunchFailure;
-    ++runtime.record.launches[static_cast<std::size_t>(current_device)];
-    config.stream->queue.emplace_back([config, kernel = std::move(kernel)] {
-      const std::string problem = run_grid(config.gridDim.x, config.blockDim.x, config.dynamicSmemBytes, kernel);
-      if (!problem.empty()) misuse(problem);
+    ++runtime.record.launches[static_cast<std::size_t>(chosen_device)];
+    ++counted_traffic.launches;
+    stream->queue.emplace_back([run = std::move(run)] {
+      if (const std::string problem = run(); !problem.empty()) misuse(problem);
     });
     return cudaSuccess;
   });
@@ -176,18 +192,44 @@ cudaError_t cudaDriverGetVersion(int* version) {
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
-  static_cast<void>(std::snprintf(properties->name, sizeof properties->name, "CPU shim %d, no GPU", device));
-  return cudaSuccess;
+  static_cast<void>(
+      std::snprintf(properties->name, sizeof properties->name, "%s %d, no GPU", shim::executor_name(), device));
+  return guarded([&] {
+    properties->major = runtime.settings.compute_capability / 10;
+    properties->minor = runtime.settings.compute_capability % 10;
+    return cudaSuccess;
+  });
+}
+
+cudaError_t cudaGetDevice(int* device) {
+  return guarded([&] { return *device = shim::chosen_device, cudaSuccess; });
+}
+
+cudaError_t cudaGetDeviceFlags(unsigned* flags) {
+  return guarded([&] { return *flags = runtime.device_flags[shim::chosen_device], cudaSuccess; });
+}
+
+cudaError_t cudaSetDeviceFlags(unsigned flags) {
+  return guarded([&] { return runtime.device_flags[shim::chosen_device] = flags, cudaSuccess; });
+}
+
+/// The Thrust of CUDA 12 asks for the limits of a grid.
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
+  *value = attribute == cudaDevAttrMaxGridDimX ? std::numeric_limits<int>::max() : 48 << 10;
+  const bool known = attribute == cudaDevAttrMaxGridDimX || attribute == cudaDevAttrMaxSharedMemoryPerBlock;
+  return known ? cudaSuccess : cudaErrorNotSupported;
 }
 
 cudaError_t cudaSetDevice(int device) {
   return guarded([&] {
     return device < 0 || device >= runtime.settings.devices ? cudaErrorInvalidDevice
-                                                            : (shim::current_device = device, cudaSuccess);
+                                                            : (shim::chosen_device = device, cudaSuccess);
   });
 }
 
-cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, const void* /*kernel*/) {
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* kernel) {
+  *attributes = {};
+  attributes->ptxVersion = shim::ptx_version(kernel);
   return guarded([] { return runtime.settings.kernels_load ? cudaSuccess : cudaErrorNoKernelImageForDevice; });
 }
 
@@ -195,17 +237,21 @@ cudaError_t cudaGetLastError() {
   return guarded([] { return cudaSuccess; });
 }
 
+cudaError_t cudaPeekAtLastError() { return cudaGetLastError(); }
+
+const char* cudaGetErrorName(cudaError_t error) { return cudaGetErrorString(error); }
+
 const char* cudaGetErrorString(cudaError_t error) {
   return error == cudaErrorMemoryAllocation ? "out of memory" : "an error in the CPU shim";
 }
 
-cudaError_t cudaMalloc(void** memory, std::size_t size) { return shim::allocate(memory, size, shim::current_device); }
+cudaError_t cudaMalloc(void** memory, std::size_t size) { return shim::allocate(memory, size, shim::chosen_device); }
 cudaError_t cudaMallocHost(void** memory, std::size_t size) { return shim::allocate(memory, size, shim::kHost); }
 cudaError_t cudaFree(void* memory) { return shim::deallocate(memory, false); }
 cudaError_t cudaFreeHost(void* memory) { return shim::deallocate(memory, true); }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-  return guarded([&] { return *stream = new CUstream_st{shim::current_device, {}}, cudaSuccess; });
+  return guarded([&] { return *stream = new CUstream_st{shim::chosen_device, {}}, cudaSuccess; });
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
@@ -216,6 +262,9 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
   return guarded([&] {
+    ++shim::counted_traffic.synchronisations;
+    if ((runtime.device_flags[stream->device] & cudaDeviceScheduleMask) != cudaDeviceScheduleBlockingSync)
+      ++runtime.record.spinning_waits;
     for (const std::function<void()>& work : std::exchange(stream->queue, {})) {
       if (runtime.sticky == cudaSuccess) work();
     }
@@ -226,15 +275,18 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t size, cudaMemcpyKind kind, cudaStream_t stream) {
   return guarded([&] {
     const bool upward = kind == cudaMemcpyHostToDevice;
-    if (!shim::owns(stream->device, upward ? to : from, size))
-      return shim::misuse("a copy outside the device's memory");
-    if (!shim::owns(shim::kHost, upward ? from : to, size))
+    std::byte* on_device = shim::storage_of(stream->device, upward ? to : from, size);
+    if (on_device == nullptr) return shim::misuse("a copy outside the device's memory");
+    // Thrust fetches its count to the stack.
+    const bool is_one_number = !upward && size <= sizeof(std::size_t);
+    if (!is_one_number && shim::storage_of(shim::kHost, upward ? from : to, size) == nullptr)
       return shim::misuse("an asynchronous copy of memory that is not page-locked");
     if (upward &&
         shim::holds_foreign_pointer({static_cast<const std::byte*>(from), size}, stream->device, shim::is_host_address))
       return shim::misuse("a host pointer among the data copied to a device");
+    (upward ? shim::counted_traffic.bytes_to_device : shim::counted_traffic.bytes_to_host) += size;
     stream->queue.emplace_back([=] {
-      std::memcpy(to, from, size);
+      upward ? std::memcpy(on_device, from, size) : std::memcpy(to, on_device, size);
       if (!upward && size > 1024 && runtime.settings.corrupts_results) shim::corrupt(to, size);
     });
     return cudaSuccess;
@@ -243,8 +295,9 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t size, cudaMe
 
 cudaError_t cudaMemsetAsync(void* memory, int value, std::size_t size, cudaStream_t stream) {
   return guarded([&] {
-    if (!shim::owns(stream->device, memory, size)) return shim::misuse("a fill outside the device's memory");
-    stream->queue.emplace_back([=] { std::memset(memory, value, size); });
+    std::byte* on_device = shim::storage_of(stream->device, memory, size);
+    if (on_device == nullptr) return shim::misuse("a fill outside the device's memory");
+    stream->queue.emplace_back([=] { std::memset(on_device, value, size); });
     return cudaSuccess;
   });
 }

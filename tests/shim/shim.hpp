@@ -9,7 +9,7 @@
 #include <atomic>
 #include <cstdint>
 
-#include "tests/shim/device.hpp"
+#include "tests/shim/fibers.hpp"
 
 // NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming): the names are CUDA's
 
@@ -40,7 +40,10 @@ cudaError_t shim_launch(const cudaLaunchConfig_t* config, void (*kernel)(Paramet
 #if __has_builtin(__builtin_clear_padding)
   (__builtin_clear_padding(&arguments), ...);  // stale bytes could pass for a host pointer
 #endif
-  return shim::launch(*config, [=] { kernel(arguments...); }, {std::as_bytes(std::span(&arguments, 1))...});
+  const auto run = [=, shape = *config] {
+    return shim::run_grid(shape.gridDim.x, shape.blockDim.x, shape.dynamicSmemBytes, [&] { kernel(arguments...); });
+  };
+  return shim::enqueue(config->stream, run, {std::as_bytes(std::span(&arguments, 1))...});
 }
 #define cudaLaunchKernelEx shim_launch
 
