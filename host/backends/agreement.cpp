@@ -7,10 +7,6 @@
 
 namespace poissonity {
 
-bool is_mixture_fit(kernels::StatisticId id) {
-  return id == kernels::StatisticId::mixture_lrt || id == kernels::StatisticId::mixture_hellinger;
-}
-
 double tolerance_of(kernels::StatisticId id) { return is_mixture_fit(id) ? 1e-4 : 1e-7; }
 
 std::vector<double> relative_errors(std::span<const double> values, std::span<const double> truths,

@@ -5,7 +5,6 @@
 
 namespace poissonity {
 
-bool is_mixture_fit(kernels::StatisticId id);
 /// 1e-7, or 1e-4 for the mixture fits.
 double tolerance_of(kernels::StatisticId id);
 

@@ -27,6 +27,11 @@ int quota_threads() {
   return quota > 0 && period > 0 ? static_cast<int>(std::ceil(quota / period)) : 0;
 }
 
+void warn(const Execution& execution, const std::string& message, RunInfo& info) {
+  info.warnings.push_back(message);
+  if (execution.warn) execution.warn(message);
+}
+
 /// A device that cannot start leaves its reason in `gpus`. One that starts and computes wrongly is an error.
 std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
   const std::vector<int> devices = execution.devices.empty() ? std::vector{0} : execution.devices;
@@ -39,6 +44,14 @@ std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
   std::vector<std::string> names;
   for (const int device : devices) {
     names.push_back(gpus.names[static_cast<std::size_t>(device)]);
+    if (const int architecture = gpus.lacking_machine_code[static_cast<std::size_t>(device)]; architecture > 0) {
+      warn(execution,
+           text("this build has no machine code for GPU {} ({}), so the driver is compiling the kernels. That takes "
+                "up to a minute, unless it has kept them from an earlier run. To avoid it, build on this machine, or "
+                "with -DCMAKE_CUDA_ARCHITECTURES={}",
+                device, names.back(), architecture),
+           made.info);
+    }
     // Two streams: while one copies its results or waits for the host, the other's kernels run.
     try {
       for (int stream = 0; stream < 2; ++stream) made.all.push_back(make_cuda_processor(device));
@@ -103,7 +116,7 @@ Processors make_processors(const Execution& execution) {
   }
   Processors made = on_host(execution);
   if (gpus.present)
-    made.info.warnings.push_back(text("a GPU is present but not usable, so the CPU is used: {}", gpus.problem));
+    warn(execution, text("a GPU is present but not usable, so the CPU is used: {}", gpus.problem), made.info);
   return made;
 }
 

@@ -4,10 +4,8 @@
 #include <utility>
 
 #include "host/backends/cuda_memory.hpp"
-#include "host/backends/processor.hpp"
-#include "kernels/cuda/launch.hpp"
+#include "host/backends/cuda_plan.hpp"
 #include "kernels/extension.hpp"
-#include "kernels/random/regimes.hpp"
 
 namespace poissonity {
 namespace {
@@ -15,21 +13,10 @@ namespace {
 namespace cuda = kernels::cuda;
 using cuda::Counter;
 using gpu::check;
-constexpr std::size_t kBlock = cuda::kThreadsPerBlock;
-
-/// The most that a batch's values, its stored histograms and its sparse ones may each take of a device.
-constexpr std::size_t kBufferBytes = std::size_t{256} << 20U;
-constexpr std::size_t kMostSlots = std::size_t{1} << 20U;
-
-std::size_t slots_for(std::size_t count) { return (count + kBlock - 1) / kBlock * kBlock; }
-
-/// A request's place in a batch.
-struct Part {
-  Request request;
-  std::size_t slot = 0;
-  std::size_t columns = 0;
-  std::size_t counters = 0;  ///< where its defined, above and rejection counts start
-};
+using gpu::kBlock;
+using gpu::kMostSlots;
+using gpu::Part;
+using gpu::slots_for;
 
 /// The columns that run in one kernel.
 struct KernelGroup {
@@ -42,7 +29,7 @@ struct KernelGroup {
 std::vector<KernelGroup> group_by_kernel(const BatteryPlan& battery) {
   std::vector<KernelGroup> groups;
   for (const kernels::Column& column : battery.columns()) {
-    const auto kernel = column.extension != nullptr ? kernels::KernelClass::light : kernel_class(column.id);
+    const kernels::KernelClass kernel = kernel_class(column);
     auto group = std::ranges::find_if(
         groups, [&](const KernelGroup& g) { return g.kernel == kernel && g.extension == column.extension; });
     if (group == groups.end()) group = groups.insert(group, {kernel, column.extension, {}});
@@ -52,22 +39,22 @@ std::vector<KernelGroup> group_by_kernel(const BatteryPlan& battery) {
   return groups;
 }
 
-bool is_swept(const kernels::Segment& segment) {
-  const kernels::Source& source = segment.source;
-  const bool poisson = source.kind == kernels::SourceKind::parametric && source.family == kernels::Family::poisson;
-  if (segment.n > kernels::kCellByCellFromN ||
-      (segment.refit != kernels::Family::none && segment.refit != kernels::Family::poisson))
-    return false;
-  return poisson ? source.a <= kernels::kHighestSweptMean
-                 : source.kind == kernels::SourceKind::table && kernels::table_is_swept(segment.n, source.table.size);
+/// By default a thread that waits for its stream spins, and takes a core. A program that chose for itself is left be.
+void sleep_while_waiting() {
+  unsigned flags = 0;
+  check(cudaGetDeviceFlags(&flags), "cudaGetDeviceFlags");
+  if ((flags & cudaDeviceScheduleMask) == cudaDeviceScheduleAuto)
+    check(cudaSetDeviceFlags(flags | cudaDeviceScheduleBlockingSync), "cudaSetDeviceFlags");
 }
-
-int stored_rows(const Draw& draw) { return std::clamp(draw.span(), 1, cuda::kMostStoredRows); }
 
 class CudaProcessor final : public Processor {
  public:
   explicit CudaProcessor(int device) : device_(device) {
     check(cudaSetDevice(device), "cudaSetDevice");
+    sleep_while_waiting();
+    int has_watchdog = 0;
+    check(cudaDeviceGetAttribute(&has_watchdog, cudaDevAttrKernelExecTimeout, device), "cudaDeviceGetAttribute");
+    budget_ = gpu::budget_of_gpu(has_watchdog != 0);
     check(cuda::probe_kernels(), text("loading the kernels onto GPU {} (was this build made for its architecture, and "
                                       "is its driver as new as the toolkit?)",
                                       device));
@@ -83,16 +70,26 @@ class CudaProcessor final : public Processor {
     static_cast<void>(cudaStreamDestroy(stream_));
   }
 
-  [[nodiscard]] std::uint32_t least_batch() const override { return 16384; }
+  /// Small while samples are coming back to this thread, so that a turn still ends in time.
+  [[nodiscard]] std::uint32_t least_batch() const override { return used_cpu_ ? kBlock : 16384; }
   [[nodiscard]] std::uint32_t full_batch() const override { return kMostSlots; }
+  [[nodiscard]] std::vector<std::string> warnings() const override {
+    if (!cpu_) return {};
+    return {"some samples would have taken one GPU thread too long, so the CPU evaluated them. If this run was slow, "
+            "the cpu back end may be faster, since it uses every core"};
+  }
 
   void run(const BatteryPlan& battery, std::span<const Request> requests) override {
     check(cudaSetDevice(device_), "cudaSetDevice");
-    std::deque<Request> waiting(requests.begin(), requests.end());
+    used_cpu_ = false;
+    const gpu::Planner planner(battery, budget_);
+    std::deque<Request> waiting;
+    for (const Request& request : requests)
+      planner.is_beyond_a_thread(*request.draw) ? run_on_cpu(battery, request) : waiting.push_back(request);
     while (!waiting.empty()) {
-      std::vector<Part> parts = plan_batch(battery, waiting);
+      std::vector<Part> parts = planner.next_batch(waiting, std::min(slots_in_memory_, slots_in_time_));
       try {
-        if (!run_batch(battery, parts)) continue;
+        if (!run_batch(battery, parts, planner.shape(parts, sparse_rows_))) continue;
       } catch (const gpu::OutOfMemory&) {
         if (!shrink(parts.back().slot + slots_for(parts.back().request.count))) throw;
         continue;
@@ -105,32 +102,30 @@ class CudaProcessor final : public Processor {
   }
 
  private:
-  [[nodiscard]] std::vector<Part> plan_batch(const BatteryPlan& battery, const std::deque<Request>& waiting) const {
-    std::size_t room = std::min(slot_limit_, slots_for(kBufferBytes / (2 * sizeof(double) * battery.width())));
-    std::vector<Part> parts;
-    for (std::size_t slot = 0; slot < room && parts.size() < waiting.size();
-         slot += slots_for(parts.back().request.count)) {
-      Request request = waiting[parts.size()];
-      room = std::min(room,
-                      slots_for(kBufferBytes / sizeof(std::int32_t) / cuda::stored_words(stored_rows(*request.draw))));
-      if (slot >= room) break;
-      request.count = static_cast<std::uint32_t>(std::min<std::size_t>(request.count, room - slot));
-      parts.push_back({request, slot, battery.width() * request.draw->stages()});
+  Processor& cpu() {
+    used_cpu_ = true;
+    if (!cpu_) cpu_ = make_cpu_processor(usable_instruction_sets().front());
+    return *cpu_;
+  }
+
+  void run_on_cpu(const BatteryPlan& battery, Request request) {
+    for (const std::uint64_t end = request.first + request.count; request.first < end; request.first += request.count) {
+      request.count = static_cast<std::uint32_t>(std::min<std::uint64_t>(end - request.first, cpu().full_batch()));
+      cpu().run(battery, {&request, 1});
     }
-    return parts;
   }
 
   bool shrink(std::size_t slots) {
     check(cudaStreamSynchronize(stream_), "cudaStreamSynchronize");
     for (gpu::DeviceBuffer* buffer : {&inputs_, &values_, &stored_, &wide_, &sparse_, &counters_, &kept_, &scratch_})
       buffer->release();
-    for (gpu::PinnedBuffer* buffer : {&staged_, &host_counters_, &host_results_}) buffer->release();
-    slot_limit_ = slots_for(slots / 2);
+    for (gpu::PinnedBuffer* buffer : {&staged_, &host_counters_, &host_stages_, &host_results_}) buffer->release();
+    slots_in_memory_ = slots_for(slots / 2);
     return slots > kBlock;
   }
 
   /// Nothing reaches a tally until every call has succeeded. False if the batch must be run again.
-  bool run_batch(const BatteryPlan& battery, std::vector<Part>& parts) {
+  bool run_batch(const BatteryPlan& battery, std::vector<Part>& parts, cuda::Launch launch) {
     constexpr std::size_t kTotals = sizeof(cuda::Totals) / sizeof(Counter);
     std::size_t counter_count = kTotals + parts.size();
     std::size_t columns = 0;
@@ -141,7 +136,8 @@ class CudaProcessor final : public Processor {
       columns = std::max(columns, part.columns);
     }
     std::vector<KernelGroup> groups = group_by_kernel(battery);
-    cuda::Launch launch = shape(parts);
+    launch.stream = stream_;
+    launch.device = device_;
     cuda::Batch& batch = launch.batch;
     auto* counters = counters_.reserve<Counter>(counter_count);
     auto* counts = host_counters_.reserve<Counter>(counter_count);
@@ -151,7 +147,8 @@ class CudaProcessor final : public Processor {
     batch.nulls = batch.values + columns * batch.slots;
     if (!launch.swept || (!groups.empty() && groups.back().kernel != kernels::KernelClass::light))
       batch.stored = stored_.reserve<std::int32_t>(cuda::stored_words(batch.stored_rows) * batch.slots);
-    batch.wide = wide_.reserve<std::uint8_t>(batch.slots);
+    batch.wide = wide_.reserve<std::uint8_t>(2 * batch.slots);
+    batch.host_stages = batch.wide + batch.slots;
     batch.sparse = sparse_.reserve<double>(2 * kBlock * static_cast<std::size_t>(sparse_rows_) *
                                            static_cast<std::size_t>(batch.sparse_blocks));
 
@@ -163,20 +160,67 @@ class CudaProcessor final : public Processor {
     pack(packer, battery, parts, counters, batch, groups);
     check(cudaMemcpyAsync(inputs, staged, packer.size(), cudaMemcpyHostToDevice, stream_), "cudaMemcpyAsync");
     check(cudaMemsetAsync(counters, 0, counter_count * sizeof(Counter), stream_), "cudaMemsetAsync");
+    check(cudaMemsetAsync(batch.host_stages, 0, batch.slots, stream_), "cudaMemsetAsync");
 
     for (batch.stage = 0; batch.stage < static_cast<int>(columns / battery.width()); ++batch.stage)
       launch_stage(launch, groups);
-    if (counter_count > kTotals + parts.size()) check(cuda::launch_counting(batch, stream_), "a kernel launch");
-    fetch(counts, counters, counter_count);
-    const cuda::Totals totals{counts[0], counts[1]};
-    if (totals.sparse_shortages > 0) {
-      sparse_rows_ *= 4;
-      return false;
+    const std::size_t first_count = kTotals + parts.size();
+    const auto count_and_fetch = [&] {
+      if (counter_count > first_count) check(cuda::launch_counting(batch, stream_), "a kernel launch");
+      fetch(counts, counters, counter_count);
+      return cuda::Totals{counts[0], counts[1], counts[2], counts[3], counts[4]};
+    };
+    cuda::Totals totals = count_and_fetch();
+    if (!adapt_to(totals, batch.slots)) return false;
+    std::vector<Counter> capped(counts + kTotals, counts + first_count);
+    if (totals.left_to_host > 0) {
+      finish_on_cpu(battery, parts, batch, columns, capped);
+      check(cudaMemsetAsync(counters, 0, counter_count * sizeof(Counter), stream_), "cudaMemsetAsync");
+      totals = count_and_fetch();
     }
     collect(parts, batch, columns, totals.kept);
-    for (std::size_t i = 0; i < parts.size(); ++i)
-      add_counts(parts[i], counts[kTotals + i], counts + parts[i].counters);
+    for (std::size_t i = 0; i < parts.size(); ++i) add_counts(parts[i], capped[i], counts + parts[i].counters);
     return true;
+  }
+
+  /// Sizes later batches by what the sparse kernel met in this one. False if it had too little room or time.
+  bool adapt_to(const cuda::Totals& totals, std::size_t slots) {
+    if (totals.sparse_shortages > 0) sparse_rows_ = std::min(4 * sparse_rows_, cuda::kMostSparseRows);
+    if (totals.over_budget > 0) {
+      slots_in_time_ = slots_for(slots / 4);
+    } else if (4 * static_cast<double>(totals.sparse_instructions) < cuda::kSparseShare * budget_.per_batch) {
+      slots_in_time_ = std::max(slots_in_time_, 2 * slots);
+    }
+    return totals.sparse_shortages == 0 && totals.over_budget == 0;
+  }
+
+  /// Fills in the values of the samples that the sparse kernel left to the host, and counts their capped draws.
+  void finish_on_cpu(const BatteryPlan& battery, const std::vector<Part>& parts, const cuda::Batch& batch,
+                     std::size_t columns, std::vector<Counter>& capped) {
+    const std::size_t size = columns * batch.slots;
+    auto* stages = host_stages_.reserve<std::uint8_t>(batch.slots);
+    auto* values = host_results_.reserve<double>(size);
+    fetch(stages, batch.host_stages, batch.slots);
+    fetch(values, batch.values, size);
+    HistogramSampler sampler;
+    for (std::size_t p = 0; p < parts.size(); ++p) {
+      const Request& request = parts[p].request;
+      const kernels::Segment segment = request.draw->segment(request.first, request.count);
+      for (std::size_t i = 0, slot = parts[p].slot; i < request.count; ++i, ++slot) {
+        if (stages[slot] == 0) continue;
+        HistogramSampler::Drawn drawn = sampler.sample(segment, request.first + i, segment.refit);
+        for (std::size_t stage = 0; stage < request.draw->stages(); ++stage) {
+          if (stage > 0) drawn = sampler.replicate(segment, request.first + i, drawn);
+          if (stage + 1 < stages[slot]) continue;
+          capped[p] += static_cast<Counter>(drawn.capped);
+          const ValueBlock one = cpu().values(battery, Draw::observed(drawn.pairs, segment.n), 0, 1);
+          for (std::size_t column = 0; column < battery.width(); ++column)
+            values[(stage * battery.width() + column) * batch.slots + slot] = one.values[column];
+        }
+      }
+    }
+    check(cudaMemcpyAsync(batch.values, values, size * sizeof(double), cudaMemcpyHostToDevice, stream_),
+          "cudaMemcpyAsync");
   }
 
   /// Light statistics come first, and draw swept samples for themselves. All others share one drawing.
@@ -191,26 +235,6 @@ class CudaProcessor final : public Processor {
           "a kernel launch");
       launch.batch.capped = nullptr;
     }
-  }
-
-  [[nodiscard]] cuda::Launch shape(const std::vector<Part>& parts) const {
-    cuda::Launch launch{.stream = stream_, .device = device_, .swept = true};
-    cuda::Batch& batch = launch.batch;
-    for (const Part& part : parts) {
-      const kernels::Segment segment = part.request.draw->segment(0, 0);
-      launch.swept = launch.swept && is_swept(segment);
-      batch.stored_rows = std::max(batch.stored_rows, stored_rows(*part.request.draw));
-      batch.histogram_words =
-          std::max(batch.histogram_words, cuda::histogram_words(part.request.draw->span(), segment.n));
-      if (kernels::table_is_swept(segment.n, segment.source.table.size))
-        batch.table_entries = std::max(batch.table_entries, segment.source.table.size);
-      batch.slots += slots_for(part.request.count);
-    }
-    batch.sparse_rows = sparse_rows_;
-    const std::size_t affordable =
-        kBufferBytes / (2 * sizeof(double) * kBlock * static_cast<std::size_t>(sparse_rows_));
-    batch.sparse_blocks = static_cast<int>(std::clamp<std::size_t>(affordable, 1, batch.slots / kBlock));
-    return launch;
   }
 
   static void pack(gpu::Packer& packer, const BatteryPlan& battery, const std::vector<Part>& parts, Counter* counters,
@@ -317,7 +341,11 @@ class CudaProcessor final : public Processor {
 
   int device_;
   cudaStream_t stream_ = nullptr;
-  std::size_t slot_limit_ = kMostSlots;
+  cuda::Budget budget_;
+  std::unique_ptr<Processor> cpu_;
+  bool used_cpu_ = false;  ///< in the last call
+  std::size_t slots_in_memory_ = kMostSlots;
+  std::size_t slots_in_time_ = kMostSlots;
   int sparse_rows_ = 64;
   gpu::DeviceBuffer inputs_;
   gpu::DeviceBuffer values_;
@@ -329,6 +357,7 @@ class CudaProcessor final : public Processor {
   gpu::DeviceBuffer scratch_;
   gpu::PinnedBuffer staged_;
   gpu::PinnedBuffer host_counters_;
+  gpu::PinnedBuffer host_stages_;
   gpu::PinnedBuffer host_results_;
 };
 

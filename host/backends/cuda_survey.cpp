@@ -1,5 +1,7 @@
 // Which GPUs there are, or why none can be used.
+#include <algorithm>
 #include <filesystem>
+#include <vector>
 
 #include "host/backends/cuda_memory.hpp"
 #include "host/backends/processor.hpp"
@@ -8,6 +10,12 @@ namespace poissonity {
 namespace {
 
 std::string cuda_version(int number) { return text("{}.{}", number / 1000, number % 1000 / 10); }
+
+/// Machine code runs on its own architecture, and on later ones of the same major version.
+bool has_machine_code(int architecture) {
+  return std::ranges::any_of(std::vector<int>{POISSONITY_MACHINE_CODE},
+                             [&](int built) { return built / 10 == architecture / 10 && built <= architecture; });
+}
 
 }  // namespace
 
@@ -35,6 +43,8 @@ GpuSurvey survey_gpus() {
       cudaDeviceProp properties{};
       gpu::check(cudaGetDeviceProperties(&properties, device), "cudaGetDeviceProperties");
       survey.names.emplace_back(properties.name);
+      const int architecture = 10 * properties.major + properties.minor;
+      survey.lacking_machine_code.push_back(has_machine_code(architecture) ? 0 : architecture);
     }
     return survey;
   } catch (const BackendError& error) {

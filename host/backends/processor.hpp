@@ -28,6 +28,8 @@ class Processor {
   [[nodiscard]] virtual std::uint32_t least_batch() const = 0;
   [[nodiscard]] virtual std::uint32_t full_batch() const = 0;
   virtual void run(const BatteryPlan& battery, std::span<const Request> requests) = 0;
+  /// What the user should know of the work so far. Not to be called while it works.
+  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
 
   /// The values of one range of samples.
   ValueBlock values(const BatteryPlan& battery, const Draw& draw, std::uint64_t first, std::uint32_t count,
@@ -46,12 +48,14 @@ struct GpuSurvey {
   std::vector<std::string> names;  ///< of the usable devices
   std::string problem;             ///< why there is none
   bool present = false;            ///< whether a GPU seems to be there all the same
+  /// Per device, its architecture if this build has no machine code for it, as in 120; otherwise 0.
+  std::vector<int> lacking_machine_code{};
 };
 GpuSurvey survey_gpus();
 /// Throws BackendError if the device cannot run the kernels.
 std::unique_ptr<Processor> make_cuda_processor(int device);
 
-/// One processor per thread, as `execution` asks.
+/// One processor per thread, as `execution` asks. Its `warn` has had the warnings in `info`.
 struct Processors {
   std::vector<std::unique_ptr<Processor>> all;
   RunInfo info;

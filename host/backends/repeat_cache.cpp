@@ -26,7 +26,7 @@ double evaluation_cost(const BatteryPlan& battery) {
   for (const kernels::Column& column : battery.columns()) {
     // A user's statistic might not give equal bits for equal histograms.
     if (column.extension != nullptr) return 0;
-    const kernels::KernelClass weight = kernel_class(column.id);
+    const kernels::KernelClass weight = kernel_class(column);
     cost += weight == kernels::KernelClass::light ? 10 : (weight == kernels::KernelClass::heavy ? 60 : 50'000);
   }
   return cost;

@@ -114,7 +114,11 @@ std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests) {
   return columns;
 }
 
-kernels::KernelClass kernel_class(StatisticId id) { return kTraits[static_cast<int>(id)].second; }
+kernels::KernelClass kernel_class(const kernels::Column& column) {
+  return column.id == StatisticId::custom ? kernels::KernelClass::light : kTraits[static_cast<int>(column.id)].second;
+}
+
+bool is_mixture_fit(StatisticId id) { return id == StatisticId::mixture_lrt || id == StatisticId::mixture_hellinger; }
 
 BatteryPlan::BatteryPlan(std::vector<ColumnSpec> specs) : specs_(std::move(specs)), constants_(specs_.size()) {
   for (std::size_t i = 0; i < specs_.size(); ++i) {

@@ -23,7 +23,9 @@ struct ColumnSpec {
 };
 
 std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests);
-kernels::KernelClass kernel_class(kernels::StatisticId id);
+/// A user's statistic counts as light.
+kernels::KernelClass kernel_class(const kernels::Column& column);
+bool is_mixture_fit(kernels::StatisticId id);
 
 /// Immutable, and shared between jobs and threads.
 class BatteryPlan {

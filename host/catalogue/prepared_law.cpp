@@ -197,15 +197,54 @@ kernels::Source PreparedLaw::source(bool power_law_tests) const {
   return source;
 }
 
+std::int64_t PreparedLaw::largest_n(bool power_law_tests) const {
+  const double beyond = power_law_tests && table_beyond_ == 0 ? 0 : component_beyond_ + table_beyond_;
+  return beyond * kMaxSampleSize <= kOftenCapped ? kMaxSampleSize : static_cast<std::int64_t>(kOftenCapped / beyond);
+}
+
 void PreparedLaw::check_tail(double n, bool power_law_tests) const {
-  const bool exempt = power_law_tests && table_beyond_ == 0;
+  if (n <= static_cast<double>(largest_n(power_law_tests))) return;
   const double beyond = std::min(component_beyond_ + table_beyond_, 1.0);
-  if (exempt || n * beyond <= kOftenCapped) return;
   refuse(
       "{} draws a count above the limit of 10,000,000 (1e7) with probability {:.2g}, too often for samples of {}. Use "
       "a law with smaller counts{}.",
       quoted_text(canonical_), beyond, grouped(static_cast<std::int64_t>(n)),
       table_beyond_ == 0 ? ", or only the mixed_stable tests, which allow counts up to 1e15" : "");
+}
+
+bool PreparedLaw::belongs_to(Family family) const {
+  // The other two families have Poisson laws as their limits, and fit them as such.
+  if ((family == Family::gamma || family == Family::stable) && belongs_to(Family::poisson)) return true;
+  if (!rates_.empty()) return family == Family::poisson && std::ranges::min(rates_) == std::ranges::max(rates_);
+  if (!components_.empty()) {
+    const kernels::Component& first = components_[0];
+    return values_.empty() && std::ranges::all_of(components_, [&](const kernels::Component& part) {
+             const bool geometric = part.family == Family::weibull && part.b == 1;
+             return (geometric ? Family::gamma : part.family) == family && part.shift == 0 && part.a == first.a &&
+                    part.b == first.b;
+           });
+  }
+  if (mean_ == 0) return false;
+  // The only member that could match is the one with these moments.
+  const double excess = variance_ / mean_ - 1;
+  if (family == Family::poisson) return std::abs(excess) < 1e-9 && table_matches({LawId::poisson, {mean_}});
+  if (family == Family::uniform)
+    return std::abs(3 * excess / mean_ - 1) < 1e-6 && table_matches({LawId::poisson_uniform, {2 * mean_}});
+  return family == Family::gamma && excess > 0 &&
+         table_matches({LawId::negative_binomial, {mean_ / excess, 1 / (1 + excess)}});
+}
+
+/// To within rounding, in total variation.
+bool PreparedLaw::table_matches(const Law& law) const {
+  const Pmf other = tabulate(law, static_cast<std::int32_t>(kMaxCount));
+  long double rest = 1;
+  long double overlap = 0;
+  for (std::size_t i = 0, j = 0; i < values_.size(); rest *= 1.0L - hazards_[i++]) {
+    while (j < other.values.size() && other.values[j] < values_[i]) ++j;
+    if (j < other.values.size() && other.values[j] == values_[i])
+      overlap += std::min<long double>(rest * hazards_[i], other.probabilities[j]);
+  }
+  return 1 - overlap < 1e-10;
 }
 
 int PreparedLaw::span(double n) const {

@@ -27,12 +27,17 @@ class PreparedLaw {
   [[nodiscard]] kernels::Source source(bool power_law_tests) const;
   /// Refuses the law if samples of size n would often reach that cap, unless the tests are made for that.
   void check_tail(double n, bool power_law_tests) const;
+  /// The largest n that check_tail() allows.
+  [[nodiscard]] std::int64_t largest_n(bool power_law_tests) const;
+  /// Whether this is a law of that null family, however it is spelled.
+  [[nodiscard]] bool belongs_to(kernels::Family family) const;
   /// How many cells from the window's start hold nearly every sample of size n.
   [[nodiscard]] int span(double n) const;
 
  private:
   void add(const Law& law, double weight, double shift, Pmf& table);
   void add_component(kernels::Component component, double weight, double beyond, double mean, double variance);
+  [[nodiscard]] bool table_matches(const Law& law) const;
   void finish_table(Pmf table);
   void prepare_sweep(std::span<const double> probabilities, double mass);
 

@@ -6,7 +6,7 @@ target_link_libraries(poissonity_cli PRIVATE poissonity_settings)
 # Nothing here is hot, and optimising it would double its compile time.
 target_compile_options(poissonity_cli PRIVATE -O0)
 
-add_library(poissonity_main OBJECT main.cpp)
+add_library(poissonity_main OBJECT main.cpp ../scheduler/launcher.cpp)
 target_link_libraries(poissonity_main PRIVATE poissonity_settings)
 if(POISSONITY_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -1,10 +1,9 @@
 #include <algorithm>
 #include <chrono>
-#include <set>
 #include <utility>
 
 #include "host/cli/session.hpp"
-#include "host/inference/checks.hpp"
+#include "host/inference/simulation.hpp"
 #include "host/io/lists.hpp"
 #include "host/support/text.hpp"
 
@@ -15,29 +14,22 @@ namespace {
 void stream_csv(SimulateOptions options, Session& session) {
   const std::int64_t samples = options.samples;
   const auto show = std::exchange(options.execution.progress, nullptr);
-  std::set<std::string> warned;
-  options.execution.warn = [&](const std::string& message) {
-    if (message.find("capped") == std::string::npos && warned.insert(message).second) session.warn(message);
-  };
+  Simulation simulation(options);
   const auto start = std::chrono::steady_clock::now();
-  std::int64_t capped = 0;
-  for (std::int64_t part = 256; options.skip < samples; options.skip += options.samples) {
-    options.samples = std::min(part, samples - options.skip);
-    const SimulateResult result = simulate(options);
-    const std::string csv = report(result, Format::csv);
-    session.write(std::string_view(csv).substr(options.skip == 0 ? 0 : csv.find('\n') + 1));
-    capped += result.run.capped_draws;
+  for (std::int64_t skip = 0, part = 256; skip < samples;) {
+    const std::int64_t count = std::min(part, samples - skip);
+    const std::string csv = report(simulation.part(skip, count), Format::csv);
+    session.write(std::string_view(csv).substr(skip == 0 ? 0 : csv.find('\n') + 1));
+    skip += count;
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    const auto done = static_cast<double>(options.skip + options.samples);
+    const auto done = static_cast<double>(skip);
     if (show)
       show({"samples", done, static_cast<double>(samples), seconds, done / seconds,
             (static_cast<double>(samples) - done) * seconds / done});
     if (csv.size() < (1U << 22U) && static_cast<double>(part) * seconds < 0.25 * done) part *= 2;
   }
   session.finish();
-  if (capped > 0)
-    session.warn(text("{} simulated counts were capped: at 1e15 for the mixed_stable tests, and at 1e7 for the others",
-                      grouped(capped)));
+  simulation.finish();
 }
 
 int run_simulate(const Arguments& arguments, Session& session) {

@@ -70,8 +70,10 @@ void check_method(const Block& block, const TestSpec& test) {
 void check_law(const Block& block, const std::vector<NullGroup>& groups, DesignLaw& entry) {
   const Law law = parse_law(entry.spec);
   entry.law = PreparedLaw::of(law);
-  for (const NullGroup& group : groups)
+  for (const NullGroup& group : groups) {
     entry.law->check_tail(static_cast<double>(std::ranges::max(block.n)), group.null == Family::stable);
+    if (entry.law->belongs_to(group.null)) entry.nulls.push_back(group.null);
+  }
   if (block.method == Method::approximate && law.id != LawId::poisson_rates) {
     refuse("the method approximate needs an alternative of the form poisson_rates(l1,...,lk), but was given {}",
            quoted_text(entry.spec));
@@ -145,6 +147,22 @@ Design design_of(const Block& block, std::span<const Statistic> custom) {
   if (block.method == Method::asymptotic) groups = split_by_classes(groups[0]);
   for (NullGroup& group : groups) design.calibrations.push_back(calibration_of(block, std::move(group), combined));
   return design;
+}
+
+std::vector<std::string> unused_settings(const Block& block) {
+  const Method method = block.method;
+  const bool resampled = method == Method::bootstrap || method == Method::conditional;
+  std::vector<std::string> warnings;
+  const auto ignored = [&](const std::string& setting, std::string_view users) {
+    warnings.push_back(text("{} is ignored under the method {}; it serves only {}", setting, name_of(method), users));
+  };
+  if (block.lambda && method != Method::fixed) ignored(text("lambda = {}", *block.lambda), "the method fixed");
+  if (block.replicates && !resampled && method != Method::fixed)
+    ignored(text("replicates = {}", *block.replicates), "the methods bootstrap, conditional and fixed");
+  if (block.nested && !resampled) ignored("nested", "the methods bootstrap and conditional");
+  if (block.samples != Block().samples && method == Method::approximate)
+    ignored(text("samples = {}", block.samples), "the methods that simulate");
+  return warnings;
 }
 
 std::vector<Setting> identity_of(const Study& study, const std::vector<Design>& designs) {

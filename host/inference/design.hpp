@@ -35,6 +35,7 @@ struct DesignLaw {
   std::optional<double> swept_value{};
   std::shared_ptr<const PreparedLaw> law{};
   std::optional<double> lambda{};  ///< the null mean, for `fixed`
+  std::vector<kernels::Family> nulls{};  ///< those of the tests' nulls to which it belongs
 };
 
 struct Design {
@@ -45,6 +46,9 @@ struct Design {
 
 /// Refuses whatever is wrong with the block, before any work is done.
 Design design_of(const Block& block, std::span<const Statistic> custom);
+
+/// A warning for each setting that the block gives and its method has no use for.
+std::vector<std::string> unused_settings(const Block& block);
 
 /// What the results depend on. Names, labels and where the study runs are no part of it.
 std::vector<Setting> identity_of(const Study& study, const std::vector<Design>& designs);

@@ -76,6 +76,8 @@ void require_limit_law(const TestSpec& test) {
         test.label);
 }
 
+bool has_freedom(const TestSpec& test, double n, double classes) { return freedom_of(test, n, classes) >= 1; }
+
 ColumnSpec class_count_column(const TestSpec& test) { return {Id::class_count, least_expected_of(test)}; }
 
 std::optional<double> asymptotic_p_value(const TestSpec& test, double statistic, double n, double classes) {

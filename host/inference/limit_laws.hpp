@@ -9,6 +9,8 @@ namespace poissonity {
 
 /// Refuses a test that has no limit law.
 void require_limit_law(const TestSpec& test);
+/// Whether the limit law has a degree of freedom. Without one the test is undefined.
+bool has_freedom(const TestSpec& test, double n, double classes);
 /// The column that counts the classes of a test whose degrees of freedom depend on them.
 ColumnSpec class_count_column(const TestSpec& test);
 

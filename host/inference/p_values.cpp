@@ -261,6 +261,8 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
   Scheduler scheduler(options.execution);
   for (const NullGroup& group : groups) {
     if (options.method == Method::asymptotic) {
+      if (options.replicates != TestOptions().replicates)
+        scheduler.warn(text("replicates = {} is ignored under the method asymptotic", options.replicates));
       calibrate_asymptotically(scheduler, samples, group, result);
     } else {
       calibrate_by_simulation(scheduler, samples, group, options, combined, result);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <utility>
 
 #include "host/inference/limit_laws.hpp"
@@ -180,6 +181,20 @@ Job decision_job(const Calibration& calibration, const Draw& samples, std::uint6
   };
   return single_stage_job({0, count}, work,
                           [&calibration](Tally& tally) { return reduce_decisions(calibration, tally); });
+}
+
+Job defined_job(const Calibration& calibration, const Draw& samples, std::uint64_t count, Values keys) {
+  const Sieve sieve{.bounds = std::vector<kernels::Bounds>(keys.size(), {0, kInfinite, -kInfinite}),
+                    .starts = {0, 1},
+                    .keys = std::move(keys),
+                    .key_column = static_cast<int>(calibration.group.tests.size())};
+  const auto work = [&calibration, samples, sieve] {
+    return Work{calibration.keyed_battery, samples, Keep::sieved, sieve};
+  };
+  return single_stage_job({0, count}, work, [](Tally& tally) {
+    tally.capped = 0;  // the decisions have counted them
+    return Values{static_cast<double>(std::reduce(tally.rejections.begin(), tally.rejections.end()))};
+  });
 }
 
 Job warp_job(const Calibration& calibration, const Draw& samples, std::uint64_t count) {

@@ -30,4 +30,7 @@ Job decision_job(const Calibration& calibration, const Draw& samples, std::uint6
 Job warp_job(const Calibration& calibration, const Draw& samples, std::uint64_t count);
 Job nested_job(const Calibration& calibration, const Draw& samples, std::uint64_t count);
 
+/// Gives one number: how many samples have one of these keys, and a defined first test.
+Job defined_job(const Calibration& calibration, const Draw& samples, std::uint64_t count, std::vector<double> keys);
+
 }  // namespace poissonity

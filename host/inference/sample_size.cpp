@@ -56,9 +56,11 @@ std::string spelled(const TestSpec& test) {
   return test.combined ? test.label : text("{}:{}", test.label, name_of(test.tail));
 }
 
+/// `limit` is the largest n to try.
 SampleSizeRow search(Scheduler& scheduler, const SampleSizeOptions& options, Block block,
-                     const std::vector<TestSpec>& tests, const TestSpec& test) {
+                     const std::vector<TestSpec>& tests, const TestSpec& test, std::int64_t limit) {
   SampleSizeRow row{block.alternatives[0].law, test.label, test.tail, block.alpha[0], options.power};
+  row.max_n = limit;
   std::vector<std::string> members;
   for (const TestSpec& other : tests) {
     if (test.combined ? !other.combined : &other == &test) members.push_back(spelled(other));
@@ -71,19 +73,24 @@ SampleSizeRow search(Scheduler& scheduler, const SampleSizeOptions& options, Blo
   if (scouted) scouting.method = Method::warp;
   PowerCurve scout(scheduler, scouting, options.execution.statistics);
   const std::optional<std::int64_t> guess =
-      scout.crossing(options.power, 2, std::min<std::int64_t>(16, options.max_n), 2, options.max_n, 0.02);
+      scout.crossing(options.power, 2, std::min<std::int64_t>(16, limit), 2, limit, 0.02);
 
   block.tests = scouting.tests + (test.combined ? ",combined" : "");
   PowerCurve exact(scheduler, block, options.execution.statistics);
-  // Warp-speed errs most at small n, so there its word that no n will do is not taken.
+  // Warp-speed errs most at small n, so there its word that no n will do is not taken. It has no `combined` at all.
   constexpr std::int64_t kWarpTrustedFrom = 2000;
-  PowerCurve& curve = scouted && (guess || options.max_n < kWarpTrustedFrom) ? exact : scout;
-  row.n = curve.crossing(options.power, 0, guess.value_or(options.max_n), 1.04, options.max_n, 0);
-  row.power = curve.at(row.n.value_or(options.max_n)).power;
-  row.se = curve.at(row.n.value_or(options.max_n)).se;
+  const bool settled = scouted && !guess && limit >= kWarpTrustedFrom && !test.combined;
+  if (settled) {
+    scheduler.warn(text("where a single test reaches the target at no n, the power shown is a warp-speed estimate; "
+                        "`power` gives that of the method {}", name_of(block.method)));
+  }
+  PowerCurve& curve = scouted && !settled ? exact : scout;
+  row.n = curve.crossing(options.power, 0, guess.value_or(limit), 1.04, limit, 0);
+  row.power = curve.at(row.n.value_or(limit)).power;
+  row.se = curve.at(row.n.value_or(limit)).se;
   if (row.n) {
-    row.n_low = curve.crossing(options.power, 2, *row.n, 1.01, options.max_n, 0.005);
-    row.n_high = curve.crossing(options.power, -2, *row.n, 1.01, options.max_n, 0.005);
+    row.n_low = curve.crossing(options.power, 2, *row.n, 1.01, limit, 0.005);
+    row.n_high = curve.crossing(options.power, -2, *row.n, 1.01, limit, 0.005);
   }
   return row;
 }
@@ -106,14 +113,20 @@ SampleSizeResult sample_size(const SampleSizeOptions& options) {
   const Design design = design_of(whole, options.execution.statistics);
 
   Scheduler scheduler(options.execution);
+  for (const std::string& message : unused_settings(whole)) scheduler.warn(message);
   SampleSizeResult result{.method = options.method, .max_n = options.max_n, .seed = options.seed};
   for (const DesignLaw& law : design.laws) {
     for (const TestSpec& test : design.tests) {
+      const kernels::Family null = test.combined ? design.calibrations[0].group.null : test.null;
+      const std::int64_t limit = std::min(options.max_n, law.law->largest_n(null == kernels::Family::stable));
       for (const double alpha : options.alpha) {
         Block block = whole;
         block.alternatives = {{law.spec}};
         block.alpha = {alpha};
-        result.rows.push_back(search(scheduler, options, block, design.tests, test));
+        result.rows.push_back(search(scheduler, options, block, design.tests, test, limit));
+        if (limit == options.max_n || result.rows.back().n) continue;
+        scheduler.warn(text("the search against {} ended at n = {}, since larger samples would too often hold a count "
+                            "above the limit of 10,000,000 (1e7)", quoted_text(law.spec), grouped(limit)));
       }
     }
   }

@@ -29,6 +29,7 @@ struct Cell {
   Values keys{};
   std::vector<NullJobs> nulls{};
   Values result{};
+  Values testable{};  ///< if set, how many samples have a limit law as well as a statistic
 
   [[nodiscard]] Draw samples() const {
     return Draw::alternative(law->law, n, calibration->seed, calibration->group.null);
@@ -119,6 +120,22 @@ void run_cells(Scheduler& scheduler, std::vector<Cell>& cells) {
   decisions.run(scheduler, "decisions", 0);
 }
 
+/// With too few classes a statistic has no degree of freedom, and so no p-value. This step comes last, and only if
+/// needed, so that checkpoints without it still resume.
+void count_testable_samples(Scheduler& scheduler, std::vector<Cell>& cells) {
+  Step step;
+  for (Cell& cell : cells) {
+    if (cell.calibration->method != Method::asymptotic) continue;
+    Values enough;
+    std::ranges::copy_if(cell.keys, std::back_inserter(enough),
+                         [&](double classes) { return has_freedom(cell.calibration->group.tests[0], cell.n, classes); });
+    if (enough.size() == cell.keys.size()) continue;
+    cell.testable = {0};
+    if (!enough.empty()) step.add(defined_job(*cell.calibration, cell.samples(), cell.count, enough), &cell.testable);
+  }
+  if (step.size() > 0) step.run(scheduler, "classes", 0);
+}
+
 void warn_of_weak_calibration(Scheduler& scheduler, const Cell& cell) {
   const Calibration& calibration = *cell.calibration;
   const std::optional<double> mean = cell.law->law->mean();
@@ -145,6 +162,7 @@ void fill_row(std::span<const Cell> cells, const TestSpec& test, std::size_t pos
     const std::vector<std::size_t>& members = cell.calibration->group.members;
     const auto member = static_cast<std::size_t>(std::ranges::find(members, position) - members.begin());
     if (member == members.size() && !test.combined) continue;
+    row.is_size = std::ranges::count(cell.law->nulls, cell.calibration->group.null) > 0;
     if (cell.calibration->method == Method::approximate) {
       row.power = approximate_power(test, cell.law->law->rates(), row.n, row.alpha);
       return;
@@ -154,7 +172,9 @@ void fill_row(std::span<const Cell> cells, const TestSpec& test, std::size_t pos
     row.power = outcome.rejections / samples;
     row.se = std::sqrt(samples * row.power * (1 - row.power) + outcome.critical_variance) / samples;
     row.samples = static_cast<std::int64_t>(cell.count);
-    row.undefined = static_cast<std::int64_t>(samples - outcome.defined);
+    double defined = cell.testable.empty() ? outcome.defined : cell.testable[0];
+    if (cell.calibration->method == Method::asymptotic && !has_freedom(test, cell.n, kInfinite)) defined = 0;
+    row.undefined = static_cast<std::int64_t>(samples - defined);
   }
 }
 
@@ -176,6 +196,7 @@ std::vector<PowerRow> run_study(Scheduler& scheduler, const Study& study, const 
   });
   for (const Cell& cell : cells) warn_of_weak_calibration(scheduler, cell);
   run_cells(scheduler, cells);
+  count_testable_samples(scheduler, cells);
 
   std::vector<PowerRow> rows;
   std::span<const Cell> rest = cells;
@@ -222,6 +243,9 @@ PowerResult power(const Study& study, const PowerOptions& options) {
   if (!options.checkpoint.empty())
     checkpoint.emplace(options.checkpoint, identity_of(study, designs), Seconds(options.checkpoint_every));
   Scheduler scheduler(options.execution, checkpoint ? &*checkpoint : nullptr);
+  for (const Block& block : study.blocks) {
+    for (const std::string& message : unused_settings(block)) scheduler.warn(message);
+  }
   std::vector<PowerRow> rows = run_study(scheduler, study, designs);
   return {study, std::move(rows), scheduler.finish()};
 }

@@ -30,7 +30,8 @@ class Decoder::Converter {
   [[nodiscard]] const std::string& encoding() const { return encoding_; }
 
   /// Consumes `bytes`, but for an incomplete character at their end. Empty if they are not valid.
-  std::optional<std::string> convert(std::string& bytes) {
+  /// Some encodings hold a letter back in case an accent follows; `is_last` lets it go.
+  std::optional<std::string> convert(std::string& bytes, bool is_last) {
     std::string converted(4 * bytes.size() + 16, '\0');
     char* from = bytes.data();
     char* to = converted.data();
@@ -38,6 +39,7 @@ class Decoder::Converter {
     std::size_t to_left = converted.size();
     if (::iconv(handle_, &from, &from_left, &to, &to_left) == static_cast<std::size_t>(-1) && errno != EINVAL)
       return std::nullopt;
+    if (is_last) ::iconv(handle_, nullptr, nullptr, &to, &to_left);
     bytes.erase(0, bytes.size() - from_left);
     converted.resize(converted.size() - to_left);
     return converted;
@@ -123,7 +125,7 @@ std::string Decoder::next_block() {
   if (started_) fill();
   std::string block;
   if (converter_) {
-    std::optional<std::string> converted = converter_->convert(bytes_);
+    std::optional<std::string> converted = converter_->convert(bytes_, input_.eof());
     if (!converted || (converted->empty() && !bytes_.empty()))
       refuse("it is not valid {}. Save it as CSV in UTF-8, or name its encoding with --encoding.",
              converter_->encoding());
@@ -152,7 +154,7 @@ std::vector<std::string> legacy_readings(std::string_view name) {
         "ISO-8859-2", "ISO-8859-15", "CP850", "CP866", "KOI8-R", "MACINTOSH", "CP932", "GBK", "BIG5", "EUC-KR"}) {
     Decoder::Converter converter(encoding);
     std::string bytes(name);
-    if (std::optional<std::string> reading = converter.is_known() ? converter.convert(bytes) : std::nullopt)
+    if (std::optional<std::string> reading = converter.is_known() ? converter.convert(bytes, true) : std::nullopt)
       readings.push_back(std::move(*reading));
   }
   readings.push_back(printable(name));

@@ -42,11 +42,13 @@ std::string report(const SampleSizeResult& result, Format format) {
   std::vector<std::string> paragraphs{
       text("Simulation error alone could put n anywhere from n_low to n_high. Method: {}. {}", name_of(result.method),
            run_words(result.seed, result.run))};
-  if (std::ranges::any_of(result.rows, [](const SampleSizeRow& row) { return !row.n; })) {
-    paragraphs.push_back(
-        text("Where n is none, no sample size up to the limit of {} reaches the target, and the power shown is at that "
-             "limit.",
-             grouped(result.max_n)));
+  for (const SampleSizeRow& row : result.rows) {
+    const bool has_own_limit = row.max_n > 0 && row.max_n < result.max_n;
+    const std::string words = text(
+        "Where n is none{}, no sample size up to the limit of {} reaches the target, and the power shown is at that "
+        "limit.",
+        has_own_limit ? " for " + row.alternative : "", grouped(has_own_limit ? row.max_n : result.max_n));
+    if (!row.n && std::ranges::count(paragraphs, words) == 0) paragraphs.push_back(words);
   }
   return simple_report(to_table(result), format, facts, &result.run, paragraphs, "none");
 }
@@ -63,7 +65,7 @@ std::string report(const VerifyResult& result, Format format) {
   Facts facts = facts_of("verify", result.seed);
   facts.emplace_back("outcome", result.passed ? "passed" : "failed");
   const std::string outcome = result.passed
-                                  ? "Passed: every value agrees with the reference."
+                                  ? "Passed: every value agrees with the reference, and every sampler with its law."
                                   : "FAILED: some values differ from the reference. Do not trust this back end.";
   return simple_report(to_table(result), format, facts, &result.run, {run_words(result.seed, result.run), outcome});
 }

@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "host/catalogue/laws.hpp"
 #include "host/catalogue/tests.hpp"
 #include "host/io/power_view.hpp"
 #include "host/io/report_parts.hpp"
@@ -14,9 +13,6 @@ namespace {
 
 std::string power_text(double power) { return text("{:.3f}", power); }
 
-/// Under such a law a power is the test's size, so it is neither the best nor a gap.
-bool is_null_law(const PowerRow& row) { return parse_call(row.alternative, "the law").name == "poisson"; }
-
 Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
   Grid grid{{"alternative", "index", "max se"}, std::vector<bool>(3 + view.tests, true), {}, 0, 3};
   grid.numeric[0] = false;
@@ -24,30 +20,35 @@ Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
   std::vector<std::vector<double>> gaps(view.tests);
   for (std::size_t law = 0; law < view.laws; ++law) {
     const PowerRow& first = view.at(law, n, 0, alpha);
-    double best = 0;
+    // A size is neither the best nor a gap.
+    std::vector<double> powers;
     double se = 0;
     for (std::size_t t = 0; t < view.tests; ++t) {
-      best = std::max(best, view.at(law, n, t, alpha).power);
-      se = std::max(se, view.at(law, n, t, alpha).se);
+      const PowerRow& row = view.at(law, n, t, alpha);
+      if (!row.is_size) powers.push_back(row.power);
+      se = std::max(se, row.se);
     }
-    const bool ranked = !is_null_law(first) && view.tests > 1;
+    const double best = powers.empty() ? 0 : std::ranges::max(powers);
     grid.rows.push_back({{first.label},
                          {first.dispersion_index ? text("{:.2f}", *first.dispersion_index) : "-"},
                          {text("{:.4f}", se)}});
     for (std::size_t t = 0; t < view.tests; ++t) {
-      const double power = view.at(law, n, t, alpha).power;
-      grid.rows.back().push_back({power_text(power), ranked && power_text(power) == power_text(best)});
-      if (ranked) gaps[t].push_back(best - power);
+      const PowerRow& row = view.at(law, n, t, alpha);
+      const bool ranked = !row.is_size && powers.size() > 1;
+      grid.rows.back().push_back({power_text(row.power), ranked && power_text(row.power) == power_text(best)});
+      if (ranked) gaps[t].push_back(best - row.power);
     }
   }
-  if (gaps[0].empty()) return grid;
+  if (std::ranges::all_of(gaps, [](const std::vector<double>& own) { return own.empty(); })) return grid;
   grid.footer_rows = 2;
   grid.rows.push_back({{"mean gap to the best"}, {}, {}});
-  for (const std::vector<double>& own : gaps)
-    grid.rows.back().push_back(
-        {power_text(std::accumulate(own.begin(), own.end(), 0.0) / static_cast<double>(own.size()))});
+  for (const std::vector<double>& own : gaps) {
+    const double sum = std::accumulate(own.begin(), own.end(), 0.0);
+    grid.rows.back().push_back({own.empty() ? "-" : power_text(sum / static_cast<double>(own.size()))});
+  }
   grid.rows.push_back({{"worst gap to the best"}, {}, {}});
-  for (const std::vector<double>& own : gaps) grid.rows.back().push_back({power_text(std::ranges::max(own))});
+  for (const std::vector<double>& own : gaps)
+    grid.rows.back().push_back({own.empty() ? "-" : power_text(std::ranges::max(own))});
   return grid;
 }
 
@@ -126,7 +127,7 @@ std::string report(const PowerResult& result, Format format) {
   }
   document.paragraph(
       text("The index is the law's variance over its mean, and max se the row's largest standard error. The best power "
-           "in a row is {}. Under a Poisson law a power "
+           "in a row is {}. Under a law of a test's own null, such as a Poisson law, a power "
            "is the test's size, and counts towards no gap.",
            format == Format::table ? "starred" : "in bold"));
   return document.str();

@@ -95,6 +95,13 @@ Value baringhaus_henze(const Data& d);
 Value rueda(const Data& d);
 Value nakamura(const Data& d);
 Value meintanis_nikitin(const Data& d, Real a);
+/// The fitted nulls: the negative binomial's variance / mean - 1, and the discrete stable law.
+Real theta_of(const Data& d);
+struct StableFit {
+  Real alpha;
+  Real scale;
+};
+StableFit stable_fit(const Data& d);
 Value mixed_gamma(const Data& d, Real gamma);
 Value mixed_gamma_limit(const Data& d);
 Value mixed_uniform(const Data& d, Real gamma);

@@ -25,6 +25,7 @@ Real log_weight(const Data& d, const Point& point, Weight weight, Real decay = 0
 struct Class {
   Real observed;
   Real expected;
+  Real surplus;  ///< observed - expected, from the gaps, which keep its digits at a tiny mean
 };
 
 /// Empty if the grouping is undefined.
@@ -34,9 +35,9 @@ std::vector<Class> classes(const Data& d, Real least) {
   const auto hi = std::ranges::find_if(
       points, [&](const Point& at) { return d.n * std::exp(at.log_tail) < least || at.x == d.largest; });
   if (d.n < 2 * least || lo >= hi) return {};
-  std::vector<Class> result{{d.n * d.average([&](Real x) { return x <= lo->x ? 1 : 0; }), d.n * std::exp(lo->log_cdf)}};
-  for (auto at = lo + 1; at != hi; ++at) result.push_back({at->count, d.n * at->p()});
-  result.push_back({d.n * d.average([&](Real x) { return x >= hi->x ? 1 : 0; }), d.n * std::exp((hi - 1)->log_tail)});
+  std::vector<Class> result{{d.n * d.average([&](Real x) { return x <= lo->x ? 1 : 0; }), d.n * std::exp(lo->log_cdf), d.n * lo->gap}};
+  for (auto at = lo + 1; at != hi; ++at) result.push_back({at->count, d.n * at->p(), d.n * (at->gap - (at - 1)->gap)});
+  result.push_back({d.n * d.average([&](Real x) { return x >= hi->x ? 1 : 0; }), d.n * std::exp((hi - 1)->log_tail), -d.n * (hi - 1)->gap});
   return result;
 }
 
@@ -114,13 +115,20 @@ Value energy_m(const Data& d, Weight weight) {
   Real seen = 0;
   Real area = 0;
   Real estimate = 0;
+  Real gap = 0;
+  Real gap_area = 0;
   Real sum = 0;
   for (const Point& point : d.points()) {
     seen += point.count;
     area += seen;
     estimate = std::min<Real>(1, std::max(estimate, (d.mean * estimate + area / d.n) / (point.x + 1)));
-    const Real gap =
-        point.x < d.mean - 1 ? estimate - std::exp(point.log_cdf) : estimate - 1 + std::exp(point.log_tail);
+    gap_area += point.gap;
+    if (d.mean < 0.01L) {
+      // M and F are then both near 1. F obeys M's recursion too, and so does their difference.
+      gap = std::min(std::exp(point.log_tail), std::max(gap - point.p(), (d.mean * gap + gap_area) / (point.x + 1)));
+    } else {
+      gap = point.x < d.mean - 1 ? estimate - std::exp(point.log_cdf) : estimate - 1 + std::exp(point.log_tail);
+    }
     sum += gap * gap * std::exp(log_weight(d, point, weight));
     if (std::exp(point.log_tail) <= 1e-10L) break;
   }
@@ -134,7 +142,9 @@ Value weighted_misfit(const Data& d, Norm norm, Weight weight, Real decay) {
   };
   for (const Point& point : d.points()) {
     const Real excess = std::log(point.count / d.n) - point.log_p;
-    const Real log_misfit = excess > 0 ? excess + std::log(-std::expm1(-excess)) : std::log(-std::expm1(excess));
+    Real log_misfit = excess > 0 ? excess + std::log(-std::expm1(-excess)) : std::log(-std::expm1(excess));
+    // At a small mean the share and p agree closely at 0 and 1, and the gaps keep their difference.
+    if (d.mean < 0.1L && point.x < 2) log_misfit = std::log(std::abs(point.gap - point.x * d.points()[0].gap)) - point.log_p;
     add((norm == Norm::l2 ? 2 : 1) * log_misfit + log_weight(d, point, weight, decay));
   }
   if (weight == Weight::laplace) {
@@ -149,20 +159,26 @@ Value weighted_misfit(const Data& d, Norm norm, Weight weight, Real decay) {
 
 Value pearson(const Data& d, Real least) {
   Value sum;
-  for (const auto& [observed, expected] : classes(d, least))
-    sum = sum.value_or(0) + (observed - expected) * (observed - expected) / expected;
+  for (const auto& [observed, expected, surplus] : classes(d, least))
+    sum = sum.value_or(0) + surplus * surplus / expected;
   return sum;
 }
 
 Value power_divergence(const Data& d, Real a, Real least) {
   Value sum;
-  for (const auto& [observed, expected] : classes(d, least)) {
+  for (const auto& [observed, expected, surplus] : classes(d, least)) {
     if (a <= -1 && observed == 0) return std::nullopt;
     // O - E sums to 0; taking it from each term keeps a large n from magnifying the rounding of E.
     Real term =
         2 * (expected * (std::pow(observed / expected, a + 1) - 1) - (a + 1) * (observed - expected)) / (a * (a + 1));
     if (a == 0) term = 2 * ((observed == 0 ? 0 : observed * std::log(observed / expected)) - (observed - expected));
     if (a == -1) term = 2 * (expected * std::log(expected / observed) + (observed - expected));
+    if (const Real u = surplus / expected; std::abs(u) * (1 + std::abs(a)) < 1e-3L) {
+      // The binomial series of (1 + u)^(a+1), from its third term on.
+      term = 0;
+      Real power = expected * u * u;
+      for (int k = 2; k < 10; power *= u * (a + 1 - k) / (k + 1), ++k) term += power;
+    }
     sum = sum.value_or(0) + term;
   }
   return sum;

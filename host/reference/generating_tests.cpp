@@ -8,6 +8,13 @@
 namespace poissonity::reference {
 namespace {
 
+/// e^x - 1 - x, for |x| <= 0.1.
+Real beyond_linear(Real x) {
+  Real sum = 0;
+  for (int k = 16; k >= 2; --k) sum = (1 + sum) * x / k;
+  return sum * x;
+}
+
 /// The empirical generating function at t = 1 - rest.
 struct Pgf {
   Real rest;
@@ -48,8 +55,6 @@ Real smooth_integral(const Data& d, Real gamma, const std::function<Real(const P
   return d.n * integral(d, gamma, 1e-6L / (d.largest + 1 + gamma), contrast);
 }
 
-Real theta_of(const Data& d) { return std::max<Real>(0, difference(d.moment(2) / d.mean, 1)); }
-
 }  // namespace
 
 Value kocherlakota(const Data& d, Real t) {
@@ -61,6 +66,11 @@ Value kocherlakota(const Data& d, Real t) {
     return (t < 0 && std::fmod(x, 2) == 1 ? -1 : 1) * std::exp(log_size(x) - top);
   }) - std::exp(-u / 2 - top);
   const Real variance = u < 1e-4L ? u * u * (0.5L - u * (1 / 3.0L - u / 8)) : -std::expm1(-u) - u * std::exp(-u);
+  if (const Real y = d.mean * (t - 1); std::abs(y) < 1e-3L && d.largest < 1000) {
+    // Both generating functions are 1 + y to first order, which is taken from each.
+    const Real gap = d.average([&](Real x) { return x < 2 ? 0 : std::pow(t, x) - 1 - x * (t - 1); }) - beyond_linear(y);
+    return std::sqrt(d.n / variance) * gap * std::exp(-y - u / 2);
+  }
   return scaled == 0 ? 0 : std::sqrt(d.n / variance) * scaled * std::exp(top);
 }
 
@@ -92,6 +102,8 @@ Value meintanis_nikitin(const Data& d, Real a) {
   return std::sqrt(d.n) * area / std::sqrt(variance);
 }
 
+Real theta_of(const Data& d) { return std::max<Real>(0, difference(d.moment(2) / d.mean, 1)); }
+
 Value mixed_gamma(const Data& d, Real gamma) {
   const Real theta = theta_of(d);
   return smooth_integral(d, gamma, [&](const Pgf& g) { return (1 + theta * g.rest) * g.slope - d.mean * g.value; });
@@ -106,11 +118,13 @@ Value mixed_gamma_limit(const Data& d) {
 }
 
 Value mixed_uniform(const Data& d, Real gamma) {
-  return smooth_integral(
-      d, gamma, [&](const Pgf& g) { return 2 * d.mean * g.rest * g.value + std::expm1(-2 * d.mean * g.rest); });
+  return smooth_integral(d, gamma, [&](const Pgf& g) {
+    const Real y = 2 * d.mean * g.rest;
+    return y < 0.1L ? y * g.fall + beyond_linear(-y) : y * g.value + std::expm1(-y);
+  });
 }
 
-Value mixed_stable(const Data& d, Real gamma, bool damped) {
+StableFit stable_fit(const Data& d) {
   // t0 by bisection in ln(-ln t).
   Real low = -60;
   Real high = std::log(std::log(2.0L));
@@ -120,7 +134,13 @@ Value mixed_stable(const Data& d, Real gamma, bool damped) {
   }
   const Pgf at(d, -std::exp(high));
   const Real alpha = std::min<Real>(1, at.rest * at.slope / (-at.value * std::log1p(at.fall)));
-  const Real pull = alpha * -std::log1p(at.fall) / std::pow(at.rest, alpha);
+  return {alpha, -std::log1p(at.fall) / std::pow(at.rest, alpha)};
+}
+
+Value mixed_stable(const Data& d, Real gamma, bool damped) {
+  const StableFit fit = stable_fit(d);
+  const Real alpha = fit.alpha;
+  const Real pull = alpha * fit.scale;
   if (!damped && alpha <= 0.5L) return std::nullopt;
   const Real from = 1e-14L / (d.largest + 1 + gamma);
   const Real inner = integral(d, gamma, from, [&](const Pgf& g) {

@@ -5,6 +5,13 @@
 namespace poissonity::reference {
 namespace {
 
+Real null_parameter(const Data& d, kernels::Family family, bool first) {
+  if (family == kernels::Family::stable) return first ? stable_fit(d).alpha : stable_fit(d).scale;
+  if (family == kernels::Family::gamma) return first ? d.mean : theta_of(d);
+  if (!first) return 0;
+  return family == kernels::Family::uniform ? 2 * d.mean : d.mean;
+}
+
 Value statistic(const Data& d, const ColumnSpec& column) {
   using Id = kernels::StatisticId;
   const Real a = column.a;
@@ -62,7 +69,8 @@ Value statistic(const Data& d, const ColumnSpec& column) {
     case Id::mixed_stable: return mixed_stable(d, a, false);
     case Id::mixed_stable_damped: return mixed_stable(d, a, true);
     case Id::total: return d.total;
-    case Id::null_parameter:
+    case Id::count_at_most: return std::round(d.n * d.average([&](Real x) { return x <= a ? 1 : 0; }));
+    case Id::null_parameter: return null_parameter(d, static_cast<kernels::Family>(a), column.b == 0);
     case Id::custom: break;
   }
   // clang-format on

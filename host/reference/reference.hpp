@@ -9,7 +9,7 @@
 namespace poissonity::reference {
 
 /// One value per column, empty where undefined, for the sample with these (value, frequency) pairs.
-/// Columns that are not built-in tests are left empty.
+/// A user's own statistics are left empty.
 std::vector<std::optional<double>> evaluate(std::span<const ColumnSpec> columns, std::span<const double> pairs);
 
 }  // namespace poissonity::reference

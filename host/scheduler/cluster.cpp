@@ -6,12 +6,13 @@
 #include <algorithm>
 #include <cmath>
 #include <csignal>
-#include <cstdlib>
 #include <deque>
+#include <filesystem>
 #include <iostream>
 #include <thread>
 #include <utility>
 
+#include "host/scheduler/launcher.hpp"
 #include "host/scheduler/task_queue.hpp"
 #include "host/support/archive.hpp"
 #include "host/support/text.hpp"
@@ -28,8 +29,6 @@ constexpr Seconds kRemoteTurn{0.1};
 /// Small jobs travel together until they hold this many samples.
 constexpr std::uint64_t kRemoteBatch = 1 << 16;
 
-const char* variable(const char* name) { return std::getenv(name); }  // NOLINT(concurrency-mt-unsafe): nothing sets any
-
 struct Message {
   int rank = 0;
   int tag = 0;
@@ -39,11 +38,13 @@ struct Message {
 /// Polls instead of blocking, because a blocked MPI call spins and would take a core from the workers.
 class Mailbox {
  public:
+  explicit Mailbox(MPI_Comm group) : group_(group) {}
+
   void send(int rank, Tag tag, std::string bytes) {
     ++messages_;
     bytes_ += bytes.size();
     Outgoing& outgoing = outgoing_.emplace_back(Outgoing{std::move(bytes)});
-    MPI_Isend(outgoing.bytes.data(), static_cast<int>(outgoing.bytes.size()), MPI_BYTE, rank, tag, MPI_COMM_WORLD,
+    MPI_Isend(outgoing.bytes.data(), static_cast<int>(outgoing.bytes.size()), MPI_BYTE, rank, tag, group_,
               &outgoing.request);
   }
 
@@ -54,12 +55,12 @@ class Mailbox {
     }
     int arrived = 0;
     MPI_Status status;
-    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status);
+    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, group_, &arrived, &status);
     if (arrived == 0) return std::nullopt;
     int size = 0;
     MPI_Get_count(&status, MPI_BYTE, &size);
     Message message{status.MPI_SOURCE, status.MPI_TAG, std::string(static_cast<std::size_t>(size), '\0')};
-    MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.rank, message.tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.rank, message.tag, group_, MPI_STATUS_IGNORE);
     ++messages_;
     bytes_ += message.bytes.size();
     idle_ = 0;
@@ -78,6 +79,7 @@ class Mailbox {
     std::string bytes;
     MPI_Request request = MPI_REQUEST_NULL;
   };
+  MPI_Comm group_;
   std::deque<Outgoing> outgoing_;
   long idle_ = 0;
   std::size_t messages_ = 0;
@@ -122,7 +124,11 @@ struct Share {
 /// Rank 0's side. A slot is one thread or GPU stream of another rank.
 class Ranks final : public RemoteWorkers {
  public:
-  Ranks(int size, Share share) : size_(size), share_(share) {}
+  Ranks(MPI_Comm group, int size, Share share)
+      : size_(size), share_(share), mailbox_(group), ranks_(static_cast<std::size_t>(size - 1)) {}
+
+  [[nodiscard]] std::vector<RunInfo> ranks() const override { return ranks_; }
+  [[nodiscard]] std::string traffic() const { return mailbox_.traffic(); }
 
   std::size_t prepare(Execution& execution) override {
     Writer writer;
@@ -135,8 +141,9 @@ class Ranks final : public RemoteWorkers {
       const std::optional<Message> message = next_answer();
       if (!message) continue;
       std::uint32_t count = 0;
-      bool on_gpu = false;
-      Reader(message->bytes)(count, on_gpu);
+      RunInfo& info = ranks_.at(static_cast<std::size_t>(message->rank - 1));
+      Reader(message->bytes)(count, info.backend, info.device, info.warnings);
+      const bool on_gpu = info.backend == "cuda";
       for (std::uint32_t thread = 0; thread < count; ++thread)
         slots_.push_back({message->rank, thread, on_gpu ? 16 * kRemoteBatch : kRemoteBatch});
     }
@@ -159,8 +166,6 @@ class Ranks final : public RemoteWorkers {
   /// False if ranks are still at work, so that only an abort can end them at once.
   bool dismiss() {
     if (unanswered_ > 0) return false;
-    if (variable("POISSONITY_MPI_TRAFFIC") != nullptr)
-      std::cerr << "poissonity: rank 0 handled " << mailbox_.traffic() << '\n';
     for (int rank = 1; rank < size_; ++rank) mailbox_.send(rank, kQuit, "");
     mailbox_.flush();
     return true;
@@ -205,6 +210,7 @@ class Ranks final : public RemoteWorkers {
   int size_;
   Share share_;
   Mailbox mailbox_;
+  std::vector<RunInfo> ranks_;
   std::vector<Slot> slots_;
   int unanswered_ = 0;
 };
@@ -212,7 +218,7 @@ class Ranks final : public RemoteWorkers {
 /// Another rank's side. Its main thread does all the talking.
 class Worker {
  public:
-  explicit Worker(Share share) : share_(share) {}
+  Worker(MPI_Comm group, Share share) : share_(share), mailbox_(group) {}
 
   void run() {
     for (std::optional<Message> message; !message || message->tag != kQuit;) {
@@ -255,7 +261,8 @@ class Worker {
     for (std::size_t i = 0; i < inboxes_.size(); ++i)
       threads_.emplace_back([this, i](const std::stop_token& stop) { work(i, stop); });
     Writer writer;
-    writer(static_cast<std::uint32_t>(inboxes_.size()), processors_.info.backend == "cuda");
+    const RunInfo& info = processors_.info;
+    writer(static_cast<std::uint32_t>(inboxes_.size()), info.backend, info.device, info.warnings);
     return writer.take();
   }
 
@@ -303,38 +310,91 @@ class Worker {
   std::vector<std::jthread> threads_;
 };
 
-}  // namespace
-
-bool launched_by_mpi() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const char* size = variable(name)) return std::string_view(size) != "1";
-  }
-  return variable("PMIX_RANK") != nullptr;
+std::string from_rank_zero(std::string own) {
+  auto size = static_cast<int>(own.size());
+  MPI_Bcast(&size, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  own.resize(static_cast<std::size_t>(size));
+  MPI_Bcast(own.data(), size, MPI_CHAR, 0, MPI_COMM_WORLD);
+  return own;
 }
 
-int run_on_cluster(const std::function<int(std::shared_ptr<RemoteWorkers>)>& command) {
+/// What makes two ranks' jobs the same: their arguments, their folder, and their standard input if it is read.
+std::string job_of(const std::vector<std::string>& words, [[maybe_unused]] int rank) {
+  std::error_code ignored;
+  const std::string folder = std::filesystem::current_path(ignored).string();
+  const std::string first_folder = from_rank_zero(folder);
+  // A launcher starts a rank elsewhere if its machine lacks the folder.
+  Writer writer;
+  writer(words, std::filesystem::exists(first_folder, ignored) ? folder : first_folder);
+#if defined(OPEN_MPI)
+  // Open MPI gives all ranks but the first /dev/null, so any other input is the rank's own.
+  if (rank > 0 && std::ranges::count(words, "-") > 0 && !std::filesystem::is_character_file("/dev/stdin", ignored))
+    writer(rank);
+#endif
+  const std::string own = writer.take();
+  const std::string first = from_rank_zero(own);
+  return words.empty() ? first : own;
+}
+
+/// The ranks that were given the same job as this one.
+MPI_Comm group_for(const std::vector<std::string>& words, int size) {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  const std::uint64_t hash = std::hash<std::string>()(job_of(words, rank));
+  std::vector<std::uint64_t> hashes(static_cast<std::size_t>(size));
+  MPI_Allgather(&hash, 1, MPI_UINT64_T, hashes.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
+  MPI_Comm group = MPI_COMM_NULL;
+  MPI_Comm_split(MPI_COMM_WORLD, static_cast<int>(std::ranges::find(hashes, hash) - hashes.begin()), rank, &group);
+  return group;
+}
+
+/// MPI_Finalize waits for every rank, and may spin. In a task farm that would take cores from the jobs still running.
+void wait_for_all_ranks() {
+  MPI_Request barrier = MPI_REQUEST_NULL;
+  MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
+  for (int passed = 0; passed == 0; std::this_thread::sleep_for(std::chrono::milliseconds(2)))
+    MPI_Test(&barrier, &passed, MPI_STATUS_IGNORE);
+}
+
+}  // namespace
+
+std::optional<int> run_on_cluster(const std::vector<std::string>& words,
+                                  const std::function<int(std::shared_ptr<RemoteWorkers>)>& command) {
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   if (provided < MPI_THREAD_SERIALIZED) {
     std::cerr << "poissonity: this MPI library does not support threads; use one that does, such as Open MPI\n";
     MPI_Abort(MPI_COMM_WORLD, 1);
   }
-  int rank = 0;
   int size = 0;
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);
+  if (size == 1) {
+    MPI_Finalize();
+    return std::nullopt;
+  }
   const Share share = Share::negotiate();
+  MPI_Comm group = group_for(words, size);
+  int rank = 0;
+  MPI_Comm_rank(group, &rank);
+  MPI_Comm_size(group, &size);
   int status = 0;
+  std::string traffic;
   if (rank == 0) {
-    const auto ranks = std::make_shared<Ranks>(size, share);
+    const auto ranks = std::make_shared<Ranks>(group, size, share);
     status = command(ranks);
     if (!ranks->dismiss()) MPI_Abort(MPI_COMM_WORLD, status);
+    traffic = ranks->traffic();
   } else {
     // Rank 0 answers a signal. If this rank died first, the launcher would kill rank 0 before it had saved.
     for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, SIG_IGN));
-    Worker(share).run();
+    Worker(group, share).run();
   }
+  MPI_Comm_free(&group);
+  wait_for_all_ranks();
   MPI_Finalize();
+  // Last, since Open MPI 5 can mix standard error into output that it is still forwarding.
+  if (rank == 0 && environment_variable("POISSONITY_MPI_TRAFFIC"))
+    std::cerr << "poissonity: rank 0 handled " + traffic + "\n";
   return status;
 }
 

@@ -2,14 +2,15 @@
 // It is part of the command and not of the library, which so needs no MPI.
 #pragma once
 
+#include <optional>
+
 #include "poissonity/execution.hpp"
 
 namespace poissonity {
 
-/// Whether a launcher started this process as one of several. It starts nothing of MPI.
-bool launched_by_mpi();
-
-/// Calls `command` on rank 0, and returns the process's exit status.
-int run_on_cluster(const std::function<int(std::shared_ptr<RemoteWorkers>)>& command);
+/// Ranks with the same `words` share one job, and the first of them calls `command`. Returns the process's exit
+/// status, or nothing, with `command` not called, if this MPI finds no other rank.
+std::optional<int> run_on_cluster(const std::vector<std::string>& words,
+                                  const std::function<int(std::shared_ptr<RemoteWorkers>)>& command);
 
 }  // namespace poissonity

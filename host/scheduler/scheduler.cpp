@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 #include <thread>
 #include <utility>
 
@@ -19,13 +20,6 @@ Clock::time_point after(Seconds wait) {
   return Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(wait, Seconds(1e8)));
 }
 
-/// One turn. False once the queue is over.
-bool work_once(Processor& processor, TaskQueue& queue, bool on_gpu) {
-  const std::vector<Task> tasks = queue.take(on_gpu ? processor.full_batch() : 1);
-  if (!tasks.empty()) queue.complete(tasks, perform(processor, tasks, on_gpu ? kGpuTurn : kCpuTurn));
-  return !tasks.empty();
-}
-
 template <class Function>
 void stopping_on_error(TaskQueue& queue, Function function) {
   try {
@@ -39,17 +33,49 @@ void stopping_on_error(TaskQueue& queue, Function function) {
 
 Scheduler::Scheduler(Execution execution, Checkpoint* checkpoint)
     : execution_(std::move(execution)), checkpoint_(checkpoint) {
-  has_callbacks_ = std::ranges::any_of(execution_.statistics,
-                                       [](const Statistic& statistic) { return statistic.compiled == nullptr; });
   if (execution_.remote && execution_.statistics.empty()) remote_workers_ = execution_.remote->prepare(execution_);
   processors_ = make_processors(execution_);
   processors_.info.version = version();
-  for (const std::string& message : std::exchange(processors_.info.warnings, {})) warn(message);
+  on_gpu_ = processors_.info.backend == "cuda";
+  if (std::ranges::any_of(execution_.statistics, [](const Statistic& one) { return one.compiled == nullptr; }))
+    with_callbacks_ = make_callback_processor(*processors_.all[0]);
+  if (remote_workers_ > 0) describe_ranks(execution_.remote->ranks());
+}
+
+/// A report must name every kind of processor that had a part in it.
+void Scheduler::describe_ranks(const std::vector<RunInfo>& ranks) {
+  RunInfo& info = processors_.info;
+  const std::string own_backend = info.backend;
+  std::vector<std::string> devices{info.device};
+  std::vector<std::string> unlike;
+  std::map<std::string, std::vector<std::string>> ranks_by_warning;
+  for (std::size_t i = 0; i < ranks.size(); ++i) {
+    if (std::ranges::count(devices, ranks[i].device) == 0) devices.push_back(ranks[i].device);
+    if (ranks[i].backend != own_backend) unlike.push_back(std::to_string(i + 1));
+    for (const std::string& message : ranks[i].warnings) ranks_by_warning[message].push_back(std::to_string(i + 1));
+  }
+  const auto named = [](const std::vector<std::string>& numbers) {
+    return text("rank{} {}", numbers.size() > 1 ? "s" : "", join(numbers, ", "));
+  };
+  info.device = join(devices, ", ");
+  for (const auto& [message, numbers] : ranks_by_warning) warn(text("on {}, {}", named(numbers), message));
+  if (unlike.empty()) return;
+  info.backend = "cuda+cpu";
+  warn(text("rank 0 runs on {}, but {} on {}. Give the back end cuda or cpu to insist on one",
+            on_gpu_ ? "a GPU" : "the CPU", named(unlike), on_gpu_ ? "the CPU" : "a GPU"));
+}
+
+bool Scheduler::work_once(Processor& processor, TaskQueue& queue) const {
+  const std::vector<Task> tasks = queue.take(on_gpu_ ? processor.full_batch() : 1);
+  if (tasks.empty()) return false;
+  Processor& chosen = tasks.front().work->battery->has_callbacks() ? *with_callbacks_ : processor;
+  queue.complete(tasks, perform(chosen, tasks, on_gpu_ ? kGpuTurn : kCpuTurn));
+  return true;
 }
 
 std::vector<std::vector<double>> Scheduler::run(const std::vector<Job>& jobs, const std::string& stage, double later) {
-  const bool on_gpu = processors_.info.backend == "cuda";
-  const std::size_t local_workers = has_callbacks_ ? 1 : processors_.all.size();
+  const bool has_callbacks = with_callbacks_ != nullptr;
+  const std::size_t local_workers = has_callbacks ? 1 : processors_.all.size();
   TaskQueue queue(jobs, checkpoint_ != nullptr ? checkpoint_->begin_step(jobs.size()) : std::vector<JobRecord>(),
                   local_workers + remote_workers_);
   resumed_ += queue.load().done;
@@ -58,10 +84,10 @@ std::vector<std::vector<double>> Scheduler::run(const std::vector<Job>& jobs, co
     stopping_on_error(queue, [&] {
       if (queue.over()) return;
       monitor(queue, stage, later);
-      for (std::size_t i = 0; i < local_workers && !has_callbacks_; ++i) {
+      for (std::size_t i = 0; i < local_workers && !has_callbacks; ++i) {
         threads.emplace_back([&, i] {
           stopping_on_error(queue, [&] {
-            while (work_once(*processors_.all[i], queue, on_gpu)) continue;
+            while (work_once(*processors_.all[i], queue)) continue;
           });
         });
       }
@@ -69,7 +95,7 @@ std::vector<std::vector<double>> Scheduler::run(const std::vector<Job>& jobs, co
         threads.emplace_back([&] { stopping_on_error(queue, [&] { execution_.remote->serve(queue); }); });
       const Seconds patience =
           checkpoint_ != nullptr ? std::clamp(checkpoint_->interval(), Seconds(0.001), kReportEvery) : kReportEvery;
-      while (has_callbacks_ ? work_once(*processors_.all[0], queue, on_gpu) : !queue.over(patience))
+      while (has_callbacks ? work_once(*processors_.all[0], queue) : !queue.over(patience))
         monitor(queue, stage, later);
     });
     // A batch system's kill follows its warning closely, so this does not wait for the workers.
@@ -78,6 +104,8 @@ std::vector<std::vector<double>> Scheduler::run(const std::vector<Job>& jobs, co
   }
   if (const std::exception_ptr error = queue.error()) std::rethrow_exception(error);
 
+  for (const std::unique_ptr<Processor>& processor : processors_.all) warn_of(*processor);
+  if (has_callbacks) warn_of(*with_callbacks_);
   earlier_steps_ += queue.load().total;
   std::vector<std::vector<double>> results;
   for (JobRecord& record : queue.release_records()) {
@@ -123,6 +151,10 @@ void Scheduler::warn(const std::string& message) {
   if (std::ranges::find(warnings, message) != warnings.end()) return;
   warnings.push_back(message);
   if (execution_.warn) execution_.warn(message);
+}
+
+void Scheduler::warn_of(const Processor& processor) {
+  for (const std::string& message : processor.warnings()) warn(message);
 }
 
 RunInfo Scheduler::finish() {

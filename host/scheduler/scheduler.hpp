@@ -22,14 +22,19 @@ class Scheduler {
   RunInfo finish();
 
  private:
+  void describe_ranks(const std::vector<RunInfo>& ranks);
+  void warn_of(const Processor& processor);
+  /// One turn. False once the queue is over.
+  bool work_once(Processor& processor, TaskQueue& queue) const;
   void monitor(TaskQueue& queue, const std::string& stage, double later);
   void save();
 
   Execution execution_;
   Checkpoint* checkpoint_;
   Processors processors_;
+  std::unique_ptr<Processor> with_callbacks_;  ///< around the first processor, if a user's statistic is a callback
   std::size_t remote_workers_ = 0;
-  bool has_callbacks_ = false;
+  bool on_gpu_ = false;
   Clock::time_point started_ = Clock::now();
   Clock::time_point next_report_ = started_;
   Clock::time_point next_save_ = started_;

@@ -94,6 +94,8 @@ class RemoteWorkers {
 
   /// Starts them, narrows `execution` to this process's share of its machine, and returns how many there are.
   virtual std::size_t prepare(Execution& execution) = 0;
+  /// What each of the other processes runs on, once prepared.
+  [[nodiscard]] virtual std::vector<RunInfo> ranks() const = 0;
   /// Feeds them from the queue until it is over.
   virtual void serve(TaskQueue& queue) = 0;
 };

@@ -6,12 +6,8 @@
 
 namespace poissonity {
 
-std::vector<Tally> perform(Processor& backend, std::span<const Task> tasks, Seconds budget) {
+std::vector<Tally> perform(Processor& processor, std::span<const Task> tasks, Seconds budget) {
   const BatteryPlan& battery = *tasks.front().work->battery;
-  const std::unique_ptr<Processor> with_callbacks =
-      battery.has_callbacks() ? make_callback_processor(backend) : nullptr;
-  Processor& processor = with_callbacks ? *with_callbacks : backend;
-
   std::vector<Tally> tallies(tasks.size());
   const Clock::time_point start = Clock::now();
   Clock::time_point now = start;

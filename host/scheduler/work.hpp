@@ -65,7 +65,7 @@ using Seconds = std::chrono::duration<double>;
 
 /// Works through tasks that share a battery until they are done or `budget` is spent. Each tally's
 /// `samples` says how far its task got. Handing the rest back balances any mix of costs with no cost model.
-std::vector<Tally> perform(Processor& backend, std::span<const Task> tasks, Seconds budget);
+std::vector<Tally> perform(Processor& processor, std::span<const Task> tasks, Seconds budget);
 
 /// In host/inference/nested.cpp.
 void run_nested_bootstrap(Processor& processor, const Work& work, Range range, Tally& tally);

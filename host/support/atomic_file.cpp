@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <atomic>
 #include <cerrno>
 #include <fstream>
+#include <random>
 #include <sstream>
 
 #include "host/support/text.hpp"
@@ -20,6 +20,22 @@ std::string last_error() { return std::generic_category().message(errno); }
 bool is_special(const fs::path& target) {
   std::error_code ignored;
   return fs::is_other(target, ignored);
+}
+
+/// As far as the user's rights and the file system allow. open() would lose the bits that the umask holds.
+void copy_permissions(const struct stat& from, int descriptor) {
+  if (::fchown(descriptor, from.st_uid, from.st_gid) != 0) {
+    [[maybe_unused]] const int status = ::fchown(descriptor, static_cast<uid_t>(-1), from.st_gid);
+  }
+  ::fchmod(descriptor, from.st_mode & 0777U);
+}
+
+/// Until this is done a crash can undo a rename. Not every folder or file system allows it, and the file is in place.
+void sync_folder(const fs::path& folder) {
+  const int descriptor = ::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  ::fsync(descriptor);
+  ::close(descriptor);
 }
 
 }  // namespace
@@ -38,12 +54,15 @@ AtomicFile::AtomicFile(const fs::path& target) : target_(target) {
   if (exists && S_ISDIR(existing.st_mode)) errno = EISDIR;
   if (exists && (S_ISDIR(existing.st_mode) || ::access(target_.c_str(), W_OK) != 0)) fail();
 
-  static std::atomic<unsigned> serial{0};
-  const std::string temporary = (target_.parent_path() / text(".poissonity.{}.{}.part", ::getpid(), serial++)).string();
-  descriptor_ = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC,
-                       exists ? existing.st_mode & 0777U : 0666U);
-  if (descriptor_ < 0) fail();
-  temporary_ = temporary;
+  // A process's number is no name of its own: containers and machines that share a folder repeat it.
+  std::random_device random;
+  while (descriptor_ < 0) {
+    const fs::path temporary = target_.parent_path() / text(".poissonity.{:08x}{:08x}.part", random(), random());
+    descriptor_ = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600U : 0666U);
+    if (descriptor_ < 0 && errno != EEXIST) fail();
+    if (descriptor_ >= 0) temporary_ = temporary.string();
+  }
+  if (exists) copy_permissions(existing, descriptor_);
 }
 
 AtomicFile::~AtomicFile() {
@@ -63,6 +82,7 @@ void AtomicFile::commit() {
   if (temporary_.empty()) return;
   if (::fsync(descriptor_) != 0 || ::rename(temporary_.c_str(), target_.c_str()) != 0) fail();
   temporary_.clear();
+  sync_folder(target_.parent_path());
 }
 
 void AtomicFile::fail() const {

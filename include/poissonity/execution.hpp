@@ -34,6 +34,7 @@ Backend parse_backend(std::string_view name);
 std::string_view version();
 
 /// Many samples of the same size, one in each row: counts[i x width + x] is how often sample i holds x.
+/// The width covers every row's largest count and its fitted Poisson law, and differs from call to call.
 struct Histograms {
   const std::int64_t* counts = nullptr;
   std::size_t samples = 0;
@@ -80,7 +81,7 @@ struct Execution {
 /// How a result was made.
 struct RunInfo {
   std::string version{};
-  std::string backend{};  ///< "cpu", "cuda" or "reference"
+  std::string backend{};  ///< "cpu", "cuda" or "reference"; "cuda+cpu" if MPI ranks differ
   std::string device{};   ///< the instruction set, or the GPU's name
   std::int64_t capped_draws = 0;
   std::vector<std::string> warnings{};

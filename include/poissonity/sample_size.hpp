@@ -35,6 +35,8 @@ struct SampleSizeRow {
   /// Where the power is two standard errors short of the target, and two beyond it.
   std::optional<std::int64_t> n_low{};
   std::optional<std::int64_t> n_high{};
+  /// The options' max_n, or less if the law's tail would pass the limit on counts in larger samples.
+  std::int64_t max_n = 0;
 };
 
 struct SampleSizeResult {

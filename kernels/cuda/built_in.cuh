@@ -19,7 +19,8 @@ struct Heavy : BuiltIn<bit_of(KernelClass::heavy)> {};
 struct Fitting : BuiltIn<bit_of(KernelClass::fitting)> {};
 struct Every : BuiltIn<kEveryClass> {};
 
-/// In ordinary.cu.
+/// In ordinary.cu and sparse.cu.
 EvaluationKernel ordinary_kernel(bool swept);
+EvaluationKernel sparse_kernel();
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

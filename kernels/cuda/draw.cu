@@ -10,12 +10,17 @@ __global__ void __launch_bounds__(cuda::kThreadsPerBlock, 3) draw_stored(const c
   batch.wide[slot] = 0;
   if (!start.has_work(batch)) return;
   const Source source = start.source(batch);
+  if (cost_of_drawing(source, start.segment.n).instructions > batch.dense_allowance) {
+    batch.wide[slot] = 1;
+    return;
+  }
   StoredTally tally(batch, slot, window_start(source, start.segment.n));
   draw(start.stream(batch.stage), source, start.segment.n, tally);
 
   const Place place = Place::of(batch, afresh(slot));
   const Counts<double, StoredTally> counts(tally, place.segment.n);
-  if (is_wide(counts, source.cap)) {
+  const double cost = cost_of_drawing(source, place.segment.n).instructions + cost_of_evaluating(batch, counts);
+  if (is_wide(counts, source.cap) || cost > batch.dense_allowance) {
     batch.wide[place.slot] = 1;
     return;
   }

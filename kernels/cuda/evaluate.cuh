@@ -169,6 +169,50 @@ __global__ void __launch_bounds__(cuda::kThreadsPerBlock, 1)
   evaluate_stored<Statistics>(batch, battery);
 }
 
+template <class Tally>
+__device__ __forceinline__ double cost_of_evaluating(const cuda::Batch& batch, const Counts<double, Tally>& counts) {
+  return cost_of_evaluating(batch.cost, counts.mean, counts.smallest, counts.largest, counts.rows.rows());
+}
+
+/// Keeps a thread of the sparse kernel, and the whole batch, within their time.
+class SparseBudget {
+ public:
+  __device__ __forceinline__ explicit SparseBudget(const cuda::Batch& batch) : batch_(batch) {}
+
+  /// Whether to go on with a sample that has cost `so_far` and would cost `more`.
+  __device__ __forceinline__ bool affords(const Place& place, double so_far, double more) {
+    if (so_far + more > batch_.budget.per_sample) {
+      leave_to_host(place);
+      return false;
+    }
+    spent_ += more;
+    const cuda::Counter by_all = atomicAdd(&batch_.totals->sparse_instructions, static_cast<cuda::Counter>(more));
+    const bool within = spent_ <= 2 * batch_.budget.per_sample &&
+                        static_cast<double>(by_all) <= cuda::kSparseShare * batch_.budget.per_batch;
+    // The host runs the batch again with fewer samples, down to one block.
+    if (within || batch_.slots == cuda::kThreadsPerBlock) return true;
+    give_up(place, batch_.totals->over_budget);
+    return false;
+  }
+
+  /// Whether a sample goes to the host depends on that sample alone, so no result depends on the batch.
+  __device__ __forceinline__ void leave_to_host(const Place& place) const {
+    std::uint8_t& stage = batch_.host_stages[place.slot];
+    if (stage == 0) stage = static_cast<std::uint8_t>(1 + batch_.stage);
+    give_up(place, batch_.totals->left_to_host);
+  }
+
+  __device__ __forceinline__ void give_up(const Place& place, cuda::Counter& reason) const {
+    atomicAdd(&reason, cuda::Counter{1});
+    // Stage 1 still needs some null to draw from.
+    if (batch_.stage == 0) place.keep_null(batch_, {0, 0});
+  }
+
+ private:
+  const cuda::Batch& batch_;
+  double spent_ = 0;
+};
+
 /// The marked samples again, each as a sparse histogram in global memory. Wherever several kernels can
 /// evaluate a sample they give the same bits, so the size of a window never shows in a result.
 template <class Statistics>
@@ -176,22 +220,27 @@ __global__ void __launch_bounds__(cuda::kThreadsPerBlock)
     evaluate_sparse(const cuda::Batch batch, const Battery battery) {
   const unsigned threads = gridDim.x * cuda::kThreadsPerBlock;
   const unsigned thread = blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x;
+  SparseBudget budget(batch);
   for (unsigned slot = thread; slot < batch.slots; slot += threads) {
     if (batch.wide[slot] == 0) continue;
     const Place place = Place::of(batch, slot);
     const Source source = place.source(batch);
-    SparseTally tally(batch.sparse + thread, batch.sparse_rows, threads);
+    const cuda::DrawingCost drawing = cost_of_drawing(source, place.segment.n);
+    if (!budget.affords(place, 0, drawing.instructions)) continue;
+    const int most_rows = drawing.in_order ? cuda::kMostSparseRows : batch.budget.unordered_rows;
+    SparseTally tally(batch.sparse + thread, batch.sparse_rows < most_rows ? batch.sparse_rows : most_rows, threads);
     draw(place.stream(batch.stage), source, place.segment.n, tally);
     if (tally.overflowed()) {
-      // The host runs the batch again with more room. Until then stage 1 needs some null to draw from.
-      atomicAdd(&batch.totals->sparse_shortages, cuda::Counter{1});
-      place.keep_null(batch, {0, 0});
+      // The host runs the batch again with more room, if more is allowed.
+      batch.sparse_rows < most_rows ? budget.give_up(place, batch.totals->sparse_shortages)
+                                    : budget.leave_to_host(place);
       continue;
     }
+    const Counts<double, SparseTally> counts(tally, place.segment.n);
+    if (!budget.affords(place, drawing.instructions, cost_of_evaluating(batch, counts))) continue;
     if (batch.capped != nullptr && tally.capped(source.cap) > 0) {
       atomicAdd(batch.capped + (&place.segment - batch.segments), static_cast<cuda::Counter>(tally.capped(source.cap)));
     }
-    const Counts<double, SparseTally> counts(tally, place.segment.n);
     if (batch.stage == 0 && place.segment.refit != Family::none)
       place.keep_null(batch, fit_null(counts, place.segment.refit));
     StreamedSample<SparseTally, Scaled> sample(counts);

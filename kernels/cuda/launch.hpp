@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/cuda/cost.hpp"
 #include "kernels/work.hpp"
 
 struct CUstream_st;
@@ -32,6 +33,9 @@ constexpr std::size_t shared_bytes(int histogram_words, int table_entries) {
 constexpr int kMostStoredRows = 1022;
 POISSONITY_FN constexpr std::size_t stored_words(int rows) { return static_cast<std::size_t>(rows) + 2; }
 
+/// One block of sparse histograms then takes 128 MB.
+constexpr int kMostSparseRows = 1 << 16;
+
 /// Block b works on items offset.. of one segment, and owns the output slots from b x kThreadsPerBlock.
 struct BlockWork {
   std::uint32_t segment = 0;
@@ -54,6 +58,9 @@ struct SegmentSieve {
 struct Totals {
   Counter kept = 0;
   Counter sparse_shortages = 0;
+  Counter sparse_instructions = 0;  ///< as estimated
+  Counter over_budget = 0;          ///< samples that the sparse kernel had no time for
+  Counter left_to_host = 0;
 };
 
 /// A value inside a probe's window.
@@ -70,6 +77,7 @@ struct Batch {
   double* values = nullptr;        ///< column c of slot i is at c x slots + i
   std::int32_t* stored = nullptr;  ///< what launch_drawing() drew; see stored_tally.cuh
   std::uint8_t* wide = nullptr;    ///< per slot: whether the sample is left to the sparse kernel
+  std::uint8_t* host_stages = nullptr;  ///< per slot: 0, or 1 + the stage from which the host must take over
   double* sparse = nullptr;        ///< 2 x sparse_rows for each thread of that kernel
   Counter* capped = nullptr;       ///< per segment; null in all but the first launch over the same samples
   double* nulls = nullptr;         ///< two rows of slots: the null fitted to each sample
@@ -81,6 +89,9 @@ struct Batch {
   int stored_rows = 0;
   int sparse_rows = 0;
   int sparse_blocks = 0;
+  EvaluationCost cost;
+  Budget budget;
+  double dense_allowance = 0;  ///< a sample that would cost more is left to the sparse kernel
 };
 
 struct Launch {

@@ -16,6 +16,9 @@ extern __shared__ std::uint32_t block_shared_words[];
 /// cell it touches, and no access can conflict.
 class SharedTally {
  public:
+  /// Of at most 512, so that no mean is tiny.
+  static constexpr bool kHoldsSmallSamples = true;
+
   __device__ __forceinline__ SharedTally(int words, double n, int base)
       : packing_(cuda::packing_for(n)), capacity_(words << packing_), base_(base) {
     POISSONITY_ROLLED

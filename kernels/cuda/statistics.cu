@@ -1,4 +1,4 @@
-// The kernels of the heavy statistics and of sparse samples, and the choice among all kernels.
+// The kernels of the heavy statistics, and the choice among all kernels.
 #include "kernels/cuda/built_in.cuh"
 
 namespace poissonity::kernels::cuda {
@@ -7,7 +7,7 @@ int launch_statistics(KernelClass kernel, const Launch& launch) {
   EvaluationKernel dense = ordinary_kernel(launch.swept);
   if (kernel == KernelClass::heavy) dense = stored_kernel<Heavy>;
   if (kernel == KernelClass::fitting) dense = stored_kernel<Fitting>;
-  return launch_evaluation(dense, evaluate_sparse<Every>, launch);
+  return launch_evaluation(dense, sparse_kernel(), launch);
 }
 
 int probe_kernels() {

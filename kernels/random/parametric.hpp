@@ -54,16 +54,14 @@ POISSONITY_OUTLINED void draw_parametric(Stream<Real> stream, Family family, Rea
   auto rest = Real(0.0) == 0.0;
   if (family == Family::poisson || family == Family::gamma) {
     const Real excess = family == Family::gamma ? b : Real(0.0);
-    const auto walkable = excess <= kHighestWalkedExcess;
     if (n <= kCellByCellFromN) {
-      const auto swept = walkable && a <= kHighestSweptMean;
+      const auto swept = is_swept_law(a, excess);
       if (any(swept) && family == Family::poisson) sweep_poisson(stream, a, static_cast<int>(n), swept, tally);
       if (any(swept) && family == Family::gamma)
         sweep_negative_binomial(stream, a, excess, static_cast<int>(n), swept, tally);
       rest = !swept;
     } else {
-      // A sample spans about 14 standard deviations of cells, and a binomial costs two rejection draws.
-      const auto by_cell = walkable && 28 * 28 * a * (1.0 + excess) < n * n;
+      const auto by_cell = is_law_drawn_by_cell(a, excess, n);
       if (any(by_cell)) draw_by_cell(stream, a, excess, n, by_cell, tally);
       rest = !by_cell;
     }

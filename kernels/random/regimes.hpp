@@ -21,6 +21,16 @@ constexpr double kToppedUpFromTotal = 0x1p18;
 [[nodiscard]] POISSONITY_FN bool is_spread_unit_by_unit(double total, double n) {
   return total > n * n * 0.25 || total > 0x1p52 || (total > 16 * n * sqrt(n) && total > n * n * n * 0x1p-15);
 }
+/// For a Poisson or negative binomial law: up to kCellByCellFromN observations, and beyond.
+template <class Real>
+[[nodiscard]] POISSONITY_FN MaskOf<Real> is_swept_law(const Real& mean, const Real& excess) {
+  return excess <= kHighestWalkedExcess && mean <= kHighestSweptMean;
+}
+template <class Real>
+[[nodiscard]] POISSONITY_FN MaskOf<Real> is_law_drawn_by_cell(const Real& mean, const Real& excess, double n) {
+  // A sample spans about 14 standard deviations of cells, and a binomial costs two rejection draws.
+  return excess <= kHighestWalkedExcess && 28 * 28 * mean * (1.0 + excess) < n * n;
+}
 [[nodiscard]] POISSONITY_FN bool table_is_drawn_by_cell(double n, int cells) {
   return n > kCellByCellFromN && n > 4.0 * cells;
 }

@@ -55,6 +55,18 @@ POISSONITY_FN Real negligible_tail(const Real& mean, double n) {
   return (0x1p-21 / sqrt(n)) * square(min(mean, Real(1.0)));
 }
 
+/// Below this mean the shares of 0 and 1 match their probabilities in so many digits that subtraction would lose them.
+constexpr double kTinyMean = 0x1p-10;
+
+/// share - pmf at x = 0 or 1 for such a mean. The terms of order 1 and L cancel in whole numbers.
+template <class Real>
+POISSONITY_FN Real tiny_mean_surplus(int x, const Real& count, const Real& total, const Real& mean, double n,
+                                     double unit) {
+  // e^-L - 1 + L
+  const Real curvature = square(mean) * (0.5 - mean * (1.0 / 6 - mean * (1.0 / 24 - mean * (1.0 / 120))));
+  return x == 0 ? Real((total - (n - count)) * unit - curvature) : Real((count - total) * unit + mean * (mean - curvature));
+}
+
 /// Whether every probability between the smallest and the largest observation is above 1e-140,
 /// so that the square of a reciprocal fits a double.
 template <class Sample, class Real = typename Sample::Real>

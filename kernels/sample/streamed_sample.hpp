@@ -56,8 +56,13 @@ class StreamedSample : public Counts<double, Rows> {
       const int count = this->rows.next_count(x, row);
       above -= count;
       const double share = count * unit;
-      const Big misfit = x > beyond ? Big(0.0) : (count == 0 ? Big(1.0) : abs(quotient(Big(share), pmf) - 1.0));
-      const double gap = narrow(tail) - above * unit;
+      Big misfit = x > beyond ? Big(0.0) : (count == 0 ? Big(1.0) : abs(quotient(Big(share), pmf) - 1.0));
+      double gap = narrow(tail) - above * unit;
+      if (kMayHaveTinyMean && x < 2 && this->mean < kTinyMean) {
+        const double surplus = tiny_mean_surplus<double>(x, count, this->total, this->mean, this->n, unit);
+        misfit = quotient(Big(abs(surplus)), pmf);
+        if (x == 0) gap = surplus;
+      }
       visit(Cell<double, Big>{static_cast<double>(x), static_cast<double>(count), share, pmf, cdf, tail, gap, misfit,
                               kReach == Reach::observed || x <= beyond});
       if (x >= beyond && (kReach == Reach::observed || x >= last_ || tail < negligible)) return;
@@ -72,6 +77,7 @@ class StreamedSample : public Counts<double, Rows> {
   }
 
  private:
+  static constexpr bool kMayHaveTinyMean = !requires { Rows::kHoldsSmallSamples; };
   // Subtraction loses the tail's leading bits, so it is summed afresh after losing 14 of them.
   static constexpr double kResumAfterFall = 0x1p-14;
 

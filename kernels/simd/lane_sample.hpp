@@ -61,6 +61,7 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
     const Real mass = sum_tails(floor);
     scale_ = select(fitted, quotient(1.0, mass), 0.0);
     needs == Needs::misfit ? compare<true>(fitted, mass) : compare<false>(fitted, mass);
+    if (const Mask tiny = fitted && mean < kTinyMean; any(tiny)) refine_first_cells(tiny, needs);
     return true;
   }
 
@@ -181,6 +182,14 @@ class LaneSample : public Counts<LaneReal, LaneRows> {
       earlier_tail = later;
     }
     squares_ = i;
+  }
+
+  POISSONITY_FN void refine_first_cells(const Mask& tiny, Needs needs) {
+    for (int x = 0; x < 2; ++x) {
+      const Real surplus = tiny_mean_surplus(x, cells_.count[x], total, mean, n, unit_);
+      if (x == 0) cells_.gap[0] = select(tiny, surplus, cells_.gap[0]);
+      if (needs == Needs::misfit) cells_.misfit[x] = select(tiny, abs(surplus) / cells_.pmf[x], cells_.misfit[x]);
+    }
   }
 
   double unit_;

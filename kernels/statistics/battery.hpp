@@ -16,6 +16,11 @@ POISSONITY_FN Real total(const S& s, const Column& /*column*/) {
   return s.total;
 }
 
+template <class S, class Real = typename S::Real>
+POISSONITY_FN Real count_at_most(const S& s, const Column& column) {
+  return s.count_up_to(column.a);
+}
+
 /// The statistic of `column`, if it is built in and of one of the kernel classes in the set `kClasses`.
 /// The caller overrules it for an all-zero sample.
 template <unsigned kClasses, class S, class Real = typename S::Real>

@@ -6,7 +6,7 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-/// Sums term(O, E) over the classes {<= lo}, lo + 1, ..., hi - 1, {>= hi}, where lo is the smallest x with
+/// Sums term(O, E, O - E) over the classes {<= lo}, lo + 1, ..., hi - 1, {>= hi}, where lo is the smallest x with
 /// n F(x) >= least, and hi the smallest with n Q(x) < least, but at most the largest observation.
 /// Undefined if lo >= hi or n < 2 least.
 template <class S, class Term, class Real = typename S::Real>
@@ -14,6 +14,7 @@ POISSONITY_FN Real sum_over_classes(const S& s, double least, Term term) {
   if (s.n < 2 * least) return kUndefined;
   Real sum = 0.0;
   Real pooled = 0.0;  // observations in the classes so far
+  Real pooled_gap = 0.0;
   Real seen = 0.0;
   auto open = s.total > 0.0;
   auto started = s.total < 0.0;
@@ -26,7 +27,10 @@ POISSONITY_FN Real sum_over_classes(const S& s, double least, Term term) {
     if (any(counted)) {
       const Real observed = select(last, Real(s.n), seen) - pooled;
       const Real expected = s.n * select(last, pmf + narrow(cell.tail), select(started, pmf, narrow(cell.cdf)));
-      sum = select(counted, sum + term(observed, expected), sum);
+      // At a tiny mean O and E share most of their digits, and only the gaps keep their difference.
+      const Real by_gaps = s.n * (select(last, Real(0.0), cell.gap) - pooled_gap);
+      sum = select(counted, sum + term(observed, expected, select(s.mean < kTinyMean, by_gaps, observed - expected)), sum);
+      pooled_gap = select(counted, cell.gap, pooled_gap);
       pooled = select(counted, seen, pooled);
     }
     started = started || counted;
@@ -38,8 +42,8 @@ POISSONITY_FN Real sum_over_classes(const S& s, double least, Term term) {
 /// sum (O - E)^2 / E, with end classes that expect at least a.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real pearson(const S& s, const Column& column) {
-  return sum_over_classes(s, column.a, [](const Real& observed, const Real& expected) {
-    return square(Real(observed - expected)) / expected;
+  return sum_over_classes(s, column.a, [](const Real& /*observed*/, const Real& expected, const Real& surplus) {
+    return square(surplus) / expected;
   });
 }
 
@@ -49,9 +53,9 @@ POISSONITY_FN Real pearson(const S& s, const Column& column) {
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real power_divergence(const S& s, const Column& column) {
   const double a = column.a;
-  return sum_over_classes(s, column.b, [a](const Real& observed, const Real& expected) {
-    const Real surplus = observed - expected;
-    const Real log_ratio = log1p(select(observed > 0.0, surplus / expected, Real(0.0)));
+  return sum_over_classes(s, column.b, [a](const Real& observed, const Real& expected, const Real& surplus) {
+    const Real ratio = surplus / expected;
+    const Real log_ratio = log1p(select(observed > 0.0, ratio, Real(0.0)));
     // Near a = 0 or a = -1 the form is the one whose division by that small number is harmless.
     Real term = 0.0;
     if (a > -0.5) {
@@ -59,6 +63,8 @@ POISSONITY_FN Real power_divergence(const S& s, const Column& column) {
     } else {
       term = (expected * (a == -1 ? log_ratio : expm1(Real((a + 1) * log_ratio)) * (1 / (a + 1))) - surplus) * (2 / a);
     }
+    // Both forms cancel as O nears E, where the series takes over.
+    term = select(abs(ratio) * (1 + abs(a)) < 0x1p-20, surplus * ratio * (1.0 + ratio * ((a - 1) / 3)), term);
     return select(observed > 0.0, term, a > -1 ? expected * (2 / (a + 1)) : Real(kUndefined));
   });
 }
@@ -66,7 +72,7 @@ POISSONITY_FN Real power_divergence(const S& s, const Column& column) {
 /// The number of those classes, for the degrees of freedom of the limit law.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real class_count(const S& s, const Column& column) {
-  return sum_over_classes(s, column.a, [](const Real& /*observed*/, const Real& /*expected*/) { return Real(1.0); });
+  return sum_over_classes(s, column.a, [](const auto&... /*class*/) { return Real(1.0); });
 }
 
 /// (sum O^2/E - n - (M-1)) / sqrt((M-1)/M (2M - ((M+1)^2 + 2M)/n + sum 1/E)) over the cells 0..M, unpooled.

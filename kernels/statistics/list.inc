@@ -51,8 +51,9 @@ POISSONITY_STATISTIC_ID(mixed_gamma_limit, counts, heavy)
 POISSONITY_STATISTIC_ID(mixed_uniform, counts, heavy)
 POISSONITY_STATISTIC_ID(mixed_stable, counts, heavy)
 POISSONITY_STATISTIC_ID(mixed_stable_damped, counts, heavy)
-// Facts about a sample that calibration needs; they are no tests.
+// Facts about a sample that calibration and `verify` need; they are no tests.
 POISSONITY_STATISTIC_ID(total, counts, light)
 POISSONITY_STATISTIC_ID(class_count, cells, heavy)
 POISSONITY_STATISTIC_ID(null_parameter, counts, heavy)
+POISSONITY_STATISTIC_ID(count_at_most, counts, light)
 // NOLINTEND(bugprone-branch-clone)

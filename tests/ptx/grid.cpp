@@ -11,8 +11,8 @@ namespace {
 /// Enough for a block to wait on an earlier one, as those of CUB's scans do.
 constexpr unsigned kResidentBlocks = 3;
 constexpr std::size_t kMostSharedBytes = std::size_t{48} << 10U;
-/// Several seconds of a GPU. It also ends a kernel that waits for ever.
-constexpr std::uint64_t kWatchdogInstructions = std::uint64_t{1} << 28U;
+/// Tens of seconds of a GPU. It ends a kernel that waits for ever.
+constexpr std::uint64_t kWatchdogInstructions = std::uint64_t{1} << 30U;
 constexpr std::byte kJunk{0xCB};
 
 class Warp {
@@ -68,7 +68,7 @@ class Warp {
       return !paths_.empty();
     }
     const Instruction& instruction = module.code[path.next++];
-    if (++issued_ > kWatchdogInstructions) throw Fault("a launch that would not end before a display GPU's watchdog");
+    if (++issued_ > kWatchdogInstructions) throw Fault("a launch that does not end");
     counts.thread += static_cast<unsigned>(std::popcount(path.lanes));
     counts.double_warp += instruction.is_double ? 1 : 0;
     Mask active = path.lanes;

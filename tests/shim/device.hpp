@@ -18,6 +18,7 @@ struct Settings {
   int devices = 2;
   int driver_version = CUDART_VERSION;
   int compute_capability = 80;
+  bool has_watchdog = false;
   bool kernels_load = true;
   std::size_t memory_per_device = std::numeric_limits<std::size_t>::max();
   /// After this many launches every call fails, as after a fault on a real device. Negative: never.

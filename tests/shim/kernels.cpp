@@ -4,6 +4,7 @@
 #include "kernels/cuda/draw.cu"
 #include "kernels/cuda/ordinary.cu"
 #include "kernels/cuda/sieve.cu"
+#include "kernels/cuda/sparse.cu"
 #include "kernels/cuda/statistics.cu"
 #include "tests/shim/faulty_kernels.cu"
 #include "tests/unit/own_statistic.cpp"

@@ -213,8 +213,10 @@ cudaError_t cudaSetDeviceFlags(unsigned flags) {
   return guarded([&] { return runtime.device_flags[shim::chosen_device] = flags, cudaSuccess; });
 }
 
-/// The Thrust of CUDA 12 asks for the limits of a grid.
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
+  if (attribute == cudaDevAttrKernelExecTimeout)
+    return guarded([&] { return *value = runtime.settings.has_watchdog ? 1 : 0, cudaSuccess; });
+  // The Thrust of CUDA 12 asks for the limits of a grid.
   *value = attribute == cudaDevAttrMaxGridDimX ? std::numeric_limits<int>::max() : 48 << 10;
   const bool known = attribute == cudaDevAttrMaxGridDimX || attribute == cudaDevAttrMaxSharedMemoryPerBlock;
   return known ? cudaSuccess : cudaErrorNotSupported;

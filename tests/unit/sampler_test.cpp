@@ -1,9 +1,10 @@
-// The samplers against exact probabilities, which are worked out here from the textbook formulas.
+// The samplers against exact probabilities, from the textbook formulas.
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
 
+#include "host/reference/probabilities.hpp"
 #include "host/support/distributions.hpp"
 #include "kernels/numbers/bounded.hpp"
 #include "kernels/random/conditional.hpp"
@@ -15,34 +16,14 @@ namespace poissonity {
 namespace {
 
 using kernels::Family;
-using ExactPmf = std::function<double(double)>;
+using reference::binomial_pmf, reference::ExactPmf, reference::negative_binomial_pmf, reference::poisson_pmf;
+using reference::stable_pmf, reference::uniform_rate_pmf, reference::weibull_pmf;
 using Tallied = std::map<double, double>;
 
 // Some 70 chi-square tests together then fail by chance less than once in a thousand seeds.
 constexpr double kLeastP = 1e-5;
 
 double log_choose(double n, double k) { return log_gamma(n + 1) - log_gamma(k + 1) - log_gamma(n - k + 1); }
-ExactPmf poisson_pmf(double mean) {
-  return [=](double x) { return x < 0 ? 0 : std::exp(x * std::log(mean) - mean - log_gamma(x + 1)); };
-}
-ExactPmf binomial_pmf(double m, double p) {
-  return [=](double x) { return x > m ? 0 : std::exp(log_choose(m, x) + x * std::log(p) + (m - x) * std::log1p(-p)); };
-}
-ExactPmf negative_binomial_pmf(double r, double p) {
-  return [=](double x) { return std::exp(log_choose(r + x - 1, x) + r * std::log(p) + x * std::log1p(-p)); };
-}
-ExactPmf uniform_rate_pmf(double a) {
-  return [=](double x) { return poisson_tails(x, a).upper / a; };
-}
-ExactPmf stable_pmf(double alpha, double b) {
-  std::vector<double> f{std::exp(-b)};
-  std::vector<double> w{1};
-  for (std::size_t k = 0; k < 2000; ++k) {
-    f.push_back(alpha * b * std::inner_product(w.begin(), w.end(), f.rbegin(), 0.0) / static_cast<double>(k + 1));
-    w.push_back(w.back() * (1 - alpha / static_cast<double>(k + 1)));
-  }
-  return [f](double x) { return x <= 2000 ? f[static_cast<std::size_t>(x)] : 0; };
-}
 
 /// Classes expect at least 50. Whatever the pmf leaves over, beyond `last`, is a class too.
 double chi_square_p(const Tallied& seen, const ExactPmf& pmf, double last) {
@@ -182,8 +163,7 @@ TEST(Samplers, EveryLawAtSmallAndHugeN) {
          for (int j = 0; 3 * j <= x; ++j) sum += poisson_pmf(1.5)(j) * poisson_pmf(1)(x - 3 * j);
          return sum;
        }},
-      {"discrete_weibull(0.8,1.7)",
-       [](double x) { return std::pow(0.8, std::pow(x, 1.7)) - std::pow(0.8, std::pow(x + 1, 1.7)); }},
+      {"discrete_weibull(0.8,1.7)", weibull_pmf(0.8, 1.7)},
       {"shifted(-1,logarithmic(0.9))", [](double x) { return -std::pow(0.9, x + 1) / ((x + 1) * std::log(0.1)); }},
       {"poisson_uniform(12)", uniform_rate_pmf(12)},
       {"pmf(0.25,0,0.75)", [](double x) { return x == 0 ? 0.25 : (x == 2 ? 0.75 : 0); }},
@@ -197,7 +177,7 @@ TEST(Samplers, EveryLawAtSmallAndHugeN) {
 
 TEST(Samplers, HeavyTailsNest) {
   const ExactPmf stable = stable_pmf(0.5, 2);
-  const auto weibull = [](double x) { return std::pow(0.6, std::pow(x, 0.2)) - std::pow(0.6, std::pow(x + 1, 0.2)); };
+  const ExactPmf weibull = weibull_pmf(0.6, 0.2);
   const auto pmf = [&](double x) {
     return 0.2 * (x >= 1 ? stable(x - 1) : 0) + 0.8 * (0.5 * weibull(x) + 0.5 * poisson_pmf(3)(x));
   };

@@ -50,7 +50,8 @@ def test(
         tests: Names of tests and batteries, as in "ks,smooth(4)", and your own statistics, alone or in a list.
         frequencies: How often each value was seen, or the name of the DataFrame's column that says so.
         column: The DataFrame's column of counts, if it has several.
-        by: A label for each row, or a column's name. Each group is tested as a sample of its own.
+        by: A label for each row, or a column's name. Each group is tested as a sample of its own. A Series, here
+            or as `frequencies`, is matched to pandas data by its index.
         method: How p-values are found.
         replicates: Simulated samples behind each p-value.
         alpha: The level of the verdict.

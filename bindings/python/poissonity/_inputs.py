@@ -26,6 +26,9 @@ class Statistic:
 
     `function` gets a matrix with one histogram in each row, whose column x says how often the value x was seen.
     It returns one number for each row, or NaN where the statistic is undefined. `tail` says which values reject.
+
+    The matrix is wide enough for every row's counts and for its fitted Poisson law. Its width differs from call to
+    call, so further columns of zeros must not change a value; a warning says so if they do.
     """
 
     name: str
@@ -115,6 +118,23 @@ def _column(frame: Any, choice: Any, argument: str) -> Any:
     return frame[choice]
 
 
+def _is_pandas(data: Any) -> bool:
+    return hasattr(data, "reindex") and hasattr(data, "index")
+
+
+def _aligned(other: Any, data: Any, argument: str) -> Any:
+    """Two pandas objects are paired by their index labels, as pandas pairs them, and anything else by position."""
+    if not (_is_pandas(other) and _is_pandas(data)) or other.index.equals(data.index):
+        return other
+    remedy = f"Give both the same index, or pass {argument}.to_numpy() to pair them by position."
+    if not other.index.is_unique:
+        label = other.index[other.index.duplicated()][0]
+        raise InputError(f"the index of {argument} differs from the data's, and repeats the label {label}. {remedy}")
+    if len(missing := data.index[~data.index.isin(other.index)]):
+        raise InputError(f"the index of {argument} lacks the data's label {missing[0]}. {remedy}")
+    return other.reindex(data.index)
+
+
 def samples_of(data: Any, frequencies: Any, column: str | None, by: Any) -> tuple[list[str], list[_core.Sample]]:
     """The samples and their names. Missing counts are left out, with a warning."""
     weights, groups = _column(data, frequencies, "frequencies"), _column(data, by, "by")
@@ -129,6 +149,8 @@ def samples_of(data: Any, frequencies: Any, column: str | None, by: Any) -> tupl
         message = "the data were read as one observation each; for value_counts() give test(s.index, frequencies=s)"
         warnings.warn(message, PoissonityWarning, stacklevel=3)
 
+    weights = _aligned(weights, data, "frequencies")
+    groups = _aligned(groups, data if _is_pandas(data) else weights, "by")
     values = vector(data, "data")
     counts = None if weights is None else vector(weights, "frequencies")
     labels = None if groups is None else [str(label) for label in groups]

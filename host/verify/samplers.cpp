@@ -1,0 +1,146 @@
+// The back end draws samples and counts the observations up to a few values. Those counts must fit the exact cdf.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "host/reference/probabilities.hpp"
+#include "host/support/text.hpp"
+#include "host/verify/checks.hpp"
+
+namespace poissonity::verification {
+namespace {
+
+using kernels::Family;
+using reference::ExactPmf;
+
+/// By Chernoff's bound a right sampler passes this with probability under 2 e^(-49/2) = 5e-11 in each comparison.
+constexpr double kMostDeviation = 7;
+
+struct SamplerCase {
+  std::string sampler;
+  std::string name;
+  Draw draw;  ///< with a refit, it is the replicates that are checked
+  ExactPmf pmf;
+};
+
+/// Every regime of kernels/random/.
+std::vector<SamplerCase> sampler_cases(std::uint64_t seed) {
+  using reference::binomial_pmf, reference::negative_binomial_pmf, reference::poisson_pmf, reference::stable_pmf;
+  std::vector<SamplerCase> cases;
+  const auto law = [&](const char* sampler, const char* spec, double n, ExactPmf pmf) {
+    cases.push_back({sampler, text("{}, n = {}", spec, n),
+                     Draw::alternative(PreparedLaw::of(parse_law(spec)), n, seed, Family::stable), std::move(pmf)});
+  };
+  const auto null = [&](const char* sampler, Family family, double a, double b, double n, ExactPmf pmf) {
+    cases.push_back({sampler, text("{} null ({}, {}), n = {}", null_name(family), a, b, n),
+                     Draw::null(family, a, b, n, seed), std::move(pmf)});
+  };
+  const auto replicates = [&](const char* sampler, Family family, double n, ExactPmf pmf) {
+    cases.push_back({sampler, text("{} replicates of {} threes", null_name(family), n),
+                     Draw::warp(PreparedLaw::of(parse_law("pmf(0,0,0,1)")), n, seed, family), std::move(pmf)});
+  };
+  law("table", "negative_binomial(3,0.75)", 500, negative_binomial_pmf(3, 0.75));
+  law("table", "binomial(12,0.6)", 37, binomial_pmf(12, 0.6));
+  law("table", "negative_binomial(2,0.05)", 30, negative_binomial_pmf(2, 0.05));
+  law("table", "binomial(9,0.3)", 600, binomial_pmf(9, 0.3));
+  law("table", "poisson(4)", 1e9, poisson_pmf(4));
+  for (const auto& [mean, n] : {std::pair(0.05, 400.0), {3, 130}, {300, 20}, {2, 700}, {20, 1e9}})
+    null("Poisson", Family::poisson, mean, 0, n, poisson_pmf(mean));
+  replicates("Poisson", Family::poisson, 100, poisson_pmf(3));
+  law("Poisson", "poisson_rates(1,9)", 40, [](double x) { return (poisson_pmf(1)(x) + poisson_pmf(9)(x)) / 2; });
+  for (const auto& [mean, excess, n] : {std::tuple(3.0, 2.0, 60.0), {6, 1, 1e7}, {4, 20, 20}, {60, 12, 20}})
+    null("negative binomial", Family::gamma, mean, excess, n, negative_binomial_pmf(mean / excess, 1 / (1 + excess)));
+  replicates("uniform rate", Family::uniform, 30, reference::uniform_rate_pmf(6));
+  null("heavy tails", Family::stable, 0.6, 1.5, 20, stable_pmf(0.6, 1.5));
+  law("heavy tails", "zero_inflated(0.3,mixture(0.5,discrete_stable(0.8,4),discrete_weibull(0.6,0.2)))", 20,
+      [stable = stable_pmf(0.8, 4)](double x) {
+        return (x == 0 ? 0.3 : 0) + 0.35 * (stable(x) + reference::weibull_pmf(0.6, 0.2)(x));
+      });
+  for (const auto& [total, n] : {std::pair(20.0, 12.0), {400, 8}, {3e5, 2e5}}) {
+    cases.push_back({"conditional", text("{} events in {} units", total, n), Draw::conditional(total, n, seed),
+                     binomial_pmf(total, 1 / n)});
+  }
+  return cases;
+}
+
+struct CdfPoint {
+  double x;
+  double cdf;
+};
+
+/// At some quantiles of a law whose mass lies between `first` and `last`, or beyond.
+std::vector<CdfPoint> cdf_points(const ExactPmf& pmf, double first, double last, std::span<const double> levels) {
+  std::vector<CdfPoint> points;
+  double cdf = 0;
+  for (auto x = static_cast<std::int64_t>(first); x <= static_cast<std::int64_t>(last) && !levels.empty(); ++x) {
+    cdf += pmf(static_cast<double>(x));
+    if (cdf >= levels[0] && cdf < 1 - 1e-6) points.push_back({static_cast<double>(x), cdf});
+    while (!levels.empty() && cdf >= levels[0]) levels = levels.subspan(1);
+  }
+  return points;
+}
+
+/// The root of the binomial deviance, which is about the distance in standard errors. The bound on it also holds
+/// for unequal rates and given a total, where counts vary less.
+double deviation(double successes, double trials, double p) {
+  const auto term = [](double seen, double expected) {
+    return (seen == 0 ? 0 : seen * std::log1p((seen - expected) / expected)) - (seen - expected);
+  };
+  return std::sqrt(std::abs(2 * (term(successes, trials * p) + term(trials - successes, trials * (1 - p)))));
+}
+
+/// Pooled counts cannot see whether observations are independent. One sample's count up to x is then binomial.
+void check_spread(std::span<const double> counts, double n, double cdf, const std::string& name, VerifyRow& row) {
+  constexpr double kLevels[] = {0.05, 0.3, 0.7, 0.95};
+  const double first = std::max(0.0, n * cdf - 7 * std::sqrt(n * cdf * (1 - cdf)) - 10);
+  for (const CdfPoint& point : cdf_points(reference::binomial_pmf(n, cdf), first, n, kLevels)) {
+    const auto at_most = std::ranges::count_if(counts, [&](double count) { return count <= point.x; });
+    record(row, deviation(static_cast<double>(at_most), static_cast<double>(counts.size()), point.cdf), name);
+  }
+}
+
+void check_case(const SamplerCase& one, const std::vector<CdfPoint>& points, const ValueBlock& values, VerifyRow& row) {
+  const double n = one.draw.n;
+  const std::size_t first_column = (one.draw.stages() - 1) * (points.size() + 1);
+  const kernels::SourceKind kind = one.draw.segment(0, 0).source.kind;
+  const bool alike = kind != kernels::SourceKind::conditional && kind != kernels::SourceKind::rates;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    std::vector<double> counts;
+    double sum = 0;
+    // A sample of zeros has every column undefined.
+    for (const double count : values.column(first_column + i)) sum += counts.emplace_back(std::isnan(count) ? n : count);
+    record(row, deviation(sum, n * static_cast<double>(values.count), points[i].cdf), one.name);
+    if (alike && i == points.size() / 2) check_spread(counts, n, points[i].cdf, one.name, row);
+  }
+  if (kind != kernels::SourceKind::conditional) return;
+  const bool kept = std::ranges::all_of(values.column(points.size()), [&](double total) { return total == one.draw.a; });
+  record(row, kept ? 0 : std::numeric_limits<double>::infinity(), one.name);
+}
+
+}  // namespace
+
+std::vector<VerifyRow> check_samplers(Scheduler& candidate, const VerifyOptions& options) {
+  constexpr double kLevels[] = {0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999};
+  constexpr std::int64_t kMostSamples = 1 << 17;
+  const std::vector<SamplerCase> cases = sampler_cases(options.seed);
+  std::vector<std::vector<CdfPoint>> points;
+  std::vector<Work> works;
+  for (const SamplerCase& one : cases) {
+    std::vector<ColumnSpec> columns;
+    for (const CdfPoint& point : points.emplace_back(cdf_points(one.pmf, 0, reference::kLastStableValue, kLevels)))
+      columns.push_back({kernels::StatisticId::count_at_most, point.x});
+    columns.push_back({kernels::StatisticId::total});
+    works.push_back({make_battery(std::move(columns)), one.draw});
+  }
+  const std::vector<ValueBlock> values =
+      values_of(candidate, works, static_cast<std::uint64_t>(std::min(256 * options.samples, kMostSamples)));
+  std::vector<VerifyRow> rows;
+  for (std::size_t c = 0; c < cases.size(); ++c) {
+    const std::string test = "sampler: " + cases[c].sampler;
+    if (rows.empty() || rows.back().test != test) rows.push_back({.test = test, .tolerance = kMostDeviation});
+    check_case(cases[c], points[c], values[c], rows.back());
+  }
+  return rows;
+}
+
+}  // namespace poissonity::verification

@@ -1,0 +1,118 @@
+// Statistics and fitted nulls against their literal definitions.
+#include <algorithm>
+
+#include "host/backends/agreement.hpp"
+#include "host/inference/checks.hpp"
+#include "host/reference/reference.hpp"
+#include "host/support/text.hpp"
+#include "host/verify/checks.hpp"
+#include "kernels/numbers/scalar.hpp"
+
+namespace poissonity::verification {
+namespace {
+
+using kernels::Family;
+
+struct Case {
+  std::string name;
+  Draw draw;
+  bool for_fits = true;  ///< the brute-force mixture fits take too long on very wide samples
+};
+
+/// Between them they reach every sampler, both kinds of histogram, and undefined and overflowing values.
+std::vector<Case> cases_for(std::uint64_t seed, Family null) {
+  std::vector<Case> cases;
+  const auto warp = [&](std::string_view law, double n, bool for_fits = true) {
+    cases.push_back({text("{}, n = {}", law, n), Draw::warp(PreparedLaw::of(parse_law(law)), n, seed, null), for_fits});
+  };
+  warp("negative_binomial(3,0.75)", 50);
+  warp("poisson(0.02)", 40);
+  warp("discrete_uniform(0,6)", 2);
+  warp("zero_inflated(0.2,binomial(12,0.6))", 30);
+  warp("poisson(1.5)", 20000);
+  warp("poisson_rates(90,120)", 12);
+  warp("poisson(2500)", 8);
+  warp("mixture(0.97,poisson(1),poisson(400))", 25);
+  if (null == Family::poisson) {
+    warp("poisson(300)", 3000, false);
+    warp("poisson(0.000001)", 5e6, false);
+    cases.push_back({"60 events in 25 units", Draw::conditional(60, 25, seed)});
+    cases.push_back({"900 events in 6 units", Draw::conditional(900, 6, seed)});
+  }
+  if (null == Family::stable) warp("discrete_stable(0.6,1.5)", 40);
+  return cases;
+}
+
+std::vector<Work> works_for(const std::vector<Case>& cases, const NullGroup& group) {
+  std::vector<ColumnSpec> without_fits = group.battery->specs();
+  for (ColumnSpec& column : without_fits) {
+    if (is_mixture_fit(column.id)) column = {};
+  }
+  const SharedBattery quick = make_battery(std::move(without_fits));
+  std::vector<Work> works;
+  works.reserve(cases.size());
+  for (const Case& one : cases) works.push_back({one.for_fits ? group.battery : quick, one.draw});
+  return works;
+}
+
+}  // namespace
+
+std::vector<VerifyRow> check_statistics(Scheduler& candidate, const VerifyOptions& options,
+                                        const std::vector<TestSpec>& tests) {
+  Execution literal = options.execution;
+  literal.backend = Backend::reference;
+  literal.devices.clear();
+  literal.remote = nullptr;
+  Scheduler reference(literal);
+
+  std::vector<VerifyRow> rows;
+  rows.reserve(tests.size());
+  for (const TestSpec& test : tests) rows.push_back({.test = test.label, .tolerance = tolerance_of(test.id)});
+  const auto samples = static_cast<std::size_t>(options.samples);
+  for (const NullGroup& group : group_by_null(tests)) {
+    const std::vector<Case> cases = cases_for(options.seed, group.null);
+    const std::vector<Work> works = works_for(cases, group);
+    const std::vector<ValueBlock> values = values_of(candidate, works, samples);
+    const std::vector<ValueBlock> truths = values_of(reference, works, samples);
+    for (std::size_t c = 0; c < cases.size(); ++c) {
+      for (std::size_t column = 0; column < cases[c].draw.stages() * group.tests.size(); ++column) {
+        const std::size_t t = column % group.tests.size();
+        if (!cases[c].for_fits && is_mixture_fit(group.tests[t].id)) continue;
+        for (const double error :
+             relative_errors(values[c].column(column), truths[c].column(column), group.tests[t].id))
+          record(rows[group.members[t]], error, cases[c].name + (column == t ? "" : ", replicate"));
+      }
+    }
+  }
+  return rows;
+}
+
+// The reference back end draws with the kernels' fits, to get the same replicates. So the literal ones are called here.
+std::vector<VerifyRow> check_fits(Scheduler& candidate, const VerifyOptions& options) {
+  constexpr auto kParameter = kernels::StatisticId::null_parameter;
+  const auto samples = static_cast<std::size_t>(options.samples);
+  std::vector<VerifyRow> rows;
+  HistogramSampler sampler;
+  for (const Family null : {Family::poisson, Family::gamma, Family::uniform, Family::stable}) {
+    VerifyRow& row =
+        rows.emplace_back(VerifyRow{.test = text("fit: {}", null_name(null)), .tolerance = tolerance_of(kParameter)});
+    const auto family = static_cast<double>(null);
+    const SharedBattery battery = make_battery({{kParameter, family, 0}, {kParameter, family, 1}});
+    const std::vector<Case> cases = cases_for(options.seed, null);
+    const std::vector<ValueBlock> values = values_of(candidate, works_for(cases, {.battery = battery}), samples);
+    for (std::size_t c = 0; c < cases.size(); ++c) {
+      std::vector<double> truths[2];
+      for (std::size_t i = 0; i < samples; ++i) {
+        const auto fit = reference::evaluate(battery->specs(), sampler.sample(cases[c].draw.segment(0, 0), i).pairs);
+        for (std::size_t which = 0; which < 2; ++which) truths[which].push_back(fit[which].value_or(kernels::kUndefined));
+      }
+      for (std::size_t which = 0; which < 2; ++which) {
+        for (const double error : relative_errors(values[c].column(which), truths[which], kParameter))
+          record(row, error, cases[c].name);
+      }
+    }
+  }
+  return rows;
+}
+
+}  // namespace poissonity::verification
