@@ -6,6 +6,7 @@ option(POISSONITY_MPI "Let the command use MPI if it is found" ${PROJECT_IS_TOP_
 option(POISSONITY_BUILD_COMMAND "Build the poissonity command" ${PROJECT_IS_TOP_LEVEL})
 option(POISSONITY_BUILD_TESTS "Offer the tests, examples and benchmarks as targets" ${PROJECT_IS_TOP_LEVEL})
 option(POISSONITY_WERROR "Treat warnings as errors" OFF)
+set(POISSONITY_SANITIZER "" CACHE STRING "Build everything under these sanitizers, as in address,undefined")
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
@@ -16,6 +17,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 # -O3 compiles more slowly here, and runs no faster.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+if(POISSONITY_SANITIZER)
+  add_compile_options(-O1 -g1 -fsanitize=${POISSONITY_SANITIZER} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${POISSONITY_SANITIZER})
+endif()
 
 include(cmake/Grouping.cmake)
 include(cmake/Kernels.cmake)

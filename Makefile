@@ -5,7 +5,7 @@ FUZZ_SECONDS ?= 600
 BUILD = cmake --build --preset release --parallel $(JOBS)
 CONFIGURE = cmake --preset release --log-level=NOTICE $(CMAKE_FLAGS)
 
-.PHONY: all run test test-all-cells lint bench kernel-report fuzz install-r clean
+.PHONY: all run test test-sanitized test-all-cells lint bench kernel-report fuzz install-r clean
 
 all:
 	@scripts/install-packages build
@@ -24,6 +24,15 @@ test:
 	$(CONFIGURE)
 	$(BUILD) --target all poissonity_tests
 	ctest --preset release --parallel $(JOBS)
+
+# The whole CPU suite under ASan and UBSan, and its threaded part under TSan.
+test-sanitized:
+	@scripts/install-packages build test
+	set -e; for preset in address thread; do \
+	  cmake --preset $$preset --log-level=NOTICE $(CMAKE_FLAGS); \
+	  cmake --build --preset $$preset --parallel $(JOBS) --target poissonity_tests; \
+	  ctest --preset $$preset --parallel $(JOBS); \
+	done
 
 # Every published power cell, where `make test` takes a seeded subset.
 test-all-cells:

@@ -14,13 +14,14 @@ import nanobind
 
 ROOT = Path(__file__).resolve().parent.parent
 TOOLS = Path(sys.executable).parent
-YARDSTICKS = {"bench/plain.cpp", "bench/vectorised.py"}  # fixed baselines, which must stay as they are
+# The fixed baselines and the released examples must stay as they are.
+FROZEN = ("bench/plain.cpp", "bench/vectorised.py", "tests/release/examples/")
 BASE_FLAGS = ["-std=c++20", f"-I{ROOT}", f"-I{ROOT}/include"]
 
 
 def tracked(*patterns: str) -> list[str]:
     listing = subprocess.check_output(["git", "ls-files", "-co", "--exclude-standard", *patterns], cwd=ROOT, text=True)
-    return [name for name in listing.split() if name not in YARDSTICKS]
+    return [name for name in listing.split() if not name.startswith(FROZEN)]
 
 
 def r_value(expression: str) -> str:

@@ -52,8 +52,7 @@ class CallbackProcessor final : public HostProcessor {
     return capped;
   }
 
-  void call_all(const BatteryPlan& battery, const std::vector<Drawn>& samples, double* values,
-                       std::size_t stride) {
+  void call_all(const BatteryPlan& battery, const std::vector<Drawn>& samples, double* values, std::size_t stride) {
     constexpr std::size_t kMostEntries = std::size_t{1} << 22U;
     for (std::size_t column = 0; column < battery.width(); ++column) {
       if (is_callback(battery.specs()[column]))

@@ -16,7 +16,7 @@ static_assert(2 * sizeof(double) * kBlock * cuda::kMostSparseRows <= kBufferByte
 
 void add_cost(const kernels::Column& column, cuda::EvaluationCost& cost) {
   using Id = kernels::StatisticId;
-  if (BatteryPlan::needs_of({&column, 1}) != kernels::Needs::counts) cost.per_cell += 350;
+  if (BatteryPlan::needs_of({&column, 1}) != kernels::Needs::counts) cost.per_cell += 400;
   cost.per_row += column.id == Id::custom ? 2000 : 200;
   if (column.id == Id::smooth) cost.per_row += 40 * column.a * column.a;
   if (column.id == Id::nakamura) cost.per_sum += 25;
@@ -43,10 +43,11 @@ double typical_mean(const Draw& draw) {
 
 }  // namespace
 
-// At some 20 cycles for each instruction of a lone thread, 2^24 of them take a quarter of a second. So do 2^35 in
-// all, on a small card. Dense samples cost about a quarter of their estimates.
+// A warp whose threads diverge issues up to four times one thread's estimate. At some 20 cycles for each instruction
+// of a lone warp, 2^25 of them take half a second. Dense samples cost a tenth to a quarter of their estimates, and
+// 2^35 instructions take a small card about as long. With no watchdog the bound only keeps an interrupt prompt.
 cuda::Budget budget_of_gpu(bool has_watchdog) {
-  return has_watchdog ? cuda::Budget{0x1p24, 0x1p37, 1024} : cuda::Budget{0x1p28, 0x1p41, 4096};
+  return has_watchdog ? cuda::Budget{0x1p23, 0x1p37, 1024} : cuda::Budget{0x1p27, 0x1p41, 4096};
 }
 
 Planner::Planner(const BatteryPlan& battery, const cuda::Budget& budget) : width_(battery.width()), budget_(budget) {

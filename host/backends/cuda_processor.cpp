@@ -75,8 +75,9 @@ class CudaProcessor final : public Processor {
   [[nodiscard]] std::uint32_t full_batch() const override { return kMostSlots; }
   [[nodiscard]] std::vector<std::string> warnings() const override {
     if (!cpu_) return {};
-    return {"some samples would have taken one GPU thread too long, so the CPU evaluated them. If this run was slow, "
-            "the cpu back end may be faster, since it uses every core"};
+    return {
+        "some samples would have taken one GPU thread too long, so the CPU evaluated them. If this run was slow, "
+        "the cpu back end may be faster, since it uses every core"};
   }
 
   void run(const BatteryPlan& battery, std::span<const Request> requests) override {
@@ -306,8 +307,12 @@ class CudaProcessor final : public Processor {
       });
       check(cuda::select_kept(batch, static_cast<int>(most_probes), selected, scratch, stream_), "thrust::copy_if");
       fetch(fetched, selected, kept_count);
-      for (const cuda::KeptValue& one : std::span(fetched, kept_count))
-        kept.at(one.segment).at(static_cast<std::size_t>(one.probe)).push_back(one.value);
+      for (const cuda::KeptValue& one : std::span(fetched, kept_count)) {
+        const auto probe = static_cast<std::size_t>(one.probe);
+        if (one.segment >= kept.size() || probe >= kept[one.segment].size())
+          throw BackendError(text("GPU {} gathered a value for a window that does not exist", device_));
+        kept[one.segment][probe].push_back(one.value);
+      }
     }
     double* values = nullptr;
     if (std::ranges::any_of(parts, [](const Part& part) { return part.request.sieve == nullptr; })) {

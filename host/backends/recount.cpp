@@ -31,10 +31,9 @@ Counts rejections_of(const Sieve& sieve, const ValueBlock& values) {
     if (!sieve.keys.empty() && group == sieve.keys.size()) continue;
     const auto bounds = sieve.bounds.begin() + static_cast<std::ptrdiff_t>(group) * sieve.starts.back();
     for (std::size_t rule = 0; rule < sieve.rule_count(); ++rule) {
-      const bool rejected =
-          std::any_of(bounds + sieve.starts[rule], bounds + sieve.starts[rule + 1], [&](const kernels::Bounds& one) {
-            return value(one.column) < one.lower || value(one.column) > one.upper;
-          });
+      const bool rejected = std::any_of(
+          bounds + sieve.starts[rule], bounds + sieve.starts[rule + 1],
+          [&](const kernels::Bounds& one) { return value(one.column) < one.lower || value(one.column) > one.upper; });
       counts[group * sieve.rule_count() + rule] += rejected ? 1 : 0;
     }
   }

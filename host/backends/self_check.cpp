@@ -34,9 +34,9 @@ void check_values(Processor& candidate, const std::vector<TestSpec>& tests, cons
       const std::vector<double> errors = relative_errors(values.column(column), truths.column(column), test.id);
       const auto worst = static_cast<std::size_t>(std::ranges::max_element(errors) - errors.begin());
       if (errors[worst] <= tolerance_of(test.id)) continue;
-      fail(name, text("on a sample of {} it gave {} = {} where the CPU gives {}",
-                      draw.law ? draw.law->canonical() : "a null", test.label, values.at(worst, column),
-                      truths.at(worst, column)));
+      fail(name,
+           text("on a sample of {} it gave {} = {} where the CPU gives {}", draw.law ? draw.law->canonical() : "a null",
+                test.label, values.at(worst, column), truths.at(worst, column)));
     }
   }
 }

@@ -22,8 +22,8 @@ int run_sample_size(const Arguments& arguments, Session& session) {
   const SampleSizeResult result = sample_size(options);
   for (const SampleSizeRow& row : result.rows) {
     if (!row.n)
-      session.warn(text("no n up to the limit of {}{} reaches a power of {} with {} against {}",
-                        grouped(row.max_n), row.max_n == result.max_n ? " (--max-n)" : "", row.target, row.test, row.alternative));
+      session.warn(text("no n up to the limit of {}{} reaches a power of {} with {} against {}", grouped(row.max_n),
+                        row.max_n == result.max_n ? " (--max-n)" : "", row.target, row.test, row.alternative));
   }
   return session.deliver(result);
 }

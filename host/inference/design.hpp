@@ -34,7 +34,7 @@ struct DesignLaw {
   std::string curve{};
   std::optional<double> swept_value{};
   std::shared_ptr<const PreparedLaw> law{};
-  std::optional<double> lambda{};  ///< the null mean, for `fixed`
+  std::optional<double> lambda{};        ///< the null mean, for `fixed`
   std::vector<kernels::Family> nulls{};  ///< those of the tests' nulls to which it belongs
 };
 

@@ -81,8 +81,10 @@ SampleSizeRow search(Scheduler& scheduler, const SampleSizeOptions& options, Blo
   constexpr std::int64_t kWarpTrustedFrom = 2000;
   const bool settled = scouted && !guess && limit >= kWarpTrustedFrom && !test.combined;
   if (settled) {
-    scheduler.warn(text("where a single test reaches the target at no n, the power shown is a warp-speed estimate; "
-                        "`power` gives that of the method {}", name_of(block.method)));
+    scheduler.warn(
+        text("where a single test reaches the target at no n, the power shown is a warp-speed estimate; "
+             "`power` gives that of the method {}",
+             name_of(block.method)));
   }
   PowerCurve& curve = scouted && !settled ? exact : scout;
   row.n = curve.crossing(options.power, 0, guess.value_or(limit), 1.04, limit, 0);
@@ -125,8 +127,10 @@ SampleSizeResult sample_size(const SampleSizeOptions& options) {
         block.alpha = {alpha};
         result.rows.push_back(search(scheduler, options, block, design.tests, test, limit));
         if (limit == options.max_n || result.rows.back().n) continue;
-        scheduler.warn(text("the search against {} ended at n = {}, since larger samples would too often hold a count "
-                            "above the limit of 10,000,000 (1e7)", quoted_text(law.spec), grouped(limit)));
+        scheduler.warn(
+            text("the search against {} ended at n = {}, since larger samples would too often hold a count "
+                 "above the limit of 10,000,000 (1e7)",
+                 quoted_text(law.spec), grouped(limit)));
       }
     }
   }

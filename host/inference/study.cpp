@@ -127,8 +127,9 @@ void count_testable_samples(Scheduler& scheduler, std::vector<Cell>& cells) {
   for (Cell& cell : cells) {
     if (cell.calibration->method != Method::asymptotic) continue;
     Values enough;
-    std::ranges::copy_if(cell.keys, std::back_inserter(enough),
-                         [&](double classes) { return has_freedom(cell.calibration->group.tests[0], cell.n, classes); });
+    std::ranges::copy_if(cell.keys, std::back_inserter(enough), [&](double classes) {
+      return has_freedom(cell.calibration->group.tests[0], cell.n, classes);
+    });
     if (enough.size() == cell.keys.size()) continue;
     cell.testable = {0};
     if (!enough.empty()) step.add(defined_job(*cell.calibration, cell.samples(), cell.count, enough), &cell.testable);

@@ -13,6 +13,10 @@ namespace {
 
 std::string power_text(double power) { return text("{:.3f}", power); }
 
+bool is_size(const PowerRow& row) {
+  return row.is_size ? *row.is_size : parse_call(row.alternative, "the law").name == "poisson";
+}
+
 Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
   Grid grid{{"alternative", "index", "max se"}, std::vector<bool>(3 + view.tests, true), {}, 0, 3};
   grid.numeric[0] = false;
@@ -25,7 +29,7 @@ Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
     double se = 0;
     for (std::size_t t = 0; t < view.tests; ++t) {
       const PowerRow& row = view.at(law, n, t, alpha);
-      if (!row.is_size) powers.push_back(row.power);
+      if (!is_size(row)) powers.push_back(row.power);
       se = std::max(se, row.se);
     }
     const double best = powers.empty() ? 0 : std::ranges::max(powers);
@@ -34,7 +38,7 @@ Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
                          {text("{:.4f}", se)}});
     for (std::size_t t = 0; t < view.tests; ++t) {
       const PowerRow& row = view.at(law, n, t, alpha);
-      const bool ranked = !row.is_size && powers.size() > 1;
+      const bool ranked = !is_size(row) && powers.size() > 1;
       grid.rows.back().push_back({power_text(row.power), ranked && power_text(row.power) == power_text(best)});
       if (ranked) gaps[t].push_back(best - row.power);
     }

@@ -35,9 +35,11 @@ std::vector<Class> classes(const Data& d, Real least) {
   const auto hi = std::ranges::find_if(
       points, [&](const Point& at) { return d.n * std::exp(at.log_tail) < least || at.x == d.largest; });
   if (d.n < 2 * least || lo >= hi) return {};
-  std::vector<Class> result{{d.n * d.average([&](Real x) { return x <= lo->x ? 1 : 0; }), d.n * std::exp(lo->log_cdf), d.n * lo->gap}};
+  std::vector<Class> result{
+      {d.n * d.average([&](Real x) { return x <= lo->x ? 1 : 0; }), d.n * std::exp(lo->log_cdf), d.n * lo->gap}};
   for (auto at = lo + 1; at != hi; ++at) result.push_back({at->count, d.n * at->p(), d.n * (at->gap - (at - 1)->gap)});
-  result.push_back({d.n * d.average([&](Real x) { return x >= hi->x ? 1 : 0; }), d.n * std::exp((hi - 1)->log_tail), -d.n * (hi - 1)->gap});
+  result.push_back({d.n * d.average([&](Real x) { return x >= hi->x ? 1 : 0; }), d.n * std::exp((hi - 1)->log_tail),
+                    -d.n * (hi - 1)->gap});
   return result;
 }
 
@@ -144,7 +146,8 @@ Value weighted_misfit(const Data& d, Norm norm, Weight weight, Real decay) {
     const Real excess = std::log(point.count / d.n) - point.log_p;
     Real log_misfit = excess > 0 ? excess + std::log(-std::expm1(-excess)) : std::log(-std::expm1(excess));
     // At a small mean the share and p agree closely at 0 and 1, and the gaps keep their difference.
-    if (d.mean < 0.1L && point.x < 2) log_misfit = std::log(std::abs(point.gap - point.x * d.points()[0].gap)) - point.log_p;
+    if (d.mean < 0.1L && point.x < 2)
+      log_misfit = std::log(std::abs(point.gap - point.x * d.points()[0].gap)) - point.log_p;
     add((norm == Norm::l2 ? 2 : 1) * log_misfit + log_weight(d, point, weight, decay));
   }
   if (weight == Weight::laplace) {

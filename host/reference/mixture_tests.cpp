@@ -71,6 +71,7 @@ class Fit {
   }
 
   [[nodiscard]] Real best_mixture(Real single_root) const {
+    const Real single = scored({0, single_root, single_root}).score;
     const Real lowest = std::sqrt(d_.observed.front().x);
     const Real range = std::sqrt(d_.largest) - lowest;
     std::vector<Real> roots;
@@ -86,6 +87,7 @@ class Fit {
     };
     start(single_root * 0.9L, single_root + 0.1L);
     for (int i = 0; i <= 20; ++i) start(lowest + 0.02L + range * i / 20, single_root);
+    for (const Real root : openings(single_root)) start(root, single_root);
     for (std::size_t i = 0; i < roots.size(); ++i) {
       start(roots[i], single_root);
       for (std::size_t j = 0; j < i; ++j) start(roots[j], roots[i]);
@@ -99,12 +101,36 @@ class Fit {
       };
       if (polished.size() == 6 || std::ranges::any_of(polished, is_near)) continue;
       polished.push_back(candidate.at);
-      best = std::max(best, nelder_mead(nelder_mead(candidate)).score);
+      best = std::max(best, nelder_mead(nelder_mead(candidate, single), single).score);
     }
     return best;
   }
 
  private:
+  /// Where a little of a second law would raise the score most: the peaks of its slope in the weight, on a fine grid.
+  [[nodiscard]] std::vector<Real> openings(Real single_root) const {
+    constexpr int kPoints = 200;
+    const Real single = single_root * single_root + 1e-60L;
+    const auto root_at = [&](int i) {
+      return std::lerp(std::sqrt(d_.observed.front().x + 1e-9L), std::sqrt(d_.largest), Real{1} * i / kPoints);
+    };
+    std::vector<Real> slopes(kPoints + 1);
+    for (const auto& [x, count] : d_.observed) {
+      const Real weight = hellinger_ ? std::sqrt(count * std::exp(log_poisson(x, single))) : count;
+      for (int i = 0; i <= kPoints; ++i) {
+        const Real mean = root_at(i) * root_at(i);
+        const Real log_ratio = x * std::log(mean / single) - (mean - single);
+        slopes[static_cast<std::size_t>(i)] += weight * std::expm1(std::min(log_ratio, 5000.0L));
+      }
+    }
+    std::vector<Real> peaks;
+    for (std::size_t i = 0; i <= kPoints; ++i) {
+      if (slopes[i] > 0 && (i == 0 || slopes[i] > slopes[i - 1]) && (i == kPoints || slopes[i] >= slopes[i + 1]))
+        peaks.push_back(root_at(static_cast<int>(i)));
+    }
+    return peaks;
+  }
+
   /// The score is concave in the weight, so bisection on its slope finds the best one for these means.
   [[nodiscard]] Mixture with_best_weight(Mixture at) const {
     std::vector<std::array<Real, 2>> pmfs;
@@ -131,7 +157,8 @@ class Fit {
     return at;
   }
 
-  [[nodiscard]] Scored nelder_mead(const Scored& start) const {
+  /// It stops by the gain over `single`, which may be a billionth of the score, along a ridge as flat.
+  [[nodiscard]] Scored nelder_mead(const Scored& start, Real single) const {
     std::array<Scored, 4> simplex{start, start, start, start};
     for (std::size_t i = 0; i < 3; ++i) {
       Mixture corner = start.at;
@@ -140,8 +167,7 @@ class Fit {
     }
     for (int round = 0; round < 2000; ++round) {
       std::ranges::sort(simplex, std::greater(), &Scored::score);
-      if (simplex[0].score - simplex[3].score < 1e-17L + 1e-10L * std::abs(simplex[0].score - (hellinger_ ? 1 : 0)))
-        break;
+      if (simplex[0].score - simplex[3].score < 1e-17L + 1e-10L * std::abs(simplex[0].score - single)) break;
       // The point that lies `ratio` of the way from the centre of the better three to the worst.
       const auto towards_worst = [&](Real ratio) {
         Mixture at{};

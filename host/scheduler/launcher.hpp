@@ -10,7 +10,7 @@ std::optional<std::string> environment_variable(const char* name);
 
 struct Launcher {
   std::string rank_variable;
-  bool speaks_mpi = false;  ///< Slurm's srun may not
+  bool speaks_mpi = false;         ///< Slurm's srun may not
   bool has_several_ranks = false;  ///< false if it does not say
 
   /// Nothing if there is no launcher, if it started one rank, or if POISSONITY_MPI is "off".

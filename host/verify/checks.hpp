@@ -17,7 +17,9 @@ std::vector<VerifyRow> check_samplers(Scheduler& candidate, const VerifyOptions&
 std::vector<VerifyRow> check_reductions(Scheduler& candidate, const VerifyOptions& options);
 
 /// The values of each work's first samples. Its `keep` is ignored.
-std::vector<ValueBlock> values_of(Scheduler& scheduler, const std::vector<Work>& works, std::uint64_t samples);
+std::vector<ValueBlock> values_of(Scheduler& scheduler, std::span<const Work> works, std::uint64_t samples);
+/// The same, one work at a time. In a shared batch a GPU would take its most general kernels for them all.
+std::vector<ValueBlock> values_apart(Scheduler& scheduler, std::span<const Work> works, std::uint64_t samples);
 /// Adds one comparison to a row.
 void record(VerifyRow& row, double error, const std::string& name);
 

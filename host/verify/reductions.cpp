@@ -15,7 +15,7 @@ std::vector<VerifyRow> check_reductions(Scheduler& candidate, const VerifyOption
   const auto sparse = PreparedLaw::of(parse_law("negative_binomial(1,0.7)"));
   const std::vector<Work> works{{battery, Draw::warp(sparse, 9, options.seed, kernels::Family::poisson)},
                                 {battery, Draw::null(kernels::Family::poisson, 4, 0, 30, options.seed)}};
-  const std::vector<ValueBlock> values = values_of(candidate, works, kSamples);
+  const std::vector<ValueBlock> values = values_apart(candidate, works, kSamples);
 
   const std::string names[] = {"warp speed", "warp speed, by total", "a null", "a null, by total"};
   std::vector<std::vector<RecountOutcome>> outcomes(std::size(names));

@@ -108,12 +108,14 @@ void check_case(const SamplerCase& one, const std::vector<CdfPoint>& points, con
     std::vector<double> counts;
     double sum = 0;
     // A sample of zeros has every column undefined.
-    for (const double count : values.column(first_column + i)) sum += counts.emplace_back(std::isnan(count) ? n : count);
+    for (const double count : values.column(first_column + i))
+      sum += counts.emplace_back(std::isnan(count) ? n : count);
     record(row, deviation(sum, n * static_cast<double>(values.count), points[i].cdf), one.name);
     if (alike && i == points.size() / 2) check_spread(counts, n, points[i].cdf, one.name, row);
   }
   if (kind != kernels::SourceKind::conditional) return;
-  const bool kept = std::ranges::all_of(values.column(points.size()), [&](double total) { return total == one.draw.a; });
+  const bool kept =
+      std::ranges::all_of(values.column(points.size()), [&](double total) { return total == one.draw.a; });
   record(row, kept ? 0 : std::numeric_limits<double>::infinity(), one.name);
 }
 
@@ -133,7 +135,7 @@ std::vector<VerifyRow> check_samplers(Scheduler& candidate, const VerifyOptions&
     works.push_back({make_battery(std::move(columns)), one.draw});
   }
   const std::vector<ValueBlock> values =
-      values_of(candidate, works, static_cast<std::uint64_t>(std::min(256 * options.samples, kMostSamples)));
+      values_apart(candidate, works, static_cast<std::uint64_t>(std::min(256 * options.samples, kMostSamples)));
   std::vector<VerifyRow> rows;
   for (std::size_t c = 0; c < cases.size(); ++c) {
     const std::string test = "sampler: " + cases[c].sampler;

@@ -72,7 +72,7 @@ std::vector<VerifyRow> check_statistics(Scheduler& candidate, const VerifyOption
   for (const NullGroup& group : group_by_null(tests)) {
     const std::vector<Case> cases = cases_for(options.seed, group.null);
     const std::vector<Work> works = works_for(cases, group);
-    const std::vector<ValueBlock> values = values_of(candidate, works, samples);
+    const std::vector<ValueBlock> values = values_apart(candidate, works, samples);
     const std::vector<ValueBlock> truths = values_of(reference, works, samples);
     for (std::size_t c = 0; c < cases.size(); ++c) {
       for (std::size_t column = 0; column < cases[c].draw.stages() * group.tests.size(); ++column) {
@@ -99,12 +99,13 @@ std::vector<VerifyRow> check_fits(Scheduler& candidate, const VerifyOptions& opt
     const auto family = static_cast<double>(null);
     const SharedBattery battery = make_battery({{kParameter, family, 0}, {kParameter, family, 1}});
     const std::vector<Case> cases = cases_for(options.seed, null);
-    const std::vector<ValueBlock> values = values_of(candidate, works_for(cases, {.battery = battery}), samples);
+    const std::vector<ValueBlock> values = values_apart(candidate, works_for(cases, {.battery = battery}), samples);
     for (std::size_t c = 0; c < cases.size(); ++c) {
       std::vector<double> truths[2];
       for (std::size_t i = 0; i < samples; ++i) {
         const auto fit = reference::evaluate(battery->specs(), sampler.sample(cases[c].draw.segment(0, 0), i).pairs);
-        for (std::size_t which = 0; which < 2; ++which) truths[which].push_back(fit[which].value_or(kernels::kUndefined));
+        for (std::size_t which = 0; which < 2; ++which)
+          truths[which].push_back(fit[which].value_or(kernels::kUndefined));
       }
       for (std::size_t which = 0; which < 2; ++which) {
         for (const double error : relative_errors(values[c].column(which), truths[which], kParameter))

@@ -5,7 +5,7 @@
 
 namespace poissonity {
 
-std::vector<ValueBlock> verification::values_of(Scheduler& scheduler, const std::vector<Work>& works,
+std::vector<ValueBlock> verification::values_of(Scheduler& scheduler, std::span<const Work> works,
                                                 std::uint64_t samples) {
   const auto in_order = [samples](Tally& tally) {
     const std::size_t columns = tally.blocks.at(0).values.size() / tally.blocks[0].count;
@@ -23,7 +23,15 @@ std::vector<ValueBlock> verification::values_of(Scheduler& scheduler, const std:
     jobs.push_back(single_stage_job({0, samples}, for_values, in_order));
   }
   std::vector<ValueBlock> blocks;
-  for (std::vector<double>& values : scheduler.run(jobs, "verifying")) blocks.push_back({0, samples, std::move(values)});
+  for (std::vector<double>& values : scheduler.run(jobs, "verifying"))
+    blocks.push_back({0, samples, std::move(values)});
+  return blocks;
+}
+
+std::vector<ValueBlock> verification::values_apart(Scheduler& scheduler, std::span<const Work> works,
+                                                   std::uint64_t samples) {
+  std::vector<ValueBlock> blocks;
+  for (const Work& work : works) blocks.push_back(std::move(values_of(scheduler, {&work, 1}, samples)[0]));
   return blocks;
 }
 

@@ -70,7 +70,9 @@ struct PowerRow {
   std::optional<double> lambda{};            ///< the null mean, for `fixed`
   std::optional<double> swept_value{};
   std::string curve{};  ///< the label before a sweep filled it in
-  bool is_size = false;  ///< whether the law belongs to the test's null, so that `power` is the test's size
+  /// Whether the law belongs to the test's null, so that `power` is the test's size. In a row made by hand it may be
+  /// left empty, and is then true of `poisson(...)`.
+  std::optional<bool> is_size{};
 };
 
 struct PowerResult {

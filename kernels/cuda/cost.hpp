@@ -46,7 +46,9 @@ POISSONITY_FN double cost_of_evaluating(const cuda::EvaluationCost& cost, double
   return cells * cost.per_cell + (rows + 4) * (cost.per_row + starts * cost.per_start + sums * cost.per_sum);
 }
 
-POISSONITY_FN cuda::DrawingCost cost_of_sweep(double cells, double n) { return {(n / 8 + 2) * (cells + 4) * 120, true}; }
+POISSONITY_FN cuda::DrawingCost cost_of_sweep(double cells, double n) {
+  return {(n / 8 + 2) * (cells + 4) * 200, true};
+}
 
 POISSONITY_FN cuda::DrawingCost cost_of_parametric(Family family, double a, double b, double n) {
   if (family != Family::poisson && family != Family::gamma) return {n * 2000, false};

@@ -64,7 +64,8 @@ POISSONITY_FN Real tiny_mean_surplus(int x, const Real& count, const Real& total
                                      double unit) {
   // e^-L - 1 + L
   const Real curvature = square(mean) * (0.5 - mean * (1.0 / 6 - mean * (1.0 / 24 - mean * (1.0 / 120))));
-  return x == 0 ? Real((total - (n - count)) * unit - curvature) : Real((count - total) * unit + mean * (mean - curvature));
+  return x == 0 ? Real((total - (n - count)) * unit - curvature)
+                : Real((count - total) * unit + mean * (mean - curvature));
 }
 
 /// Whether every probability between the smallest and the largest observation is above 1e-140,

@@ -29,7 +29,8 @@ POISSONITY_FN Real sum_over_classes(const S& s, double least, Term term) {
       const Real expected = s.n * select(last, pmf + narrow(cell.tail), select(started, pmf, narrow(cell.cdf)));
       // At a tiny mean O and E share most of their digits, and only the gaps keep their difference.
       const Real by_gaps = s.n * (select(last, Real(0.0), cell.gap) - pooled_gap);
-      sum = select(counted, sum + term(observed, expected, select(s.mean < kTinyMean, by_gaps, observed - expected)), sum);
+      sum = select(counted, sum + term(observed, expected, select(s.mean < kTinyMean, by_gaps, observed - expected)),
+                   sum);
       pooled_gap = select(counted, cell.gap, pooled_gap);
       pooled = select(counted, seen, pooled);
     }

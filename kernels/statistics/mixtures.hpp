@@ -35,6 +35,11 @@ struct Opening {
   Real root;  ///< of its mean
   Real score;
   Real weight;
+
+  POISSONITY_FN void take(MaskOf<Real> wanted, const Opening& other) {
+    *this = {select(wanted, other.root, root), select(wanted, other.score, score),
+             select(wanted, other.weight, weight)};
+  }
 };
 
 template <Closeness kCloseness, class S, class Real = typename S::Real>
@@ -70,24 +75,36 @@ POISSONITY_FN void start_from_opening(const S& s, const Column& column, const Re
                                       MixtureSearch<kCloseness, S>& search) {
   constexpr int kGrid = 6;
   constexpr int kZooms = 2;
+  constexpr int kMostZooms = 5;
   Real step = (sqrt(end) - sqrt(centre)) * (1.0 / kGrid);
   Opening<Real> chosen{sqrt(end), -kInfinity, 0.0};
+  Opening<Real> at_end = chosen;
+  Real before_end = 0.0;
   Real about = sqrt(centre);
   POISSONITY_ROLLED
-  for (int i = 1; i <= kGrid + 2 * kZooms; ++i) {
+  for (int i = 1; i <= kGrid + 2 * kMostZooms; ++i) {
+    // While no opening promises a gain, a faint one may still lie between those tried.
+    const auto looking = chosen.score < (i <= kGrid + 2 * kZooms ? kInfinity : 0.0);
+    if (!any(looking)) break;
     if (i > kGrid && i % 2 == 1) about = chosen.root, step = step * 0.4;
     const Opening<Real> tried =
         opening_at<kCloseness, S, Real>(s, column, centre, about + step * (i <= kGrid ? i : (i % 2 == 1 ? 1.0 : -1.0)));
-    const auto better = tried.score > chosen.score;
-    chosen = {select(better, tried.root, chosen.root), select(better, tried.score, chosen.score),
-              select(better, tried.weight, chosen.weight)};
+    chosen.take(looking && tried.score > chosen.score, tried);
+    if (i == kGrid - 1) before_end = tried.score;
+    if (i == kGrid) at_end = tried;
   }
-  const Real w = min(max(abs(chosen.weight), Real(0.01 / s.n)), Real(0.3));
-  const Real other = max(Real((centre - w * square(chosen.root)) / (1.0 - w)), Real(0.5 * centre));
-  search.start_from(w, square(chosen.root), other, s.largest > s.smallest);
+  const auto start = [&](const Opening<Real>& opening, MaskOf<Real> wanted) {
+    const Real w = min(max(abs(opening.weight), Real(0.01 / s.n)), Real(0.3));
+    const Real other = max(Real((centre - w * square(opening.root)) / (1.0 - w)), Real(0.5 * centre));
+    search.start_from(w, square(opening.root), other, wanted && s.largest > s.smallest);
+  };
+  start(chosen, s.total > 0.0);
+  // The model is too rough to choose between a peak inside and a second one at the end.
+  start(at_end, at_end.score > max(before_end, Real(0.0)) &&
+                    abs(Real(chosen.root - at_end.root)) * kGrid > abs(Real(at_end.root - sqrt(centre))));
 }
 
-/// Five starts about `centre`, which suffice for samples that look at all Poisson:
+/// Five starts about `centre`, seldom more, which suffice for samples that look at all Poisson:
 /// an even split, a component at either end, and the best opening on either side.
 template <Closeness kCloseness, class S, class Real = typename S::Real>
 POISSONITY_FN void start_near(const S& s, const Column& column, const Real& centre,

@@ -1,10 +1,12 @@
 """Runs the built command. CTest names it in the variable POISSONITY."""
 
 import csv
+import importlib
 import io
 import os
 import shlex
 import subprocess
+import sys
 import tempfile
 import time
 import unittest
@@ -17,6 +19,22 @@ NESTS = ROOT / "data/sparrow_nests.csv"
 STUDY = f"power {ROOT}/tests/data/checkpoint_study.toml --format csv --quiet"
 STUDY_RESULT = (ROOT / "tests/data/checkpoint_study.csv").read_text()
 ENDLESS = "power --alternative poisson(2) --n 50 --method warp --samples 1e12"
+# Sanitizers reserve terabytes of address space, and keep freed memory.
+IS_SANITIZED = bool(os.environ.get("POISSONITY_SANITIZER"))
+MPIEXEC = os.environ.get("POISSONITY_MPIEXEC", "")
+OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_btl": "self,tcp",
+    "OMPI_MCA_btl_tcp_if_include": "lo",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+}
+
+RELEASE = ROOT / "tests/release"
+sys.path.append(str(RELEASE))
+release = importlib.import_module("release")
 
 
 def words(line):
@@ -36,6 +54,14 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline, "what the test waited for never came"
         time.sleep(0.002)
+
+
+def mark_work(checkpoint):
+    """Returns how many capped draws a run will report if it keeps the checkpoint's work."""
+    contents, marks = release.with_marked_work(checkpoint.read_bytes())
+    checkpoint.write_bytes(contents)
+    assert marks > 0
+    return marks
 
 
 class CommandTest(unittest.TestCase):
@@ -61,3 +87,6 @@ class CommandTest(unittest.TestCase):
         )
         self.addCleanup(lambda: (process.terminate(), process.communicate()) if process.returncode is None else None)
         return process
+
+    def mpiexec(self, arguments, **variables):
+        return self.start([MPIEXEC, *arguments], env={**os.environ, **OPEN_MPI, **variables})

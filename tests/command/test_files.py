@@ -1,12 +1,22 @@
+import contextlib
 import os
 import resource
+import shutil
+import signal
 import subprocess
+import unittest
 
-from support import ENDLESS, NESTS, CommandTest, rows, run, words
+from support import ENDLESS, IS_SANITIZED, NESTS, CommandTest, rows, run, wait_for, words
 
 
 def cap(kind, size):
     return lambda: resource.setrlimit(kind, (size, size))
+
+
+def bytes_in(folder):
+    with contextlib.suppress(FileNotFoundError):
+        return sum(file.stat().st_size for file in folder.iterdir())
+    return 0
 
 
 def peak_kilobytes(line, feed=b"", times=0):
@@ -45,6 +55,29 @@ class Files(CommandTest):
         self.assertEqual((result.returncode, output.read_text(), os.listdir(self.folder)), (1, "old", ["out.csv"]))
         self.assert_refused(f"test {NESTS} --output /dev/full", "No space", status=1)
 
+    def test_two_containers_in_one_folder_keep_their_own_outputs(self):
+        container = ["unshare", "--user", "--map-root-user", "--pid", "--fork", "--mount-proc"]
+        if not shutil.which("unshare") or subprocess.run([*container, "true"], check=False).returncode != 0:
+            self.skipTest("this machine allows no namespace of process numbers")
+        lines = [f"simulate --alternative poisson({m}) --n 9 --tests ks --samples 300000 --format csv" for m in (1, 7)]
+        first = self.start([*container, *words(f"{lines[0]} --output 0.csv")], cwd=self.folder, start_new_session=True)
+        # The first is held still with its file half written, until the second has come and gone.
+        wait_for(lambda: bytes_in(self.folder) > 0)
+        os.killpg(first.pid, signal.SIGSTOP)
+        second = subprocess.run([*container, *words(f"{lines[1]} --output 1.csv")], cwd=self.folder, check=False)
+        os.killpg(first.pid, signal.SIGCONT)
+        first.communicate()
+        self.assertEqual((first.returncode, second.returncode), (0, 0))
+        for number, line in enumerate(lines):
+            self.assertTrue((self.folder / f"{number}.csv").read_text() == self.output(line))
+
+    def test_a_letter_that_an_encoding_holds_back_is_not_lost(self):
+        data = self.folder / "data.csv"
+        data.write_bytes(b"count,site\n1,siteA\n2,siteB\n3,siteB")
+        printed = self.output(f"test {data} --by site --tests ks --encoding windows-1258 --format csv")
+        self.assertEqual([(row["sample"], row["n"]) for row in rows(printed)], [("siteA", "1"), ("siteB", "2")])
+
+    @unittest.skipIf(IS_SANITIZED, "a sanitizer needs more")
     def test_data_at_the_limits_fit_in_two_gigabytes(self):
         for data, rejected in (
             ("0\n1\n2\n1\n" * 10 + "10000000\n", True),
@@ -58,6 +91,7 @@ class Files(CommandTest):
             )
             self.assertEqual(float(rows(text)[-1]["p_value"]) < 0.05, rejected, text)
 
+    @unittest.skipIf(IS_SANITIZED, "a sanitizer keeps freed memory")
     def test_memory_does_not_grow_with_the_input_or_the_simulation(self):
         slack = 16_000
         for feed in (b"0\n1\n2\n1\n" * 250, b"0, 1, 2, 1, " * 250):

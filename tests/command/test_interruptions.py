@@ -1,10 +1,11 @@
+import json
 import os
 import random
 import resource
 import signal
 import time
 
-from support import ENDLESS, STUDY, STUDY_RESULT, CommandTest, run, wait_for, words
+from support import ENDLESS, STUDY, STUDY_RESULT, CommandTest, mark_work, release, run, wait_for, words
 
 
 class Interruptions(CommandTest):
@@ -16,7 +17,14 @@ class Interruptions(CommandTest):
     def saved(self):
         return self.checkpoint.read_bytes() if self.checkpoint.exists() else b""
 
+    def stop_with_marked_work(self, process):
+        wait_for(lambda: self.saved() and release.with_marked_work(self.saved())[1])
+        process.kill()
+        process.communicate()
+        return mark_work(self.checkpoint)
+
     def test_kills_at_random_moments_lose_nothing(self):
+        marks = self.stop_with_marked_work(self.start(words(f"{self.resumable} --checkpoint-every 0.001")))
         moments = random.Random(1)
         for _ in range(12):
             process = self.start(
@@ -27,7 +35,7 @@ class Interruptions(CommandTest):
             process.communicate()
             self.assertIn(process.returncode, (0, -signal.SIGKILL))
         self.assertEqual(self.output(self.resumable), STUDY_RESULT)
-        self.assertEqual(self.output(self.resumable), STUDY_RESULT)
+        self.assertEqual(json.loads(self.output(f"{self.resumable} --format json"))["capped_draws"], marks)
 
     def test_a_signal_saves_within_a_cell_and_writes_no_output(self):
         for number in (signal.SIGINT, signal.SIGTERM):

@@ -1,22 +1,12 @@
 """Several ranks on this machine's loopback."""
 
+import json
 import os
 import signal
 import unittest
 from pathlib import Path
 
-from support import ENDLESS, NESTS, STUDY, STUDY_RESULT, CommandTest, wait_for, words
-
-MPIEXEC = os.environ.get("POISSONITY_MPIEXEC", "")
-OPEN_MPI = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-    "OMPI_MCA_btl": "self,tcp",
-    "OMPI_MCA_btl_tcp_if_include": "lo",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-}
+from support import ENDLESS, MPIEXEC, NESTS, STUDY, STUDY_RESULT, CommandTest, mark_work, release, wait_for, words
 
 
 def children(process):
@@ -35,9 +25,7 @@ def rank_of(pid):
 @unittest.skipUnless(MPIEXEC, "this build has no MPI")
 class Ranks(CommandTest):
     def launch(self, line, ranks=3):
-        return self.start(
-            [MPIEXEC, "-n", str(ranks), *words(line)], env={**os.environ, **OPEN_MPI, "POISSONITY_MPI_TRAFFIC": "1"}
-        )
+        return self.mpiexec(["-n", str(ranks), *words(line)], POISSONITY_MPI_TRAFFIC="1")
 
     def test_ranks_print_once_what_one_process_prints(self):
         for line in (
@@ -58,11 +46,13 @@ class Ranks(CommandTest):
         checkpoint = self.folder / "checkpoint"
         line = f"{STUDY} --checkpoint {checkpoint} --checkpoint-every 0.01"
         process = self.launch(line)
-        wait_for(checkpoint.exists)
+        wait_for(lambda: checkpoint.exists() and release.with_marked_work(checkpoint.read_bytes())[1])
         os.kill(max(children(process), key=rank_of), signal.SIGKILL)
         process.communicate()
         self.assertNotEqual(process.returncode, 0)
+        marks = mark_work(checkpoint)
         self.assertEqual(self.launch(line, ranks=2).communicate()[0], STUDY_RESULT)
+        self.assertEqual(json.loads(self.output(f"{line} --format json"))["capped_draws"], marks)
 
     def test_a_signal_to_every_rank_saves(self):
         checkpoint = self.folder / "checkpoint"

@@ -54,8 +54,12 @@ std::string run_and_count(const Kernel& kernel, const Grid& grid) {
 cudaError_t launch(const void* stub, const cudaLaunchConfig_t& config, void** arguments) {
   if (config.gridDim.y * config.gridDim.z * config.blockDim.y * config.blockDim.z != 1) return cudaErrorNotSupported;
   const Kernel& kernel = registry().kernels.at(stub);
-  Grid grid{&module_of(kernel).functions.at(kernel.name), {}, config.gridDim.x, config.blockDim.x,
-            config.dynamicSmemBytes, shim::current_device()};
+  Grid grid{&module_of(kernel).functions.at(kernel.name),
+            {},
+            config.gridDim.x,
+            config.blockDim.x,
+            config.dynamicSmemBytes,
+            shim::current_device()};
   for (const Slice& parameter : grid.kernel->parameters) {
     const auto* bytes = static_cast<const std::byte*>(*arguments++);
     grid.arguments.emplace_back(bytes, bytes + parameter.size);

@@ -26,9 +26,8 @@ class Warp {
     registers_.resize(std::max<std::size_t>(registers_.size(), module.registers), junk);
     local_.assign(kWarpSize * module.local_bytes, kJunk);
     const unsigned threads = std::min(grid.threads - first_thread, kWarpSize);
-    lanes_ = {registers_.data(),  module.constants.data(), local_.data(),
-              module.local_bytes, shared,                  module.constant_memory,
-              ~Mask{0} >> (kWarpSize - threads), grid.device};
+    lanes_ = {registers_.data(),      module.constants.data(),           local_.data(), module.local_bytes, shared,
+              module.constant_memory, ~Mask{0} >> (kWarpSize - threads), grid.device};
     for (unsigned lane = 0; lane < kWarpSize; ++lane) {
       const Mask below = (Mask{1} << lane) - 1;
       const unsigned specials[kSpecials] = {first_thread + lane, grid.threads, block, grid.blocks, lane, below, ~below};
@@ -163,8 +162,10 @@ InstructionCounts run(Module& module, const Grid& grid) {
     for (Block& block : resident) {
       if (block.is_finished() && started < grid.blocks) block.start(module, grid, started++);
     }
-    // Later blocks go first, so that one which depends on an earlier one has to wait for it.
-    for (auto block = resident.rbegin(); block != resident.rend(); ++block) block->advance(module, counts);
+    // Later blocks run faster, so that one which depends on an earlier one has to wait for it.
+    for (unsigned i = 0; i < kResidentBlocks; ++i) {
+      for (unsigned turn = 0; turn <= 4 * i; ++turn) resident[i].advance(module, counts);
+    }
   }
   return counts;
 }

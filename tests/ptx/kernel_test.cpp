@@ -1,0 +1,118 @@
+// What only nvcc's own code can show: that the guards notice a fault in any kernel, and that launches end in time.
+#include "host/backends/agreement.hpp"
+#include "tests/ptx/harness.hpp"
+#include "tests/shim/device.hpp"
+#include "tests/unit/support.hpp"
+
+namespace poissonity {
+namespace {
+
+using testing::HasSubstr;
+
+class PtxKernels : public testing::Test {
+ protected:
+  void SetUp() override {
+    ptx::sabotage({});
+    shim::configure({});
+    ptx::profile().clear();
+  }
+  void TearDown() override { SetUp(); }
+
+  static Execution with_own_statistic() {
+    Execution execution = on("cuda");
+    execution.statistics = {own_squared_gaps()};
+    return execution;
+  }
+
+  /// CUB only asks about its empty kernel.
+  static std::set<std::string> launchable_kernels() {
+    std::set<std::string> names = ptx::kernel_names();
+    std::erase_if(names, [](const std::string& name) { return name.find("EmptyKernel") != std::string::npos; });
+    return names;
+  }
+
+  static bool passes_verify(const std::string& tests) {
+    try {
+      return verify({.tests = tests, .samples = 2, .execution = with_own_statistic()}).passed;
+    } catch (const BackendError& error) {
+      EXPECT_THAT(error.what(), HasSubstr("gathered a value"));
+      return false;
+    }
+  }
+};
+
+TEST_F(PtxKernels, TheSelfCheckNoticesAnyKernelThatDoesNothing) {
+  ASSERT_GE(launchable_kernels().size(), 12U);
+  for (const std::string& kernel : launchable_kernels()) {
+    shim::configure({});
+    ptx::sabotage({.skipped_kernel = kernel});
+    EXPECT_THROW(make_processors(with_own_statistic()), BackendError) << kernel;
+  }
+}
+
+TEST_F(PtxKernels, VerifyRunsEveryKernel) {
+  ptx::sabotage({.skips_self_check = true});
+  EXPECT_TRUE(passes_verify("ks,pearson,mixture_lrt,own_squared_gaps"));
+  for (const std::string& kernel : launchable_kernels()) EXPECT_TRUE(ptx::profile().contains(kernel)) << kernel;
+}
+
+TEST_F(PtxKernels, BothGuardsNoticeAPlantedFault) {
+  for (const ptx::Mutation& fault : {ptx::Mutation{"count_exceedances", "setp.gt.f64", "setp.ge.f64"},
+                                     {"count_exceedances", "setp.lt.f64", "setp.le.f64"},
+                                     {"DeviceSelectSweep", "setp.le.f64", "setp.lt.f64"},
+                                     {"ordinary_swept", "max.f64", "min.f64"}}) {
+    SCOPED_TRACE(fault.function + ": " + fault.from);
+    ptx::sabotage({fault});
+    EXPECT_THROW(make_processors(on("cuda")), BackendError);
+    ptx::sabotage({.mutation = fault, .skips_self_check = true});
+    EXPECT_FALSE(passes_verify("ks,weight_sup_fitted"));
+  }
+}
+
+// The reference shares the samplers and the fits, so a fault in their source would show in these rows alone.
+TEST_F(PtxKernels, VerifyHoldsSamplersAndFitsToIndependentValues) {
+  for (const auto& [fault, row] : {std::pair(ptx::Mutation{"8binomial", "sqrt.rn.f64", "abs.f64"}, "sampler: table"),
+                                   {{"8fit_null", "div.rn.f64", "mul.rn.f64"}, "fit: negative binomial"}}) {
+    ptx::sabotage({.mutation = fault, .skips_self_check = true});
+    EXPECT_THAT(verify({.tests = "dispersion", .samples = 2, .execution = on("cuda")}).rows,
+                testing::Contains(testing::Field(&VerifyRow::test, row)));
+  }
+}
+
+// A lone warp issues some 7e7 instructions a second, and a display's watchdog allows two seconds.
+TEST_F(PtxKernels, NoLaunchComesNearAWatchdog) {
+  constexpr std::uint64_t kMostInAWarp = 1U << 25U;
+  shim::configure({.has_watchdog = true});
+  ptx::sabotage({.skips_self_check = true});
+  const auto gpu = std::move(make_processors(on("cuda")).all[0]);
+  const auto cpu = make_cpu_processor(usable_instruction_sets().front());
+  for (const auto& [law, n, tests] : {std::tuple("discrete_stable(0.5,1)", 100'000, "mixed_stable_damped"),
+                                      {"discrete_stable(0.5,1)", 1500, "mixed_stable_damped"},
+                                      {"discrete_stable(0.08,1)", 300, "mixed_stable_damped"},
+                                      {"mixture(0.99,poisson(1),poisson(300000))", 30, "recommended"},
+                                      {"mixture(0.99,poisson(1),poisson(2000))", 30, "recommended"},
+                                      {"poisson(1000000)", 5, "ks,cvm"},
+                                      {"discrete_uniform(0,100000)", 3000, "dispersion"},
+                                      {"discrete_uniform(0,3000)", 40, "nakamura,mixture_lrt"},
+                                      {"discrete_uniform(0,3000)", 150, "mixture_hellinger"}}) {
+    SCOPED_TRACE(std::string(law) + ", " + tests);
+    const std::vector<TestSpec> specs = parse_tests(tests);
+    const BatteryPlan battery(columns_of(specs));
+    const Draw draw = Draw::warp(PreparedLaw::of(parse_law(law)), n, 1, specs[0].null);
+    ptx::profile().clear();
+    std::uint64_t capped[2] = {};
+    const ValueBlock values = gpu->values(battery, draw, 0, 8, &capped[0]);
+    const ValueBlock truths = cpu->values(battery, draw, 0, 8, &capped[1]);
+    for (const auto& [kernel, counts] : ptx::profile()) EXPECT_LT(counts.longest_warp, kMostInAWarp) << kernel;
+    EXPECT_EQ(capped[0], capped[1]);
+    for (std::size_t column = 0; column < 2 * specs.size(); ++column) {
+      const kernels::StatisticId id = specs[column % specs.size()].id;
+      EXPECT_THAT(relative_errors(values.column(column), truths.column(column), id),
+                  testing::Each(testing::Le(tolerance_of(id))));
+    }
+  }
+  EXPECT_THAT(gpu->warnings(), testing::ElementsAre(HasSubstr("the CPU evaluated them")));
+}
+
+}  // namespace
+}  // namespace poissonity

@@ -10,7 +10,9 @@ namespace {
 
 constexpr std::size_t kWidestAlignment = 16;
 
-std::size_t aligned(std::size_t offset) { return (offset + kWidestAlignment - 1) / kWidestAlignment * kWidestAlignment; }
+std::size_t aligned(std::size_t offset) {
+  return (offset + kWidestAlignment - 1) / kWidestAlignment * kWidestAlignment;
+}
 
 /// A register, or a variable, whose operand is its address.
 struct Symbol {
@@ -21,9 +23,15 @@ struct Symbol {
 class Parser {
  public:
   Parser(const std::string& source, const Mutation& mutation) : tokens_(source), mutation_(mutation) {
-    for (const auto& [name, row] : {std::pair("%tid.x", kTid), {"%ntid.x", kNtid}, {"%ctaid.x", kCtaid},
-                                    {"%nctaid.x", kNctaid}, {"%laneid", kLaneId}, {"%lanemask_lt", kLanesBelow},
-                                    {"%lanemask_ge", kLanesFrom}, {"%tid.y", kZero}, {"%tid.z", kZero},
+    for (const auto& [name, row] : {std::pair("%tid.x", kTid),
+                                    {"%ntid.x", kNtid},
+                                    {"%ctaid.x", kCtaid},
+                                    {"%nctaid.x", kNctaid},
+                                    {"%laneid", kLaneId},
+                                    {"%lanemask_lt", kLanesBelow},
+                                    {"%lanemask_ge", kLanesFrom},
+                                    {"%tid.y", kZero},
+                                    {"%tid.z", kZero},
                                     {"%ctaid.y", kZero}}) {
       scopes_[0][name] = {{row}};
     }

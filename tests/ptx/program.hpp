@@ -23,7 +23,17 @@ class Fault : public std::runtime_error {
 };
 
 /// These take the first rows of every warp's registers.
-enum SpecialRegister : std::uint8_t { kTid, kNtid, kCtaid, kNctaid, kLaneId, kLanesBelow, kLanesFrom, kZero, kSpecials };
+enum SpecialRegister : std::uint8_t {
+  kTid,
+  kNtid,
+  kCtaid,
+  kNctaid,
+  kLaneId,
+  kLanesBelow,
+  kLanesFrom,
+  kZero,
+  kSpecials
+};
 
 /// Parameters count as local memory.
 enum class Space : std::uint8_t { generic, local, shared, constant, global };

@@ -29,11 +29,12 @@ function(add_shim_variant variant marker)
   target_link_libraries(${name} PRIVATE ${name}_kernels ${name}_runtime ${name}_host backend_suite poissonity_without_gpu ${POISSONITY_BOOST_CONTEXT})
   target_link_options(${name} PRIVATE ${flags})
   add_dependencies(poissonity_tests ${name})
-  add_test(NAME ${name} COMMAND ${name} --gtest_filter=Shim.*:*/cuda)
+  add_test(NAME ${name} COMMAND ${name} --gtest_filter=Shim.*:CudaPlan.*:*/cuda)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "TSAN_OPTIONS=halt_on_error=1" FAIL_REGULAR_EXPRESSION "skipped, as there is no GPU")
 endfunction()
 
 add_shim_variant(plain SHIM_PLAIN)
+target_sources(shim_plain PRIVATE plan_test.cpp)
 add_shim_variant(address SHIM_ADDRESS_SANITIZER -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize=null -fno-sanitize-recover=all)
 add_shim_variant(thread SHIM_THREAD_SANITIZER -g1 -fsanitize=thread)
 poissonity_source_group(shim_thread_host scheduler
@@ -47,3 +48,4 @@ target_link_libraries(poissonity_shim PRIVATE poissonity_main poissonity_cli shi
                       poissonity_without_gpu Threads::Threads ${POISSONITY_BOOST_CONTEXT})
 add_dependencies(poissonity_tests poissonity_shim)
 add_test(NAME shim_verify COMMAND poissonity_shim verify --backend cuda --devices 0,1 --samples 8 --quiet)
+add_command_test(shim POISSONITY_SHIM=$<TARGET_FILE:poissonity_shim>)

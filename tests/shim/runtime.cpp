@@ -29,9 +29,15 @@ struct Allocation {
   std::byte* storage;
 };
 
+/// For tests of the command, which cannot call configure().
+bool is_asked_to_be(std::string_view trait) {
+  const char* asked = std::getenv("POISSONITY_SHIM_GPU");  // NOLINT(concurrency-mt-unsafe): nothing sets any
+  return asked != nullptr && asked == trait;
+}
+
 struct Runtime {
   std::mutex mutex;
-  Settings settings;
+  Settings settings = is_asked_to_be("unloadable") ? Settings{.devices = 1, .kernels_load = false} : Settings{};
   Record record{std::vector<long>(2)};
   std::map<std::uintptr_t, Allocation> allocations;
   std::map<int, unsigned> device_flags;
@@ -253,6 +259,7 @@ cudaError_t cudaFree(void* memory) { return shim::deallocate(memory, false); }
 cudaError_t cudaFreeHost(void* memory) { return shim::deallocate(memory, true); }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
+  if (shim::is_asked_to_be("talkative")) static_cast<void>(std::fputs("CUDA shim: a stream is created\n", stderr));
   return guarded([&] { return *stream = new CUstream_st{shim::chosen_device, {}}, cudaSuccess; });
 }
 

@@ -119,6 +119,46 @@ TEST_F(Shim, ADeviceThatComputesWronglyIsRefused) {
   EXPECT_THAT(refusal<BackendError>([] { power(study()); }), HasSubstr("failed its self-check"));
 }
 
+TEST_F(Shim, AThreadSleepsWhileItWaitsUnlessItsProgramChoseOtherwise) {
+  power(study(), {on("cuda")});
+  EXPECT_EQ(shim::record().spinning_waits, 0);
+  ASSERT_EQ(cudaSetDeviceFlags(cudaDeviceScheduleSpin), cudaSuccess);
+  make_processors(on("cuda"));
+  EXPECT_GT(shim::record().spinning_waits, 0);
+}
+
+// The shim's build has machine code for 75, 80 and 90.
+TEST_F(Shim, ARunSaysWhenTheDriverMustCompile) {
+  for (const auto& [architecture, compiles] : {std::pair(75, false), {89, false}, {100, true}, {120, true}}) {
+    shim::configure({.compute_capability = architecture});
+    Execution execution = on("cuda");
+    std::vector<std::string> said;
+    execution.warn = [&](const std::string& message) {
+      EXPECT_EQ(shim::record().launches[0], 0) << "the wait comes with the first launch";
+      said.push_back(message);
+    };
+    make_processors(execution);
+    EXPECT_EQ(said.size(), compiles ? 1U : 0U) << architecture;
+    EXPECT_THAT(said, testing::Each(HasSubstr("the driver is compiling")));
+  }
+}
+
+#if defined(SHIM_PLAIN)
+// Too many wide samples for one launch, and some too wide for any.
+TEST_F(Shim, ABatchThatWouldTakeTooLongIsCutWithTheSameResults) {
+  const Block wide{.alternatives = {{"mixture(0.9,discrete_uniform(0,1200),discrete_uniform(0,40000))"}},
+                   .n = {3},
+                   .tests = "ks,dispersion",
+                   .method = Method::warp,
+                   .samples = 12'000};
+  shim::configure({.has_watchdog = true});
+  const PowerResult result = power(wide, {on("cuda")});
+  EXPECT_EQ(report(result, Format::csv), report(power(wide, {on("portable")}), Format::csv));
+  EXPECT_THAT(result.run.warnings, testing::ElementsAre(HasSubstr("the CPU evaluated them")));
+  EXPECT_LE(shim::record().largest_allocation, std::size_t{256} << 20U);
+}
+#endif
+
 TEST_F(Shim, AutoWarnsOfAnUnusableGpuAndCudaRefusesIt) {
   for (const auto& [settings, reason] : {std::pair(shim::Settings{.driver_version = 11040}, "supports CUDA 11.4"),
                                          std::pair(shim::Settings{.kernels_load = false}, "loading the kernels")}) {

@@ -1,4 +1,4 @@
-// One suite for the reference, each instruction set, a GPU, and the CUDA source on the CPU shim.
+// One suite for the reference, each instruction set, a GPU, the CUDA source on the CPU shim, and nvcc's PTX.
 #include <algorithm>
 #include <cmath>
 
@@ -32,18 +32,34 @@ void expect_value(double value, std::optional<double> expected, double tolerance
   }
 }
 
-TEST_P(EveryBackend, MatchesTheExpectedStatistics) {
-  const auto backend = processor();
-  for (const auto& [sample, sections] : read_expected_samples("statistics.json")) {
+void expect_statistics(Processor& backend, const std::string& file, std::size_t tests_in_each) {
+  for (const auto& [sample, sections] : read_expected_samples(file)) {
     std::vector<std::string> tests;
     for (const auto& entry : sections.at("statistics")) tests.push_back(entry.first);
-    ASSERT_GE(tests.size(), 50U);
-    const std::vector<double> values = statistics_of(*backend, sample, join(tests, ","));
+    ASSERT_GE(tests.size(), tests_in_each);
+    const std::vector<double> values = statistics_of(backend, sample, join(tests, ","));
     for (std::size_t t = 0; t < tests.size(); ++t) {
       SCOPED_TRACE(sample.name() + ": " + tests[t]);
       expect_value(values[t], sections.at("statistics").at(tests[t]), tests[t].starts_with("mixture_") ? 1e-4 : 1e-7);
     }
   }
+}
+
+TEST_P(EveryBackend, MatchesTheExpectedStatistics) { expect_statistics(*processor(), "statistics.json", 50); }
+
+TEST_P(EveryBackend, KeepsItsDigitsAtTinyMeans) {
+  const auto backend = processor();
+  expect_statistics(*backend, "tiny_means.json", 8);
+  // Three ones among 10^9. To first order in the mean L, shares and probabilities differ by L^2 / 2 at 0 and 2, and
+  // by L^2 at 1. The next order is 1e-9 of that.
+  constexpr double kN = 1e9;
+  constexpr double kSquare = 9e-18;
+  const std::vector<double> values =
+      statistics_of(*backend, Sample::from_frequencies({{0, 999'999'997}, {1, 3}}),
+                    "weight_l1_fitted,weight_l1_empirical,weight_sup_fitted,ks,pearson(1),power_divergence(2/3,1)");
+  const double chi_square = kN * kSquare * kSquare / 4 / 3e-9;
+  const double expected[] = {2 * kSquare, 1.5 * kSquare, kSquare, std::sqrt(kN) * kSquare / 2, chi_square, chi_square};
+  for (std::size_t t = 0; t < values.size(); ++t) EXPECT_NEAR(values[t] / expected[t], 1, 1e-7) << "test " << t;
 }
 
 TEST_P(EveryBackend, ExactZerosAndOnesAreExact) {
@@ -72,6 +88,8 @@ TEST_P(FastBackend, AgreesWithTheReferenceOnHardSamples) {
       {{0, 1}, {1, 1}},
       {{0, 1}, {900, 1}},
       {{0, 99'990}, {1, 9}, {2, 1}},
+      {{0, 9'999'997}, {1, 3}},
+      {{0, 999'999'800}, {1, 199}, {2, 1}},
       {{0, 30}, {1, 10}, {3000, 1}},
       {{0, 1}, {95, 3}, {100, 4}, {110, 3}},
       {{2, 1}, {690, 2}, {705, 2}, {730, 1}},
@@ -87,6 +105,24 @@ TEST_P(FastBackend, AgreesWithTheReferenceOnHardSamples) {
                    tolerance_of(specs[t].id));
     }
   }
+}
+
+// The values are from a separate search in extended precision.
+TEST_P(EveryBackend, FindsMixturesThatAreFaintOrHaveARival) {
+  const auto backend = processor();
+  // A billionth above the single law, along a flat ridge.
+  const Sample faint = sample_of({86, 88, 93, 97, 102, 104, 108, 108, 113, 116, 117, 125});
+  EXPECT_NEAR(statistics_of(*backend, faint, "mixture_hellinger")[0], 2.9282099e-7, 1e-9);
+  const auto fit = [&](const char* test, const std::vector<std::int64_t>& frequencies) {
+    std::vector<Frequency> table;
+    for (const std::int64_t count : frequencies) table.push_back({std::ssize(table), count});
+    return statistics_of(*backend, Sample::from_frequencies(table), test)[0];
+  };
+  // A component at 0 narrowly beats one further in.
+  EXPECT_NEAR(fit("mixture_hellinger", {4448, 6664, 5061, 2466, 967, 317, 60, 13, 4}) / 0.0521037, 1, 1e-4);
+  EXPECT_NEAR(fit("mixture_lrt", {5, 16, 52, 71, 82, 91, 68, 49, 37, 12, 11, 3, 3}) / 0.415028, 1, 1e-4);
+  // Only a narrow band of second means gains anything.
+  EXPECT_NEAR(fit("mixture_lrt", {4476, 6778, 4938, 2493, 956, 275, 67, 15, 2}), 3.06e-6, 1e-7);
 }
 
 TEST_P(FastBackend, PassesVerify) {

@@ -25,7 +25,10 @@ TEST(Checkpoint, AFileOfVersionOneResumesToTheSameBytes) {
   const TemporaryFile file;
   write_bytes(file.path, fixture_bytes());
   const std::string expected = read_file(source_path("tests/data/checkpoint_study.csv"), "fixture");
-  EXPECT_EQ(report(power(fixture_study(), {{}, file.path}), Format::csv), expected);
+  std::optional<double> brought;
+  const Execution execution{.progress = [&](const Progress& progress) { brought = brought.value_or(progress.done); }};
+  EXPECT_EQ(report(power(fixture_study(), {execution, file.path}), Format::csv), expected);
+  EXPECT_GT(brought.value_or(0), 0);
   EXPECT_EQ(report(power(fixture_study()), Format::csv), expected);
 }
 
@@ -33,17 +36,24 @@ TEST(Checkpoint, ARunThatIsCancelledAgainAndAgainEndsWithTheSameBytes) {
   const TemporaryFile file;
   std::string result;
   int runs = 0;
+  double kept = 0;
   for (; result.empty(); ++runs) {
     int polls = 0;
+    // The first report comes before any work, and so shows what the file brought.
+    const auto on_progress = [&](const Progress& progress) {
+      if (polls > 1) return;
+      EXPECT_GE(progress.done, kept);
+      kept = progress.done;
+    };
+    const auto cancelled = [&] { return ++polls > 1 + runs / 20; };
     try {
-      result =
-          report(power(fixture_study(),
-                       {{.threads = 1 + runs % 3, .cancelled = [&] { return ++polls > 1 + runs / 20; }}, file.path}),
-                 Format::csv);
+      const Execution execution{.threads = 1 + runs % 3, .progress = on_progress, .cancelled = cancelled};
+      result = report(power(fixture_study(), {execution, file.path}), Format::csv);
     } catch (const Cancelled&) {
       EXPECT_TRUE(std::filesystem::exists(file.path));
     }
   }
+  EXPECT_GT(kept, 0) << "no run took up the work of the " << runs - 1 << " before it";
   EXPECT_EQ(result, read_file(source_path("tests/data/checkpoint_study.csv"), "fixture"));
 }
 

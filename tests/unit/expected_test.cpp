@@ -106,6 +106,7 @@ TEST_P(ExpectedPower, IsReproduced) {
   }
   std::cout << text("{} of {} cells within 0.025; the worst gap is {:.4f}\n", rows.size() - misses, rows.size(), worst);
   EXPECT_LE(100 * misses, rows.size());
+  EXPECT_LE(worst, 0.04);
 }
 
 TEST(Expected, BrownAndZhaosApproximations) {

@@ -29,6 +29,29 @@ def command(line):
     return subprocess.check_output([program, *shlex.split(line), "--format", "csv", "--seed", "7"], text=True)
 
 
+def test_pandas_objects_are_paired_by_their_index():
+    frame = pd.DataFrame({"y": [9, 0, 8, 1, 7, 0], "g": list("ababab"), "f": [1, 2, 3, 4, 5, 6]})
+
+    def means(*arguments, **options):
+        result = poissonity.test(*arguments, "ks", replicates=9, **options)
+        return dict(zip(result["sample"], result["mean"], strict=True))
+
+    assert means(frame.y.sort_values(), by=frame.g) == means(frame, column="y", by="g") == {"a": 8, "b": 1 / 3}
+    assert means(frame.y[frame.y > 0], by=frame.g) == {"a": 8, "b": 1}
+    assert means(frame.sort_values("y"), column="y", by=frame.g, frequencies=frame.f) == {"a": 68 / 9, "b": 1 / 3}
+    assert means(frame.y.to_numpy(), by=frame.g[::-1], frequencies=frame.f) == {"a": 68 / 9, "b": 1 / 3}
+    assert means(frame.y[::-1], by=frame.g.to_numpy()) == {"a": 1 / 3, "b": 8}
+    with pytest.raises(poissonity.InputError, match=r"lacks the data's label 0.*by.to_numpy"):
+        means(frame.y, by=frame.g.set_axis(range(1, 7)))
+    with pytest.raises(poissonity.InputError, match="repeats the label 0"):
+        means(frame.y, by=frame.g.set_axis([0] * 6))
+
+
+def test_a_statistic_that_depends_on_the_width_of_its_matrix_gets_a_warning():
+    with pytest.warns(poissonity.PoissonityWarning, match="columns of zeros"):
+        poissonity.test(NESTS, lambda histograms: histograms.var(axis=1), replicates=99)
+
+
 def test_the_same_seed_gives_the_numbers_of_the_command():
     for result, line in [
         (poissonity.test(NESTS, seed=7), f"test {ROOT}/data/sparrow_nests.csv"),

@@ -42,6 +42,7 @@ for (method in c("bootstrap", "warp")) {
   both <- poissonity_power(c(0.6, 0.1, 0.3), 12, list(index, "dispersion"), method, samples = 2000, replicates = 199)
   stopifnot(both$power[1] == both$power[2], both$power[1] > 0)
 }
+stopifnot(grepl("columns of zeros", refusal(poissonity_test(nests, rowMeans, replicates = 99))))
 mine <- errorCondition("mine", class = "own_error")
 stopifnot(identical(tryCatch(poissonity_test(nests, function(h) stop(mine)), own_error = identity), mine))
 
