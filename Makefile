@@ -53,7 +53,11 @@ bench: all build/venv/ready
 	build/venv/bin/python bench/compare.py $(CASES)
 
 kernel-report:
+	@scripts/install-packages build test
+	$(CONFIGURE)
+	$(BUILD) --target poissonity_ptx
 	python3 bench/kernel_report.py
+	python3 bench/gpu_model.py
 
 fuzz:
 	@scripts/install-packages build fuzz

@@ -3,6 +3,7 @@
     python3 bench/compare.py [CASE...]
 
 The two sides of a ratio take turns, so that a machine whose speed drifts slows both, and the median ratio counts.
+Each ratio is taken at means of 1, 5 and 20.
 """
 
 import os
@@ -20,8 +21,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 ROUNDS = int(os.environ.get("ROUNDS", "5"))
-NESTS = "test data/sparrow_nests.csv"
-JOB = "power --method warp --tests kirui --alternative negative_binomial(3,0.75)"
+MEANS = (1, 5, 20)
 PYTHON = shlex.quote(sys.executable)
 
 
@@ -36,15 +36,56 @@ def run(line: str) -> float:
     return time.perf_counter() - start
 
 
-def show(case: str, first: str, second: str, ratio: str, target: str) -> None:
-    print(f"| {case} | {first} | {second} | {ratio} | {target} |", flush=True)
+def show(case: str, *cells: str) -> None:
+    print(f"| {case} | {' | '.join([*cells, '', ''][:3])} |", flush=True)
 
 
-def compare(case: str, first: str, second: str, target: str, factor: float = 1) -> None:
-    """The ratio is the second's time over the first's, times `factor` where the first does that much more work."""
-    pairs = [(run(first), run(second)) for _ in range(ROUNDS)]
-    times = [f"{statistics.median(side):.2f} s" for side in zip(*pairs, strict=True)]
-    show(case, times[0], times[1], f"{statistics.median(factor * b / a for a, b in pairs):.4g}", target)
+def compare(case: str, lines: Callable[[int], tuple[str, str]], factor: float = 1) -> None:
+    """A ratio is the second's time over the first's, times `factor` where the first does that much more work."""
+    cells = []
+    for mean in MEANS:
+        first, second = lines(mean)
+        pairs = [(run(first), run(second)) for _ in range(ROUNDS)]
+        times = ", ".join(f"{statistics.median(side):.2f} s" for side in zip(*pairs, strict=True))
+        cells.append(f"{statistics.median(factor * b / a for a, b in pairs):.3g} ({times})")
+    show(case, *cells)
+
+
+def job(mean: int, size: str = "--n 50 --samples 2000000") -> str:
+    return f"power --method warp --tests kirui --alternative negative_binomial({3 * mean},0.75) {size}"
+
+
+def at_mean(yardstick: str, mean: int, changes: dict[str, str]) -> Path:
+    """A copy of a yardstick with another law. The original stays as it is, and is the copy at a mean of 1."""
+    source = (ROOT / "bench" / yardstick).read_text()
+    for old, new in changes.items() if mean > 1 else ():
+        assert old in source, old
+        source = source.replace(old, new)
+    copy = ROOT / f"build/bench/mean_{mean}_{yardstick}"
+    copy.write_text(source)
+    return copy
+
+
+def plain_at(mean: int) -> Path:
+    if mean == 1:
+        return ROOT / "build/bench/plain"
+    source = at_mean("plain.cpp", mean, {"pow(0.75, 3)": f"pow(0.75, {3 * mean})", "(x + 2)": f"(x + {3 * mean - 1})"})
+    subprocess.run(["g++", "-O3", "-march=native", "-std=c++20", source, "-o", source.with_suffix("")], check=True)
+    return source.with_suffix("")
+
+
+def vectorised_at(mean: int) -> Path:
+    pmf = f"np.cumprod([0.75**{3 * mean}, *((X[1:] + {3 * mean - 1}) / X[1:] * 0.25)])"
+    # As many cells as leave out the same 1e-12 of the law.
+    cells = {1: 24, 5: 39, 20: 73}[mean]
+    changes = {"CHUNK = 24,": f"CHUNK = {cells},", "(X + 1) * (X + 2) / 2 * 0.75**3 * 0.25**X": pmf}
+    return at_mean("vectorised.py", mean, changes)
+
+
+def counts_at(mean: int) -> Path:
+    file = ROOT / f"build/bench/mean_{mean}.txt"
+    np.savetxt(file, np.random.default_rng(1).poisson(mean, 40), fmt="%d")
+    return file
 
 
 def backends() -> str:
@@ -52,61 +93,55 @@ def backends() -> str:
 
 
 def plain() -> None:
-    for simd, target in (("avx512", "15"), ("avx2", "8"), ("neon", "8")):
+    def with_instructions(simd: str) -> None:
+        compare(f"the job with {simd}; plain.cpp", lambda m: (ours(job(m), simd=simd), f"{plain_at(m)} 50 2000000"))
+
+    for simd in ("avx512", "avx2", "neon"):
         if simd in backends():
-            job = ours(f"{JOB} --n 50 --samples 4000000", simd=simd)
-            compare(
-                f"the job, n = 50, with {simd}; plain.cpp", job, "build/bench/plain 50 4000000", f"at least {target}"
-            )
+            with_instructions(simd)
 
 
 def large_n() -> None:
-    job = ours(f"{JOB} --n 100000 --samples 500000")
-    compare("the job, n = 100,000; vectorised.py", job, f"{PYTHON} bench/vectorised.py 100000 500000", "at least 4")
-    compare("the job, n = 100,000; n = 1,000,000", job, ours(f"{JOB} --n 1000000 --samples 500000"), "at most 1.5")
+    large, larger = "--n 100000 --samples 200000", "--n 1000000 --samples 200000"
+    compare(
+        "the job, n = 100,000; vectorised.py",
+        lambda m: (ours(job(m, large)), f"{PYTHON} {vectorised_at(m)} 100000 200000"),
+    )
+    compare("the job, n = 100,000; n = 1,000,000", lambda m: (ours(job(m, large)), ours(job(m, larger))))
 
 
 def peers() -> None:
-    energy = ours(f"{NESTS} --tests energy_m,energy_m_ad,energy_e --replicates 1e7")
+    energy = "--tests energy_m,energy_m_ad,energy_e --replicates 4e6"
     compare(
-        "three energy tests, 10^7 replicates; R's energy, 50,000",
-        energy,
-        "Rscript bench/energy.R 50000",
-        "at least 500",
-        200,
+        "three energy tests, 4 x 10^6 replicates; R's energy, 40,000",
+        lambda m: (ours(f"test {counts_at(m)} {energy}"), f"Rscript bench/energy.R {counts_at(m)} 40000"),
+        100,
     )
-    index = ours(f"{NESTS} --tests dispersion --replicates 2e7")
     compare(
-        "dispersion, 2 x 10^7 replicates; SciPy, 2 x 10^6",
-        index,
-        f"{PYTHON} bench/scipy_monte_carlo.py 2000000",
-        "",
-        10,
+        "dispersion, 10^7 replicates; SciPy, 2 x 10^6",
+        lambda m: (
+            ours(f"test {counts_at(m)} --tests dispersion --replicates 1e7"),
+            f"{PYTHON} bench/scipy_monte_carlo.py {counts_at(m)} 2000000",
+        ),
+        5,
     )
 
 
 def threads() -> None:
-    for case, line in (
-        ("one cell", f"{JOB} --n 50 --samples 2e7"),
-        ("Kirui et al., bootstrap", "power studies/kirui.toml --method bootstrap"),
-    ):
-        compare(f"{case}: two threads; one", ours(line, threads=2), ours(line), "at least 1.8")
+    long = "--n 50 --samples 6000000"
+    compare("the job: two threads; one", lambda m: (ours(job(m, long), threads=2), ours(job(m, long))))
 
 
 def bootstrap() -> None:
-    study = "power studies/kirui.toml"
-    compare("Kirui et al.'s 69 cells: warp; bootstrap", ours(study), ours(f"{study} --method bootstrap"), "at most 10")
+    cells = "--n 30,50,100 --samples 50000"
+    compare(
+        "three cells of the job: warp; the full bootstrap",
+        lambda m: (ours(job(m, cells)), ours(f"{job(m, cells)} --method bootstrap")),
+    )
 
 
 def alone() -> None:
-    line = f"{JOB} --n 50 --samples 4000000"
-    compare("the job: dispersion alone; the battery", ours(f"{line} --tests dispersion"), ours(line), "")
-
-
-def repeats() -> None:
-    line = f"{JOB} --n 50 --samples 4000000"
-    wider = line.replace("(3,0.75)", "(15,0.75)")
-    compare("the job; the same at a mean of 5, where histograms seldom repeat", ours(line), ours(wider), "")
+    compare("the job: dispersion alone; the battery", lambda m: (ours(f"{job(m)} --tests dispersion"), ours(job(m))))
 
 
 def many_samples() -> None:
@@ -122,20 +157,14 @@ def many_samples() -> None:
         (ROOT / "build/many_samples.csv").write_text("\n".join(lines))
         line = "test build/many_samples.csv --by sample"
         times = [f"{run(ours(f'{line} --replicates {replicates}', threads=2)):.2f} s" for replicates in (99999, 9999)]
-        show(f"10,000 samples, {case}, two threads: 99,999 replicates; 9,999", times[0], times[1], "", "")
+        show(f"10,000 samples, {case}, two threads: 99,999 replicates; 9,999", *times)
 
 
 def memory() -> None:
     start = time.perf_counter()
-    process = subprocess.Popen(shlex.split(ours(f"{JOB} --n 50 --samples 1e8")), cwd=ROOT, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(shlex.split(ours(job(1, "--n 50 --samples 1e8"))), cwd=ROOT, stdout=subprocess.DEVNULL)
     _, process.returncode, usage = os.wait4(process.pid, 0)
-    show(
-        "the job, 10^8 samples",
-        f"{time.perf_counter() - start:.1f} s",
-        "",
-        f"{usage.ru_maxrss / 1024:.0f} MB",
-        "at most 500 MB",
-    )
+    show("the job, 10^8 samples", f"{time.perf_counter() - start:.1f} s, {usage.ru_maxrss / 1024:.0f} MB")
 
 
 def others() -> None:
@@ -152,18 +181,19 @@ def others() -> None:
         "kirui, warp, 50,000 samples: mean 10^4": f"{warp} poisson(1e4)",
         "kirui, warp, 2,000 samples: mean 10^6": f"{warp} poisson(1e6) --samples 2000",
     }.items():
-        show(case, f"{run(ours(line)):.2f} s", "", "", "")
+        show(case, f"{run(ours(line)):.2f} s")
 
 
 def gpu() -> None:
     if "cuda,yes" not in backends():
-        return show("the GPU against the CPU", "no GPU: not measured", "", "", "")
-    line = f"{JOB} --n 50 --samples 1e8"
+        return show("the GPU against the CPU", "no GPU: not measured")
+    size = "--n 50 --samples 1e8"
     compare(
         "the job, 10^8 samples: GPU; all CPU threads",
-        f"build/poissonity {line} --backend cuda --quiet",
-        ours(line, len(os.sched_getaffinity(0))),
-        "",
+        lambda m: (
+            f"build/poissonity {job(m, size)} --backend cuda --quiet",
+            ours(job(m, size), len(os.sched_getaffinity(0))),
+        ),
     )
 
 
@@ -175,7 +205,6 @@ def main() -> None:
         threads,
         bootstrap,
         alone,
-        repeats,
         memory,
         many_samples,
         others,
@@ -186,7 +215,7 @@ def main() -> None:
         sys.exit(f"there is no case {unknown.pop()}; the cases are {', '.join(cases)}")
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"{model.group(1) if model else platform.machine()}; medians of {ROUNDS} rounds\n{backends()}")
-    print("| case: first; second | first | second | ratio | target |\n|---|---:|---:|---:|---|")
+    print("| first; second | ratio (times) at a mean of 1 | 5 | 20 |\n|---|---:|---:|---:|")
     for name in sys.argv[1:] or cases:
         cases[name]()
 

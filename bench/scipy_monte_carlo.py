@@ -1,6 +1,6 @@
-"""The peer in SciPy: monte_carlo_test with a vectorised dispersion index, on the sparrow nests.
+"""The peer in SciPy: monte_carlo_test with a vectorised dispersion index.
 
-python3 scipy_monte_carlo.py REPLICATES
+python3 scipy_monte_carlo.py COUNTS.txt REPLICATES
 """
 
 import sys
@@ -14,14 +14,14 @@ def dispersion(counts: NDArray[np.int64], axis: int) -> NDArray[np.float64]:
     return np.asarray(counts.shape[axis] * counts.var(axis=axis) / counts.mean(axis=axis))
 
 
-def main(replicates: int) -> None:
-    nests = np.repeat(range(5), [9, 22, 6, 2, 1])
+def main(file: str, replicates: int) -> None:
+    counts = np.loadtxt(file, dtype=np.int64)
     rng = np.random.default_rng(1)
     result = stats.monte_carlo_test(
-        nests, lambda size: rng.poisson(nests.mean(), size), dispersion, n_resamples=replicates, batch=5000
+        counts, lambda size: rng.poisson(counts.mean(), size), dispersion, n_resamples=replicates, batch=5000
     )
     print(result.pvalue)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(sys.argv[1], int(sys.argv[2]))

@@ -10,7 +10,7 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-#if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM) || defined(POISSONITY_CUDA_THREADS)
+#if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM)
 constexpr bool kOnCudaThreads = true;
 #else
 constexpr bool kOnCudaThreads = false;

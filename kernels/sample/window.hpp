@@ -13,7 +13,7 @@ POISSONITY_FN int window_start(double mean) {
 
 POISSONITY_FN int window_start(const Source& source, double n) {
   if (source.kind == SourceKind::table) return source.table.values[0];
-  if (source.kind == SourceKind::given) return static_cast<int>(source.numbers[0]);
+  if (source.kind == SourceKind::given) return static_cast<int>(min(source.numbers[0], 1e9));
   if (source.kind == SourceKind::conditional) return window_start(source.a / n);
   return source.kind == SourceKind::parametric && source.family == Family::poisson ? window_start(source.a) : 0;
 }

@@ -65,7 +65,7 @@ TEST_F(PtxKernels, BothGuardsNoticeAPlantedFault) {
     ptx::sabotage({fault});
     EXPECT_THROW(make_processors(on("cuda")), BackendError);
     ptx::sabotage({.mutation = fault, .skips_self_check = true});
-    EXPECT_FALSE(passes_verify("ks,weight_sup_fitted"));
+    EXPECT_FALSE(passes_verify("kirui"));
   }
 }
 
