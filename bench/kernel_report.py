@@ -48,7 +48,11 @@ class Kernel:
         words = CELLS_AT_MEAN_10 // 2 * THREADS + 2 * 64 if self.name == NAMES["ordinary_swept"] else 0
         block_bytes = 4 * words + 1024
         warps_by_registers = 4 * (16384 // (-(-self.registers // 8) * 8 * 32))
-        return min(threads // THREADS, 1024 * shared // block_bytes, warps_by_registers * 32 // THREADS) * THREADS / threads
+        return (
+            min(threads // THREADS, 1024 * shared // block_bytes, warps_by_registers * 32 // THREADS)
+            * THREADS
+            / threads
+        )
 
     def misses_budget(self) -> bool:
         if self.name.startswith("ordinary"):
@@ -71,7 +75,12 @@ def compiled(source: str) -> list[Kernel]:
         name = next(name for mark, name in NAMES.items() if mark in report.splitlines()[0])
         architecture, registers, stack, spilled = (
             [int(n) for n in re.findall(pattern, report)]
-            for pattern in (r"for 'sm_(\d+)", r"Used (\d+) reg", r"(\d+) bytes stack frame", r"(\d+) bytes spill stores")
+            for pattern in (
+                r"for 'sm_(\d+)",
+                r"Used (\d+) reg",
+                r"(\d+) bytes stack frame",
+                r"(\d+) bytes spill stores",
+            )
         )
         if architecture[0] in LIMITS:
             kernels.append(Kernel(name, architecture[0], registers[0], max(stack), sum(spilled)))

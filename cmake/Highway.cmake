@@ -62,8 +62,10 @@ endfunction()
 # Sets `condition` to a C++ expression that is true on an x86 CPU with these features.
 function(poissonity_cpu_condition condition)
   set(tests "")
+  # Clang 14 and its tools cannot ask for f16c. Every CPU with AVX2 has it.
+  list(REMOVE_ITEM ARGN f16c)
   foreach(feature IN LISTS ARGN)
-    # Left out are switches that are no CPU feature (evex512), and f16c under an old Clang. Every CPU with AVX2 has it.
+    # Some switches, such as evex512, are no feature of a CPU.
     poissonity_ask_compiler(known "int has() { return __builtin_cpu_supports(\"${feature}\"); }" -S)
     if(known)
       list(APPEND tests "__builtin_cpu_supports(\"${feature}\")")

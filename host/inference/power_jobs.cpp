@@ -184,10 +184,9 @@ Job decision_job(const Calibration& calibration, const Draw& samples, std::uint6
 }
 
 Job defined_job(const Calibration& calibration, const Draw& samples, std::uint64_t count, Values keys) {
-  const Sieve sieve{.bounds = std::vector<kernels::Bounds>(keys.size(), {0, kInfinite, -kInfinite}),
-                    .starts = {0, 1},
-                    .keys = std::move(keys),
-                    .key_column = static_cast<int>(calibration.group.tests.size())};
+  Sieve sieve{
+      .starts = {0, 1}, .keys = std::move(keys), .key_column = static_cast<int>(calibration.group.tests.size())};
+  sieve.bounds.assign(sieve.keys.size(), {0, kInfinite, -kInfinite});
   const auto work = [&calibration, samples, sieve] {
     return Work{calibration.keyed_battery, samples, Keep::sieved, sieve};
   };

@@ -30,6 +30,7 @@ OPEN_MPI = {
     "OMPI_MCA_btl": "self,tcp",
     "OMPI_MCA_btl_tcp_if_include": "lo",
     "OMPI_MCA_oob_tcp_if_include": "lo",
+    "ASAN_OPTIONS": "detect_leaks=0",  # Open MPI leaks, from modules that it has unloaded by then
 }
 
 RELEASE = ROOT / "tests/release"

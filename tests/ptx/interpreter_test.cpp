@@ -33,14 +33,13 @@ Outcome run_body(const std::string& body) {
   return outcome;
 }
 
+// 0dFFF8... is a NaN, and 0d3FF0... is 1.
 TEST(PtxInterpreter, FollowsTheManualAtTheEdges) {
-  const std::string nan = "0dFFF8000000000000";
-  const std::string one = "0d3FF0000000000000";
   const std::string as_word = "cvt.u64.u32 %rd1, %r1;";
   const std::string as_truth = "selp.b64 %rd1, 1, 0, %p0;";
   for (const auto& [body, expected] : std::vector<std::pair<std::string, std::uint64_t>>{
            {"cvt.rzi.s32.f64 %r1, 0d7FE0000000000000;" + as_word, 0x7FFFFFFF},
-           {"cvt.rzi.s32.f64 %r1, " + nan + ";" + as_word, 0},
+           {"cvt.rzi.s32.f64 %r1, 0dFFF8000000000000;" + as_word, 0},
            {"cvt.rzi.u64.f64 %rd1, 0dBFF8000000000000;", 0},
            {"shl.b32 %r1, 1, 33;" + as_word, 0},
            {"shr.s32 %r1, -8, 40;" + as_word, 0xFFFFFFFF},
@@ -48,9 +47,9 @@ TEST(PtxInterpreter, FollowsTheManualAtTheEdges) {
            {"mul.hi.u32 %r1, -1, -1;" + as_word, 0xFFFFFFFE},
            {"mul.wide.s32 %rd1, -2, 3;", ~std::uint64_t{5}},
            {"prmt.b32 %r1, 0x44332211, 0x88776655, 0xF504;" + as_word, 0xFF661155},
-           {"setp.ne.f64 %p0, " + nan + ", " + one + ";" + as_truth, 0},
-           {"setp.neu.f64 %p0, " + nan + ", " + one + ";" + as_truth, 1},
-           {"max.f64 %rd1, " + nan + ", " + one + ";", std::bit_cast<std::uint64_t>(1.0)},
+           {"setp.ne.f64 %p0, 0dFFF8000000000000, 0d3FF0000000000000;" + as_truth, 0},
+           {"setp.neu.f64 %p0, 0dFFF8000000000000, 0d3FF0000000000000;" + as_truth, 1},
+           {"max.f64 %rd1, 0dFFF8000000000000, 0d3FF0000000000000;", std::bit_cast<std::uint64_t>(1.0)},
            {"rcp.approx.ftz.f64 %rd1, 0d0000000100000000;", std::bit_cast<std::uint64_t>(HUGE_VAL)},
            {"rcp.approx.ftz.f64 %rd1, 0d4008000000000001; and.b64 %rd1, %rd1, 0xFFFFFFF0FFFFFFFF;", 0x3FD5555000000000},
            {".local .b8 a[8]; mov.u64 %rd2, a; st.local.u8 [a], 255; ld.local.s8 %rd1, [%rd2+-0];", ~std::uint64_t{0}},

@@ -115,6 +115,7 @@ TEST_P(EveryBackend, FindsMixturesThatAreFaintOrHaveARival) {
   EXPECT_NEAR(statistics_of(*backend, faint, "mixture_hellinger")[0], 2.9282099e-7, 1e-9);
   const auto fit = [&](const char* test, const std::vector<std::int64_t>& frequencies) {
     std::vector<Frequency> table;
+    table.reserve(frequencies.size());
     for (const std::int64_t count : frequencies) table.push_back({std::ssize(table), count});
     return statistics_of(*backend, Sample::from_frequencies(table), test)[0];
   };

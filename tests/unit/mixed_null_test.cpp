@@ -40,6 +40,7 @@ TEST(MixedNulls, PValuesAreThoseOfAnIndependentBootstrap) {
   const std::map<double, double> histogram{{0, 11}, {1, 4}, {2, 7}, {3, 4}, {4, 1}, {5, 2}, {9, 1}};
   const std::vector<double> observed = pairs_of(histogram);
   std::vector<Frequency> table;
+  table.reserve(histogram.size());
   for (const auto& [value, count] : histogram)
     table.push_back({static_cast<std::int64_t>(value), static_cast<std::int64_t>(count)});
   const reference::Data data(observed);
