@@ -70,7 +70,7 @@ POISSONITY_FN cuda::DrawingCost cost_of_conditional(double total, double n) {
   return cost;
 }
 
-POISSONITY_FN cuda::DrawingCost cost_of_drawing(const Source& source, double n) {
+POISSONITY_OUTLINED cuda::DrawingCost cost_of_drawing(const Source& source, double n) {
   cuda::DrawingCost cost;
   switch (source.kind) {
     case SourceKind::table:
