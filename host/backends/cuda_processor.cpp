@@ -43,6 +43,7 @@ std::vector<KernelGroup> group_by_kernel(const BatteryPlan& battery) {
 void sleep_while_waiting() {
   unsigned flags = 0;
   check(cudaGetDeviceFlags(&flags), "cudaGetDeviceFlags");
+  flags &= ~static_cast<unsigned>(cudaDeviceMapHost);  // it is reported, but may not be set
   if ((flags & cudaDeviceScheduleMask) == cudaDeviceScheduleAuto)
     check(cudaSetDeviceFlags(flags | cudaDeviceScheduleBlockingSync), "cudaSetDeviceFlags");
 }

@@ -212,10 +212,11 @@ cudaError_t cudaGetDevice(int* device) {
 }
 
 cudaError_t cudaGetDeviceFlags(unsigned* flags) {
-  return guarded([&] { return *flags = runtime.device_flags[shim::chosen_device], cudaSuccess; });
+  return guarded([&] { return *flags = runtime.device_flags[shim::chosen_device] | cudaDeviceMapHost, cudaSuccess; });
 }
 
 cudaError_t cudaSetDeviceFlags(unsigned flags) {
+  if ((flags & cudaDeviceMapHost) != 0) return cudaErrorInvalidValue;
   return guarded([&] { return runtime.device_flags[shim::chosen_device] = flags, cudaSuccess; });
 }
 
