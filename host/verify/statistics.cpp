@@ -19,7 +19,8 @@ struct Case {
   bool for_fits = true;  ///< the brute-force mixture fits take too long on very wide samples
 };
 
-/// Between them they reach every sampler, both kinds of histogram, and undefined and overflowing values.
+/// Between them they reach every sampler, both kinds of histogram, undefined and overflowing values, and in each
+/// kernel a walk that starts above 0.
 std::vector<Case> cases_for(std::uint64_t seed, Family null) {
   std::vector<Case> cases;
   const auto warp = [&](std::string_view law, double n, bool for_fits = true) {
@@ -29,6 +30,7 @@ std::vector<Case> cases_for(std::uint64_t seed, Family null) {
   warp("poisson(0.02)", 40);
   warp("discrete_uniform(0,6)", 2);
   warp("zero_inflated(0.2,binomial(12,0.6))", 30);
+  warp("discrete_uniform(70,82)", 10);
   warp("poisson(1.5)", 20000);
   warp("poisson_rates(90,120)", 12);
   warp("poisson(2500)", 8);
