@@ -11,7 +11,12 @@
 
 #include <poissonity/poissonity.hpp>
 
+#include <sstream>
+
+#include "host/api/read_flags.hpp"
 #include "host/api/shared_options.hpp"
+#include "host/api/typed_names.hpp"
+#include "host/reading/in_memory.hpp"
 
 namespace nb = nanobind;
 
@@ -84,10 +89,31 @@ Result without_gil(Run run) {
   return {run()};
 }
 
-Result run_test(const std::vector<Sample>& samples, bool grouped, const nb::dict& settings) {
+using DatasetParts =
+    std::tuple<std::vector<Sample>, std::string, std::vector<std::string>, std::vector<std::string>, bool>;
+
+/// The file of this name, unless its contents are given.
+DatasetParts read_data(const std::string& name, const std::optional<std::string>& contents, const nb::dict& flags) {
+  ReadOptions options;
+  for_each_read_option(options, [&](const char* flag, auto& field) { take(flags, flag, field); });
+  const nb::gil_scoped_release release;
+  std::istringstream text(contents.value_or(""));
+  Dataset data = contents ? read_samples(text, name, options) : read_samples(name, options);
+  return {std::move(data.samples), data.layout, data.warnings, data.doubts, data.grouped};
+}
+
+Result run_test(DatasetParts parts, const std::string& source, const nb::dict& settings) {
   TestOptions options;
   take_shared(settings, options);
-  return without_gil([&] { return grouped ? test(samples, options) : test(samples.at(0), options); });
+  auto& [samples, layout, warnings, doubts, grouped] = parts;
+  const Dataset data{std::move(samples), layout, warnings, doubts, grouped};
+  return without_gil([&] { return test_dataset(data, source, options); });
+}
+
+template <auto kWeigh>
+auto weigh(const Numbers& numbers, const Numbers& labels, const std::string& name, const std::string& label_name,
+           bool is_tally) {
+  return kWeigh({span_of(numbers), span_of(labels), name, label_name, is_tally});
 }
 
 Result run_power(const nb::dict& settings) {
@@ -159,10 +185,16 @@ void bind_result(nb::module_& module) {
       .def("rootogram",
            [](const Result& result, std::size_t sample) {
              const auto& tested = std::get<TestResult>(result.value);
-             std::vector<std::tuple<std::int64_t, std::int64_t, double, double, double>> bars;
-             for (const RootogramBar& bar : rootogram(tested.samples.at(sample).sample, {.seed = tested.seed}))
-               bars.emplace_back(bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high);
+             std::vector<std::tuple<std::int64_t, std::int64_t, double, double, double, bool>> bars;
+             for (const RootogramBar& bar :
+                  rootogram(tested.samples.at(sample).sample, {.seed = tested.seed, .outliers_apart = true}))
+               bars.emplace_back(bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high,
+                                 bar.is_outlier);
              return bars;
+           })
+      .def("typed_names",
+           [](const Result& result) {
+             return std::visit([](const auto& value) { return typed_names(value); }, result.value);
            })
       .def("curves", [](const Result& result) {
         std::vector<std::pair<std::string, std::optional<double>>> curves;
@@ -182,10 +214,20 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   nb::class_<Sample>(module, "Sample")
       .def_static("from_counts", [](const Numbers& counts,
                                     std::string name) { return Sample::from_counts(span_of(counts), std::move(name)); })
-      .def_static("from_frequencies", [](const Numbers& values, const Numbers& frequencies, std::string name) {
-        return Sample::from_frequencies(span_of(values), span_of(frequencies), std::move(name));
+      .def_static("from_frequencies",
+                  [](const Numbers& values, const Numbers& frequencies, std::string name) {
+                    return Sample::from_frequencies(span_of(values), span_of(frequencies), std::move(name));
+                  })
+      .def("name", [](const Sample& sample) { return sample.name(); })
+      .def("frequencies", [](const Sample& sample) {
+        std::vector<std::pair<std::int64_t, std::int64_t>> pairs;
+        for (const auto& [value, count] : sample.frequencies()) pairs.emplace_back(value, count);
+        return pairs;
       });
   bind_result(module);
+  module.def("read", read_data, nb::arg(), nb::arg().none(), nb::arg());
+  module.def("weight_as_table", weigh<reading::weight_as_table>);
+  module.def("rivals", weigh<reading::rivals_of_observations>);
   module.def("test", run_test);
   module.def("power", run_power);
   module.def("critical", run_critical);

@@ -48,10 +48,11 @@ Table list_backends() {
   const GpuSurvey gpus = survey_gpus();
   std::vector<std::string> devices;
   for (const std::string& name : gpus.names) devices.push_back(text("{}: {}", devices.size(), name));
-  return {{"backend", "available", "details"},
-          {{"cuda", devices.empty() ? "no" : "yes", devices.empty() ? gpus.problem : join(devices, "; ")},
-           {"cpu", "yes", text("{} threads; {}", available_threads(), join(usable_instruction_sets(), ", "))},
-           {"reference", "yes", "literal formulas in long double; slow"}}};
+  return {
+      {"backend", "available", "details"},
+      {{"cuda", devices.empty() ? "no" : "yes", devices.empty() ? gpus.problem : join(devices, "; ")},
+       {"cpu", "yes", text("{}; {}", counted(available_threads(), "thread"), join(usable_instruction_sets(), ", "))},
+       {"reference", "yes", "literal formulas in long double; slow"}}};
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/io/counter.hpp"
+#include "host/api/counter.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -21,11 +21,27 @@ template <class Numbers>
 Sample count_each(const Numbers& counts, std::string name) {
   Counter counter;
   for (std::size_t i = 0; i < counts.size(); ++i)
-    counter.add(checked_whole(static_cast<double>(counts[i]), "count", i, kMaxCount), 1);
-  return Sample::from_frequencies(counter.frequencies(), std::move(name));
+    counter.append(checked_whole(static_cast<double>(counts[i]), "count", i, kMaxCount));
+  return counter.sample(std::move(name));
 }
 
 }  // namespace
+
+Sample Counter::sample(std::string name) const {
+  std::vector<Frequency> table;
+  table.reserve(small_.size() + large_.size());
+  for (std::size_t value = 0; value < small_.size(); ++value)
+    table.push_back({static_cast<std::int64_t>(value), small_[value]});
+  for (const auto& [value, count] : large_) table.push_back({value, count});
+  Sample made = Sample::from_frequencies(std::move(table), std::move(name));
+  if (appended_ != size_) return made;
+  Order& order = made.order_.emplace(order_);
+  const auto n = static_cast<double>(size_);
+  const double covariance = (position_sum_ - (n - 1) / 2 * static_cast<double>(made.total() - size_ * order.first)) / n;
+  const double variance = made.variance() * (n - 1) / n;
+  if (variance > 0) order.correlation = covariance / std::sqrt(variance * (n * n - 1) / 12);
+  return made;
+}
 
 Sample Sample::from_counts(std::span<const double> counts, std::string name) {
   return count_each(counts, std::move(name));
@@ -37,7 +53,7 @@ Sample Sample::from_counts(const std::vector<std::int64_t>& counts, std::string 
 
 Sample Sample::from_frequencies(std::span<const double> values, std::span<const double> frequencies, std::string name) {
   if (values.size() != frequencies.size())
-    refuse("there are {} values and {} frequencies, but each value needs one frequency", values.size(),
+    refuse("the values number {} and the frequencies {}, but each value needs one frequency", values.size(),
            frequencies.size());
   std::vector<Frequency> table;
   for (std::size_t i = 0; i < values.size(); ++i)

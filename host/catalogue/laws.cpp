@@ -61,6 +61,25 @@ void check_together(const Law& law) {
   }
 }
 
+/// The names of R, SciPy and the textbooks.
+std::string hint_for_law(std::string_view word, const std::vector<std::string>& names) {
+  const std::string known = short_form_hint(
+      word, {{"nb nb2 nbinom nbinomial negbin negbinom negbinomial rnbinom dnbinom pascal polya", "negative_binomial"},
+             {"geom geometric rgeom", "negative_binomial(1,p)"},
+             {"p po pois rpois dpois", "poisson"},
+             {"b bin binom rbinom dbinom", "binomial"},
+             {"bernoulli", "binomial(1,p)"},
+             {"u du unif uniform randint", "discrete_uniform"},
+             {"zi zip zipois zeroinfl zeroinflatedpoisson", "zero_inflated(p,poisson(mean))"},
+             {"zinb", "zero_inflated(p,negative_binomial(size,p))"},
+             {"gp genpois genpoisson", "generalized_poisson"},
+             {"pig", "poisson_inverse_gaussian"},
+             {"bb betabinom", "beta_binomial"},
+             {"logser logseries", "logarithmic"},
+             {"dw weibull", "discrete_weibull"}});
+  return known.empty() ? suggestion(word, names) : known;
+}
+
 Law parse_nested(std::string_view spec, int depth) {
   if (depth > kDeepestNesting) refuse("the law is nested more than {} deep, which is the limit", kDeepestNesting);
   const Call call = parse_call(spec, "the law");
@@ -69,7 +88,7 @@ Law parse_nested(std::string_view spec, int depth) {
     std::vector<std::string> names;
     for (const LawInfo& known : law_catalogue()) names.emplace_back(known.name);
     refuse("there is no law {}.{} `poissonity list laws` names them all.", quoted_text(call.name),
-           suggestion(call.name, names));
+           hint_for_law(call.name, names));
   }
   if (info->id == LawId::poisson_rates && depth > 0)
     refuse("poisson_rates does not nest, since its observations are not alike; use it alone");

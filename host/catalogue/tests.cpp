@@ -23,14 +23,23 @@ std::vector<std::string> built_in_names() {
   return names;
 }
 
-std::string letters_of(std::string_view words) {
-  std::string letters = lowercase(words);
-  std::erase_if(letters, [](char letter) { return letter < 'a' || letter > 'z'; });
-  return letters;
-}
-
-/// People also know a test by the words that open its description, as with kolmogorov or chisq.
+/// People also know a test by the words that open its description, as with kolmogorov.
 std::string hint_for(std::string_view word, const std::vector<std::string>& names) {
+  const std::string known =
+      short_form_hint(word, {{"ad andersondarling", "anderson_darling"},
+                             {"chisq chi2 chisquare chisquared chisqtest x2 gof goodfit", "pearson"},
+                             {"kstest kolmogorovsmirnov", "ks"},
+                             {"cramer cramervonmises w2", "cvm"},
+                             {"g g2 gtest lr lrt likelihood", "likelihood_ratio"},
+                             {"vmr index variance vt fisher fano overdispersion disp id", "dispersion"},
+                             {"zero zeros zi zip zeroinflation vandenbroek score", "zero_score"},
+                             {"energy mtest poissonmtest", "energy_m"},
+                             {"etest poissonetest", "energy_e"},
+                             {"cr cressieread", "power_divergence"},
+                             {"bh pgf", "baringhaus_henze"},
+                             {"neyman", "smooth"},
+                             {"default", "recommended"}});
+  if (!known.empty()) return known;
   const std::string wanted = letters_of(word);
   for (const TestInfo& info : test_catalogue()) {
     if (wanted.size() > 3 && letters_of(info.summary).starts_with(wanted))
@@ -87,6 +96,7 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, std:
     specs.push_back({.label = own->name, .tail = own->tail, .custom = own});
   } else if (const auto* info = find_named<TestInfo>(test_catalogue(), call.name)) {
     specs.push_back(built_in_spec(*info, call));
+    if (call.arguments.empty()) specs.back().typed = info->name;
   } else if (list == nullptr && call.name != "combined") {
     std::vector<std::string> names = built_in_names();
     for (const Statistic& statistic : custom) names.push_back(statistic.name);
@@ -96,6 +106,8 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, std:
     refuse("{} takes no arguments, but was written {}", call.name, quoted_text(body));
   } else if (list != nullptr) {
     for (const std::string_view member : split_list(list->tests, "the battery")) append_tests(member, {}, specs);
+    const bool is_alias = find_named<NamedList>(test_aliases(), call.name) != nullptr;
+    for (std::size_t i = first; i < specs.size(); ++i) specs[i].typed = is_alias ? list->name : "";
   } else {
     if (colon != std::string_view::npos) refuse("combined takes no tail, but was written {}", quoted_text(item));
     specs.push_back({.label = "combined", .tail = Tail::lower, .combined = true});

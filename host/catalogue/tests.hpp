@@ -42,7 +42,10 @@ struct TestSpec {
   LimitLaw limit = LimitLaw::none;
   const Statistic* custom = nullptr;
   bool combined = false;
+  std::string typed{};  ///< empty for a battery's member
 
+  /// What tables, plots and messages call it.
+  [[nodiscard]] const std::string& name() const { return typed.empty() ? label : typed; }
   /// The same for every spelling of the same test.
   [[nodiscard]] std::string canonical() const;
 };

@@ -53,6 +53,7 @@ int run(const std::vector<std::string>& words, std::shared_ptr<RemoteWorkers> re
     const Invocation invocation = parse_command_line(words);
     if (invocation.command == nullptr) return 0;
     Session session(invocation.arguments, std::move(remote));
+    for (const std::string& warning : invocation.warnings) session.warn_in_results(warning);
     return invocation.command->run(invocation.arguments, session);
   } catch (const InputError& error) {
     return fail(error.what(), 2);

@@ -15,6 +15,7 @@ struct Flag {
   std::string value;  ///< what the help calls its value; empty for a switch
   std::string help;
   std::string choices{};  ///< separated by spaces
+  bool repeats = false;   ///< each time that it is given counts
 };
 
 /// What the user typed, by flag name. A command's positional argument is under "".
@@ -65,6 +66,7 @@ Flag power_method_flag();
 struct Invocation {
   const Command* command = nullptr;  ///< null if help or the version was asked for, and printed
   Arguments arguments{};
+  std::vector<std::string> warnings{};
 };
 /// Throws InputError.
 Invocation parse_command_line(std::vector<std::string> words);

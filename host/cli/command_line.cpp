@@ -80,7 +80,15 @@ Invocation parse_command_line(std::vector<std::string> words) {
   }
   const CLI::App& sub = *app.get_subcommands().front();
   const Command& command = *std::ranges::find(commands(), sub.get_name(), &Command::name);
-  return {&command, arguments_of(sub, command)};
+  Invocation invocation{&command, arguments_of(sub, command)};
+  for (const Flag& flag : command.flags) {
+    const std::vector<std::string> given = invocation.arguments.all(flag.name);
+    if (flag.repeats || flag.value.empty() || given.size() < 2) continue;
+    invocation.warnings.push_back(text("--{} is given {} times, but takes one value, so only the last, {}, is used{}",
+                                       flag.name, given.size(), quoted_text(given.back()),
+                                       flag.value == "LIST" ? ". For several, join them with commas" : ""));
+  }
+  return invocation;
 }
 
 }  // namespace poissonity::cli

@@ -36,7 +36,7 @@ Command sample_size_command() {
       "Find the smallest n that reaches a target power",
       "poissonity sample-size --alternative 'zero_inflated(0.1,poisson(3))' --power 0.8 --tests dispersion,zero_score",
       std::nullopt,
-      with_common_flags({{"alternative", "LAW", "A law to draw from; may be repeated"},
+      with_common_flags({{"alternative", "LAW", "A law to draw from; may be repeated", "", true},
                          {"power", "P", "The target, such as 0.8"},
                          {"max-n", "N", "The largest n to try (1000000)"},
                          tests_flag(),

@@ -109,6 +109,11 @@ void Session::warn(const std::string& message) {
   std::cerr << "poissonity: warning: " + message + "\n";
 }
 
+void Session::warn_in_results(const std::string& message) {
+  warn(message);
+  own_warnings_.push_back(message);
+}
+
 void Session::show(const Progress& progress) {
   // A short run says nothing, and a log gets ever fewer lines.
   const double quiet_start = on_terminal_ ? 0.3 : 1;

@@ -28,6 +28,8 @@ class Session {
   /// From now on a signal cancels the run in good order. Until then it ends the process at once.
   static void defer_signals();
   void warn(const std::string& message);
+  /// It also joins the warnings of the result that is delivered.
+  void warn_in_results(const std::string& message);
   void show(const Progress& progress);
 
   /// Results may come in parts; --output appears once they are finished.
@@ -36,7 +38,8 @@ class Session {
 
   /// The plot comes last, so that its failure cannot lose the results.
   template <class Result>
-  int deliver(const Result& result) {
+  int deliver(Result result) {
+    result.run.warnings.insert(result.run.warnings.begin(), own_warnings_.begin(), own_warnings_.end());
     write(report(result, format_));
     finish();
     if constexpr (requires { plot_svg(result); }) {
@@ -55,6 +58,7 @@ class Session {
   std::string output_;
   std::string plot_;
   std::optional<AtomicFile> file_;
+  std::vector<std::string> own_warnings_;
   bool on_terminal_;
   bool progress_shown_ = false;
   double next_progress_ = 0;

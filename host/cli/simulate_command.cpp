@@ -60,7 +60,7 @@ Command simulate_command() {
           "Draw samples, and give their statistics or their histograms",
           "poissonity simulate --alternative 'poisson(2)' --n 50 --samples 10 --tests ks,dispersion",
           std::nullopt,
-          with_common_flags({{"alternative", "LAW", "The law to draw from"},
+          with_common_flags({{"alternative", "LAW", "The law to draw from", "", true},
                              {"n", "N", "The size of each sample"},
                              {"samples", "M", "How many samples (50000)"},
                              {"histograms", "", "Give each sample's frequencies instead of its statistics"},

@@ -31,7 +31,7 @@ void check_lambda(double lambda) {
 void require_poisson_null(const TestSpec& test, std::string_view user) {
   if (test.null == kernels::Family::poisson) return;
   refuse("{} has a {} null, but {} simulates only Poisson nulls. Use the method bootstrap, or leave the test out.",
-         test.label, null_name(test.null), user);
+         test.name(), null_name(test.null), user);
 }
 
 std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests) {

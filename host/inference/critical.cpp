@@ -47,7 +47,8 @@ CriticalResult critical(const CriticalOptions& options) {
                                  .test = test.label,
                                  .tail = test.tail,
                                  .alpha = alpha,
-                                 .replicates = options.replicates});
+                                 .replicates = options.replicates,
+                                 .name = test.name()});
       }
     }
   }

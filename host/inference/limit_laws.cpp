@@ -73,7 +73,7 @@ void require_limit_law(const TestSpec& test) {
     refuse(
         "{} has no usable limit law, so the method asymptotic cannot calibrate it. Use the method bootstrap, or "
         "choose tests that have one, such as dispersion, deviance and pearson.",
-        test.label);
+        test.name());
 }
 
 bool has_freedom(const TestSpec& test, double n, double classes) { return freedom_of(test, n, classes) >= 1; }
@@ -102,7 +102,7 @@ std::string asymptotic_warning(const TestSpec& test, double n, double mean) {
   const std::string reason = mean > 0 ? weakness(test, n, mean) : "";
   return reason.empty()
              ? ""
-             : text("the asymptotic law of {} is poor here: {}. The method bootstrap is safer.", test.label, reason);
+             : text("the asymptotic law of {} is poor here: {}. The method bootstrap is safer.", test.name(), reason);
 }
 
 void require_approximation(const TestSpec& test) {
@@ -111,7 +111,7 @@ void require_approximation(const TestSpec& test) {
     refuse(
         "{} has no approximate power; the method approximate takes only anscombe, anscombe_corrected, dispersion and "
         "deviance",
-        test.label);
+        test.name());
   }
 }
 

@@ -6,7 +6,9 @@
 
 #include "host/inference/checks.hpp"
 #include "host/inference/limit_laws.hpp"
+#include "host/inference/outliers.hpp"
 #include "host/inference/ranked_null.hpp"
+#include "host/inference/verdict.hpp"
 #include "host/scheduler/scheduler.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/test.hpp"
@@ -222,6 +224,38 @@ void adjust(std::vector<SampleResult>& samples, std::size_t test) {
         std::min(running, count / static_cast<double>(i) * rows[i - 1].first);
 }
 
+void calibrate(Scheduler& scheduler, const std::vector<Sample>& samples, const NullGroup& group,
+               const TestOptions& options, bool combined, TestResult& result) {
+  if (options.method != Method::asymptotic)
+    return calibrate_by_simulation(scheduler, samples, group, options, combined, result);
+  if (options.replicates != TestOptions().replicates)
+    scheduler.warn(text("replicates = {} is ignored under the method asymptotic", options.replicates));
+  calibrate_asymptotically(scheduler, samples, group, result);
+}
+
+/// Tests the samples that have outliers again without them. Among very many, only the first get that second run.
+void test_without_outliers(Scheduler& scheduler, const NullGroup& group, const TestOptions& options, bool combined,
+                           TestResult& result) {
+  constexpr std::size_t kMostRetested = 20;
+  std::vector<Sample> rests;
+  std::vector<SampleResult*> owners;
+  TestResult again;
+  for (SampleResult& sample : result.samples) {
+    std::optional<Outliers> outliers = rests.size() < kMostRetested ? find_outliers(sample.sample) : std::nullopt;
+    if (!outliers || outliers->rest.total() == 0) continue;
+    again.samples.push_back({outliers->rest, sample.rows});
+    for (TestRow& row : again.samples.back().rows) row.p_value.reset();
+    rests.push_back(std::move(outliers->rest));
+    owners.push_back(&sample);
+  }
+  if (rests.empty()) return;
+  calibrate(scheduler, rests, group, options, combined, again);
+  for (std::size_t s = 0; s < owners.size(); ++s) {
+    for (std::size_t t = 0; t < owners[s]->rows.size(); ++t)
+      owners[s]->rows[t].p_without_outliers = again.samples[s].rows[t].p_value;
+  }
+}
+
 void check(const TestOptions& options, const std::vector<TestSpec>& tests) {
   const Method method = options.method;
   if (method != Method::bootstrap && method != Method::conditional && method != Method::asymptotic) {
@@ -253,22 +287,20 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
   std::vector<TestRow> rows;
   rows.reserve(tests.size() + 1);
   for (const TestSpec& test : tests)
-    rows.push_back({.test = test.label, .tail = test.tail, .null = std::string(null_name(test.null))});
+    rows.push_back(
+        {.test = test.label, .tail = test.tail, .null = std::string(null_name(test.null)), .name = test.name()});
   if (combined) rows.push_back({.test = "combined", .tail = Tail::lower, .null = rows.front().null});
+  for (TestRow& row : rows) row.is_conditional = options.method == Method::conditional;
   TestResult result{.method = options.method, .alpha = options.alpha, .seed = options.seed, .grouped = true};
   for (const Sample& sample : samples) result.samples.push_back({sample, rows});
 
   Scheduler scheduler(options.execution);
   for (const NullGroup& group : groups) {
-    if (options.method == Method::asymptotic) {
-      if (options.replicates != TestOptions().replicates)
-        scheduler.warn(text("replicates = {} is ignored under the method asymptotic", options.replicates));
-      calibrate_asymptotically(scheduler, samples, group, result);
-    } else {
-      calibrate_by_simulation(scheduler, samples, group, options, combined, result);
-    }
+    calibrate(scheduler, samples, group, options, combined, result);
+    if (group.null == Family::poisson) test_without_outliers(scheduler, group, options, combined, result);
   }
   for (std::size_t t = 0; t < rows.size(); ++t) adjust(result.samples, t);
+  if (const std::string warning = holm_warning(result); !warning.empty()) scheduler.warn(warning);
   result.run = scheduler.finish();
   return result;
 }
@@ -276,6 +308,15 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
 TestResult test(const Sample& sample, const TestOptions& options) {
   TestResult result = test(std::vector{sample}, options);
   result.grouped = false;
+  return result;
+}
+
+TestResult test_dataset(const Dataset& data, const std::string& name, const TestOptions& options) {
+  TestResult result = test(data.samples, options);
+  result.grouped = data.grouped || data.samples.size() > 1;
+  if (!data.layout.empty()) result.source = text("{} as {}", name, data.layout);
+  result.doubts = data.doubts;
+  result.run.warnings.insert(result.run.warnings.begin(), data.warnings.begin(), data.warnings.end());
   return result;
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "host/backends/draw.hpp"
+#include "host/inference/outliers.hpp"
 #include "host/support/distributions.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/test.hpp"
@@ -61,13 +62,46 @@ void simulate_envelope(const Sample& sample, const RootogramOptions& options, st
   }
 }
 
+/// Adds the outliers' bars to those of the other counts. The law expects nothing that far out.
+void add_outliers(const std::vector<std::int64_t>& outliers, const Sample& rest, std::vector<RootogramBar>& bars) {
+  for (const std::int64_t value : outliers) {
+    const bool is_high = value > rest.frequencies().back().value;
+    auto at = std::ranges::find_if(bars, [&](const RootogramBar& bar) { return bar.is_outlier && bar.first == value; });
+    if (at == bars.end()) {
+      // An outlier may lie within the span of an end bar, which then gives way.
+      const auto spans_it = [&](const RootogramBar& bar) {
+        return !bar.is_outlier && (is_high ? bar.first >= value : bar.last <= value && !bar.open_above);
+      };
+      std::erase_if(bars, spans_it);
+      for (RootogramBar& bar : bars) {
+        if (is_high && (bar.open_above || bar.last >= value)) bar.last = value - 1;
+        if (!is_high && !bar.is_outlier) bar.first = std::max(bar.first, value + 1);
+        bar.open_above = bar.open_above && !is_high;
+      }
+      at = bars.insert(std::ranges::upper_bound(bars, value, {}, &RootogramBar::first),
+                       {.first = value, .last = value, .is_outlier = true});
+    }
+    ++at->observed;
+  }
+}
+
 }  // namespace
+
+std::string label_of(const RootogramBar& bar) {
+  if (bar.open_above) return text("{}+", bar.first);
+  return bar.first == bar.last ? text("{}", bar.first) : text("{}-{}", bar.first, bar.last);
+}
 
 std::vector<RootogramBar> rootogram(const Sample& sample, const RootogramOptions& options) {
   if (options.most_bars < 2 || options.most_bars > 1000)
     refuse("most_bars is {}, but must be from 2 to 1000", options.most_bars);
   if (options.replicates < 0 || options.replicates > 100'000)
     refuse("replicates is {}, but a rootogram takes from 0 to 100,000", options.replicates);
+  if (const std::optional<Outliers> outliers = options.outliers_apart ? find_outliers(sample) : std::nullopt) {
+    std::vector<RootogramBar> bars = rootogram(outliers->rest, {options.most_bars, options.replicates, options.seed});
+    add_outliers(outliers->values, outliers->rest, bars);
+    return bars;
+  }
   std::vector<RootogramBar> bars = empty_bars(sample, options.most_bars);
   for (const auto& [value, count] : sample.frequencies()) bars[bar_of(bars, value).value_or(0)].observed += count;
   for (RootogramBar& bar : bars) {

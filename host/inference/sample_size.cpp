@@ -53,7 +53,7 @@ class PowerCurve {
 };
 
 std::string spelled(const TestSpec& test) {
-  return test.combined ? test.label : text("{}:{}", test.label, name_of(test.tail));
+  return test.combined ? test.label : text("{}:{}", test.name(), name_of(test.tail));
 }
 
 /// `limit` is the largest n to try.
@@ -61,6 +61,7 @@ SampleSizeRow search(Scheduler& scheduler, const SampleSizeOptions& options, Blo
                      const std::vector<TestSpec>& tests, const TestSpec& test, std::int64_t limit) {
   SampleSizeRow row{block.alternatives[0].law, test.label, test.tail, block.alpha[0], options.power};
   row.max_n = limit;
+  row.name = test.name();
   std::vector<std::string> members;
   for (const TestSpec& other : tests) {
     if (test.combined ? !other.combined : &other == &test) members.push_back(spelled(other));

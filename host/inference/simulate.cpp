@@ -75,7 +75,10 @@ SimulateResult Simulation::part(std::int64_t skip, std::int64_t samples) {
     draw_histograms(result);
     return result;
   }
-  for (const TestSpec& test : tests_) result.tests.push_back(test.label);
+  for (const TestSpec& test : tests_) {
+    result.tests.push_back(test.label);
+    result.names.push_back(test.name());
+  }
   for (std::size_t g = 0; g < groups_.size(); ++g)
     evaluate_group(groups_[g], draws_[g], static_cast<std::uint64_t>(skip), result);
   return result;

@@ -151,7 +151,8 @@ void warn_of_weak_calibration(Scheduler& scheduler, const Cell& cell) {
   const std::uint64_t replicates = calibration.method == Method::warp ? cell.count : calibration.replicates;
   for (const Target& target : *calibration.targets) {
     if (replicates == 0 || critical_rank(target.level, replicates) > 0) continue;
-    scheduler.warn(text("{} replicates are too few for a test ever to reject at alpha = {}; use more", replicates,
+    scheduler.warn(text("{} {} too few for a test ever to reject at alpha = {}; use more",
+                        counted(static_cast<std::int64_t>(replicates), "replicate"), replicates == 1 ? "is" : "are",
                         calibration.alphas[target.alpha]));
   }
 }
@@ -216,6 +217,7 @@ std::vector<PowerRow> run_study(Scheduler& scheduler, const Study& study, const 
       for (std::size_t a = 0; a < alphas.size(); ++a) {
         PowerRow& row = rows.emplace_back(shared);
         row.test = tests[t].label;
+        row.name = tests[t].name();
         row.tail = tests[t].tail;
         row.alpha = alphas[a];
         fill_row(rest.first(designs[b].calibrations.size()), tests[t], t, a, row);

@@ -51,7 +51,8 @@ std::string to_csv(const Table& table) {
 }
 
 // A line for each fact and each row, which keeps long results readable and their memory flat.
-std::string to_json(const Facts& facts, const RunInfo* run, const std::vector<std::pair<std::string, Table>>& tables) {
+std::string to_json(const Facts& facts, const RunInfo* run, const std::vector<std::pair<std::string, Table>>& tables,
+                    const std::vector<std::string>* doubts) {
   std::string json;
   const auto start = [&](const std::string& key) -> std::string& {
     return json.append(json.empty() ? "{\n  " : ",\n  ").append(dumped(key)).append(": ");
@@ -68,6 +69,7 @@ std::string to_json(const Facts& facts, const RunInfo* run, const std::vector<st
     start("capped_draws") += dumped(run->capped_draws);
     start("warnings") += dumped(run->warnings);
   }
+  if (doubts != nullptr) start("doubts") += dumped(*doubts);
   for (const auto& [key, table] : tables) {
     start(key) += "[";
     for (std::size_t row = 0; row < table.rows.size(); ++row) {

@@ -13,6 +13,7 @@ using Facts = std::vector<std::pair<std::string, Field>>;
 
 /// One object: the facts, the warnings if there is a run, and each table as a list of objects.
 /// An undefined value is null, and an infinite one "inf" or "-inf".
-std::string to_json(const Facts& facts, const RunInfo* run, const std::vector<std::pair<std::string, Table>>& tables);
+std::string to_json(const Facts& facts, const RunInfo* run, const std::vector<std::pair<std::string, Table>>& tables,
+                    const std::vector<std::string>* doubts = nullptr);
 
 }  // namespace poissonity

@@ -12,8 +12,6 @@ namespace poissonity {
 namespace {
 
 using Columns = std::vector<std::size_t>;
-constexpr std::size_t kTextWidth = 100;
-constexpr std::size_t kWidestTextGrid = 130;
 /// What fits an A4 or letter page at \scriptsize, in characters and in rows.
 constexpr std::size_t kWidestLatexGrid = 88;
 constexpr std::size_t kLongestLatexGrid = 48;
@@ -80,69 +78,12 @@ std::string latex_text(std::string_view words) {
   return escaped;
 }
 
-std::string wrapped(std::string_view words) {
-  std::string lines;
-  std::size_t column = 0;
-  for (std::size_t start = 0; start < words.size();) {
-    const std::string_view word = words.substr(start, words.find(' ', start) - start);
-    if (column > 0 && column + display_width(word) >= kTextWidth) column = 0;
-    lines.append(start == 0 ? "" : (column == 0 ? "\n" : " ")).append(word);
-    column += display_width(word) + 1;
-    start += word.size() + 1;
-  }
-  return lines + "\n";
-}
-
-Columns widths_of(const Grid& grid) {
-  Columns widths;
-  for (const std::string& name : grid.header) widths.push_back(display_width(name));
-  for (const auto& row : grid.rows) {
-    for (std::size_t i = 0; i < row.size(); ++i)
-      widths[i] = std::max(widths[i], display_width(row[i].words) + (row[i].bold ? 1 : 0));
-  }
-  return widths;
-}
-
-std::vector<Columns> panels_of(const Grid& grid, const Columns& widths, std::size_t page) {
-  Columns repeated(grid.repeated_columns);
-  std::iota(repeated.begin(), repeated.end(), 0);
-  std::vector<Columns> panels{repeated};
-  for (std::size_t column = repeated.size(); column < widths.size(); ++column) {
-    std::size_t used = widths[column];
-    for (const std::size_t held : panels.back()) used += widths[held] + 2;
-    if (!repeated.empty() && panels.back().size() > repeated.size() && used > page) panels.push_back(repeated);
-    panels.back().push_back(column);
-  }
-  return panels;
-}
-
 /// `cell(column)` for each column of a panel, joined.
 template <class Cell>
 std::string line_of(const Columns& columns, std::string_view separator, Cell cell) {
   std::vector<std::string> cells;
   for (const std::size_t column : columns) cells.push_back(cell(column));
   return join(cells, separator);
-}
-
-std::string text_panel(const Grid& grid, const Columns& widths, const Columns& columns) {
-  const auto padded = [&](const std::string& words, std::size_t column) {
-    const std::string gap(widths[column] - display_width(words), ' ');
-    return grid.numeric[column] ? gap + printable(words) : printable(words) + gap;
-  };
-  const auto ended = [](std::string line) { return line.erase(line.find_last_not_of(' ') + 1) + "\n"; };
-  const std::string rule = ended(line_of(columns, "  ", [&](std::size_t column) {
-    // A last column may be far wider than any terminal, where its rule would wrap over many lines.
-    return std::string(column == columns.back() ? std::min(widths[column], kTextWidth) : widths[column], '-');
-  }));
-  std::string lines =
-      ended(line_of(columns, "  ", [&](std::size_t column) { return padded(grid.header[column], column); })) + rule;
-  for (std::size_t row = 0; row < grid.rows.size(); ++row) {
-    if (row + grid.footer_rows == grid.rows.size()) lines += rule;
-    lines += ended(line_of(columns, "  ", [&](std::size_t column) {
-      return padded((grid.rows[row][column].bold ? "*" : "") + grid.rows[row][column].words, column);
-    }));
-  }
-  return lines;
 }
 
 std::string markdown_panel(const Grid& grid, const Columns& columns) {
@@ -185,7 +126,31 @@ std::string latex_panel(const Grid& grid, const Columns& columns) {
 
 }  // namespace
 
+Columns widths_of(const Grid& grid) {
+  Columns widths;
+  for (const std::string& name : grid.header) widths.push_back(display_width(name));
+  for (const auto& row : grid.rows) {
+    for (std::size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], display_width(row[i].words) + (row[i].bold ? 1 : 0));
+  }
+  return widths;
+}
+
+std::vector<Columns> panels_of(const Grid& grid, const Columns& widths, std::size_t page) {
+  Columns repeated(grid.repeated_columns);
+  std::iota(repeated.begin(), repeated.end(), 0);
+  std::vector<Columns> panels{repeated};
+  for (std::size_t column = repeated.size(); column < widths.size(); ++column) {
+    std::size_t used = widths[column];
+    for (const std::size_t held : panels.back()) used += widths[held] + 2;
+    if (!repeated.empty() && panels.back().size() > repeated.size() && used > page) panels.push_back(repeated);
+    panels.back().push_back(column);
+  }
+  return panels;
+}
+
 std::size_t display_width(std::string_view words) {
+  if (std::ranges::all_of(words, [](unsigned char letter) { return letter < 0x80; })) return words.size();
   std::size_t width = 0;
   for_each_character(words, [&](char32_t code, std::string_view) {
     const bool is_double = (code >= 0x2E80 && code <= 0xD7A3) || (code >= 0xFF01 && code <= 0xFF60) || code >= 0x1F300;
@@ -221,27 +186,30 @@ void Document::heading(std::string_view words) {
   if (format_ == Format::markdown) text_ += "### " + markdown_text(words) + "\n";
   if (format_ == Format::latex) text_ += "\\subsection*{" + latex_text(words) + "}\n";
   if (format_ == Format::table)
-    text_ += printable(words) + "\n" + std::string(std::min(display_width(words), kTextWidth), '=') + "\n";
+    text_ += join(wrapped(printable(words), kTextWidth), "\n") + "\n" +
+             std::string(std::min(display_width(words), kTextWidth), '=') + "\n";
 }
 
 void Document::paragraph(std::string_view words) {
   start_part();
   text_ += format_ == Format::table
-               ? wrapped(printable(words))
+               ? join(wrapped(printable(words), kTextWidth), "\n") + "\n"
                : (format_ == Format::markdown ? markdown_text(words) : "\\noindent " + latex_text(words)) + "\n";
 }
 
 void Document::grid(const Grid& grid) {
-  const Columns widths = widths_of(grid);
-  const std::size_t page =
-      format_ == Format::table
-          ? kWidestTextGrid
-          : (format_ == Format::latex ? kWidestLatexGrid : std::numeric_limits<std::size_t>::max());
-  for (const Columns& columns : panels_of(grid, widths, page)) {
+  std::vector<std::string> panels;
+  if (format_ == Format::table) {
+    panels = text_panels(grid);
+  } else {
+    const bool is_latex = format_ == Format::latex;
+    for (const Columns& columns :
+         panels_of(grid, widths_of(grid), is_latex ? kWidestLatexGrid : std::numeric_limits<std::size_t>::max()))
+      panels.push_back(is_latex ? latex_panel(grid, columns) : markdown_panel(grid, columns));
+  }
+  for (const std::string& panel : panels) {
     start_part();
-    text_ += format_ == Format::table
-                 ? text_panel(grid, widths, columns)
-                 : (format_ == Format::markdown ? markdown_panel(grid, columns) : latex_panel(grid, columns));
+    text_ += panel;
   }
 }
 

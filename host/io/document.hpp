@@ -6,6 +6,9 @@
 
 namespace poissonity {
 
+/// Plain text fits a terminal of this many columns.
+constexpr std::size_t kTextWidth = 80;
+
 struct Grid {
   struct Cell {
     std::string words{};
@@ -39,6 +42,15 @@ class Document {
   Format format_;
   std::string text_;
 };
+
+/// What each column needs.
+std::vector<std::size_t> widths_of(const Grid& grid);
+/// The columns of each panel, for a page of this width.
+std::vector<std::vector<std::size_t>> panels_of(const Grid& grid, const std::vector<std::size_t>& widths,
+                                                std::size_t page);
+std::vector<std::string> text_panels(const Grid& grid);
+/// Lines that end after one of the `breaks`. A longer word stays whole.
+std::vector<std::string> wrapped(std::string_view words, std::size_t width, std::string_view breaks = " ");
 
 /// In columns of a terminal.
 std::size_t display_width(std::string_view words);

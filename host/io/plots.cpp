@@ -18,18 +18,27 @@ std::vector<Point> box(double left, double right, double low, double high) {
 
 /// Bars hang from the expected counts, so that a misfit shows as a bar that misses the zero line.
 void draw_rootogram(svg::Sheet& sheet, const Sample& sample, std::uint64_t seed) {
-  const std::vector<RootogramBar> bars = rootogram(sample, {.seed = seed});
+  const std::vector<RootogramBar> bars = rootogram(sample, {.seed = seed, .outliers_apart = true});
   const auto foot = [](const RootogramBar& bar, double count) { return std::sqrt(bar.expected) - std::sqrt(count); };
-  svg::Axis x{
-      bars[0].last > bars[0].first ? text("value, in classes of {}", bars[0].last - bars[0].first + 1) : "value", -0.6,
-      static_cast<double>(bars.size()) - 0.4};
+  const RootogramBar& usual = *std::ranges::find(bars, false, &RootogramBar::is_outlier);
+  const auto outliers = std::ranges::count(bars, true, &RootogramBar::is_outlier);
+  const std::int64_t width =
+      bars.size() - static_cast<std::size_t>(outliers) > 2 ? (&usual)[1].last - (&usual)[1].first + 1 : 1;
+  svg::Axis x{(width > 1 ? text("value, in classes of {}", width) : "value") +
+                  (outliers > 0 ? " (outliers apart, and not fitted)" : ""),
+              -0.6, static_cast<double>(bars.size()) - 0.4};
   svg::Axis y{"square root of frequency", -0.5, 0.5};
   const std::size_t every = bars.size() * (std::to_string(bars.back().first).size() + 2) / 44 + 1;
   for (std::size_t i = 0; i < bars.size(); ++i) {
     y.low = std::min({y.low, 1.05 * foot(bars[i], static_cast<double>(bars[i].observed)),
                       1.05 * foot(bars[i], bars[i].envelope_high)});
     y.high = std::max(y.high, 1.05 * std::sqrt(bars[i].expected));
-    if (i % every == 0) x.ticks.emplace_back(i, text("{}{}", bars[i].first, bars[i].open_above ? "+" : ""));
+    const bool crowds_outlier = std::ranges::any_of(bars, [&](const RootogramBar& bar) {
+      return bar.is_outlier && std::abs(&bar - &bars[i]) < static_cast<std::ptrdiff_t>(every);
+    });
+    const bool is_open = bars[i].open_above || (!bars[i].is_outlier && bars[i].last - bars[i].first >= width);
+    if (bars[i].is_outlier || (i % every == 0 && !crowds_outlier))
+      x.ticks.emplace_back(i, text("{}{}", bars[i].first, is_open ? "+" : ""));
   }
   y.ticks = svg::round_ticks(y.low, y.high);
   sheet.start_panel(text("{}{}n = {}, mean = {:.4g}", sample.name(), sample.name().empty() ? "" : ": ",
@@ -40,8 +49,8 @@ void draw_rootogram(svg::Sheet& sheet, const Sample& sample, std::uint64_t seed)
     const auto at = static_cast<double>(expected.size());
     expected.push_back({at, std::sqrt(bar.expected)});
     sheet.area(box(at - 0.5, at + 0.5, foot(bar, bar.envelope_high), foot(bar, bar.envelope_low)), kPalette[4], 0.35);
-    sheet.area(box(at - 0.32, at + 0.32, foot(bar, static_cast<double>(bar.observed)), expected.back().y), kPalette[0],
-               0.75);
+    sheet.area(box(at - 0.32, at + 0.32, foot(bar, static_cast<double>(bar.observed)), expected.back().y),
+               kPalette[bar.is_outlier ? 3 : 0], 0.75);
   }
   sheet.line({{x.low, 0}, {x.high, 0}}, R"(stroke="#000")");
   sheet.line(expected, svg::stroke_of(1));

@@ -60,9 +60,8 @@ std::string method_words(const Block& block, const RunInfo& run) {
   const bool simulated = block.method != Method::approximate;
   const bool replicated =
       block.replicates && simulated && block.method != Method::warp && block.method != Method::asymptotic;
-  return text("Method: {}{}{}{}. {}", name_of(block.method),
-              simulated ? text(", {} samples", grouped(block.samples)) : "",
-              replicated ? text(", {} replicates", grouped(*block.replicates)) : "",
+  return text("Method: {}{}{}{}. {}", name_of(block.method), simulated ? ", " + counted(block.samples, "sample") : "",
+              replicated ? ", " + counted(*block.replicates, "replicate") : "",
               block.method == Method::fixed && block.lambda ? text(", null mean {}", *block.lambda) : "",
               run_words(block.seed, run));
 }
@@ -108,7 +107,7 @@ std::string BlockView::test_name(std::size_t test) const {
   bool shows_tail = info != test_catalogue().end() && info->tail != row.tail;
   for (std::size_t other = 0; other < tests; ++other)
     shows_tail = shows_tail || (at(0, 0, other, 0).test == row.test && at(0, 0, other, 0).tail != row.tail);
-  return shows_tail ? text("{}:{}", row.test, name_of(row.tail)) : row.test;
+  return shows_tail ? text("{}:{}", shown_name(row), name_of(row.tail)) : shown_name(row);
 }
 
 std::string report(const PowerResult& result, Format format) {

@@ -9,7 +9,9 @@ namespace poissonity {
 
 inline std::string run_words(std::uint64_t seed, const RunInfo& run) {
   return text("Seed {}; {} back end ({}); poissonity {}.{}", seed, run.backend, run.device, run.version,
-              run.capped_draws > 0 ? text(" {} simulated counts were capped.", grouped(run.capped_draws)) : "");
+              run.capped_draws > 0 ? text(" {} {} capped.", counted(run.capped_draws, "simulated count"),
+                                          run.capped_draws == 1 ? "was" : "were")
+                                   : "");
 }
 
 inline Facts facts_of(std::string_view command, std::uint64_t seed) {

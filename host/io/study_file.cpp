@@ -12,9 +12,9 @@
 #include <charconv>
 #include <sstream>
 
-#include "host/io/decoder.hpp"
 #include "host/io/lists.hpp"
 #include "host/io/settings.hpp"
+#include "host/reading/decoder.hpp"
 #include "host/support/atomic_file.hpp"
 #include "host/support/text.hpp"
 
@@ -50,7 +50,7 @@ std::string revealed(std::string_view ascii) {
     bytes += is_hidden ? static_cast<char>(byte) : ascii[i];
     i += is_hidden ? 2 : 0;
   }
-  return legacy_readings(bytes)[0];
+  return reading::legacy_readings(bytes)[0];
 }
 
 /// Visits a table's entries, refusing keys that are not `known` and adding the line to every error.
@@ -195,7 +195,7 @@ void apply_setting(Block& block, std::string_view name, std::string_view value) 
 Study parse_study(std::string_view contents, const std::string& name) {
   try {
     std::istringstream bytes{std::string(contents)};
-    Decoder decoder(bytes, "");
+    reading::Decoder decoder("", bytes, "");
     std::string decoded;
     for (std::string block; !(block = decoder.next_block()).empty();) decoded += block;
     check_key_depth(decoded);

@@ -160,8 +160,8 @@ void Scheduler::warn_of(const Processor& processor) {
 RunInfo Scheduler::finish() {
   if (checkpoint_ != nullptr) save();
   if (const std::int64_t capped = processors_.info.capped_draws; capped > 0) {
-    warn(text("{} simulated counts were capped: at 1e15 for the mixed_stable tests, and at 1e7 for the others",
-              grouped(capped)));
+    warn(text("{} {} capped: at 1e15 for the mixed_stable tests, and at 1e7 for the others",
+              counted(capped, "simulated count"), capped == 1 ? "was" : "were"));
   }
   return processors_.info;
 }

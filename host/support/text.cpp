@@ -56,6 +56,21 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
   return result;
 }
 
+std::string join_with(const std::vector<std::string>& parts, std::string_view conjunction) {
+  if (parts.size() < 2) return join(parts, "");
+  return text("{} {} {}", join({parts.begin(), parts.end() - 1}, ", "), conjunction, parts.back());
+}
+
+std::string counted(std::int64_t number, std::string_view noun) {
+  return text("{} {}{}", grouped(number), noun, number == 1 ? "" : "s");
+}
+
+std::string as_sentence(std::string_view message) {
+  std::string sentence(message);
+  if (!sentence.empty() && sentence[0] >= 'a' && sentence[0] <= 'z') sentence[0] = static_cast<char>(sentence[0] - 32);
+  return sentence + (sentence.ends_with('.') || sentence.ends_with('?') ? "" : ".");
+}
+
 std::string grouped(std::int64_t number) {
   std::string digits = std::to_string(number);
   for (auto at = static_cast<int>(digits.size()) - 3; at > (number < 0 ? 1 : 0); at -= 3)
@@ -133,6 +148,21 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ca
     }
   }
   return nearest == nullptr ? "" : " Did you mean '" + *nearest + "'?";
+}
+
+std::string letters_of(std::string_view words) {
+  std::string letters = lowercase(words);
+  std::erase_if(letters, [](char letter) { return (letter < 'a' || letter > 'z') && (letter < '0' || letter > '9'); });
+  return letters;
+}
+
+std::string short_form_hint(std::string_view word,
+                            std::initializer_list<std::pair<std::string_view, std::string_view>> entries) {
+  for (const auto& [forms, name] : entries) {
+    if (text(" {} ", forms).find(text(" {} ", letters_of(word))) != std::string::npos)
+      return text(" Did you mean '{}'?", name);
+  }
+  return "";
 }
 
 std::size_t choose(std::string_view what, std::string_view word, const std::vector<std::string>& names) {

@@ -30,8 +30,14 @@ template <class... Arguments>
 std::string_view trim(std::string_view value);
 std::string lowercase(std::string_view value);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
+/// As in "a, b and c".
+std::string join_with(const std::vector<std::string>& parts, std::string_view conjunction);
 /// With commas between thousands.
 std::string grouped(std::int64_t number);
+/// As in "1 sample" and "2,000 samples".
+std::string counted(std::int64_t number, std::string_view noun);
+/// A warning, which starts in lower case and has no full stop, as a sentence.
+std::string as_sentence(std::string_view message);
 /// Valid UTF-8 with no control characters, fit for a terminal or XML.
 std::string printable(std::string_view value);
 /// In quotes, printable, and cut short if long: a user's text inside a message.
@@ -46,6 +52,12 @@ std::optional<double> parse_number(std::string_view value);
 
 /// " Did you mean 'x'?" for the nearest candidate, if one is near; otherwise nothing.
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
+
+/// Its letters and digits, in lower case.
+std::string letters_of(std::string_view words);
+/// The same hint, for a word among the short forms of a name. Each entry is its forms between spaces, and the name.
+std::string short_form_hint(std::string_view word,
+                            std::initializer_list<std::pair<std::string_view, std::string_view>> entries);
 
 /// The position of `word` among `names`; refuses any other, listing them.
 std::size_t choose(std::string_view what, std::string_view word, const std::vector<std::string>& names);

@@ -31,6 +31,7 @@ struct CriticalRow {
   std::optional<double> upper_se{};
   std::int64_t replicates = 0;
   std::int64_t undefined = 0;
+  std::string name{};  ///< the test as it was typed
 };
 
 struct CriticalResult {

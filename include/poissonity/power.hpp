@@ -73,6 +73,7 @@ struct PowerRow {
   /// Whether the law belongs to the test's null, so that `power` is the test's size. In a row made by hand it may be
   /// left empty, and is then true of `poisson(...)`.
   std::optional<bool> is_size{};
+  std::string name{};  ///< the test as it was typed
 };
 
 struct PowerResult {

@@ -13,22 +13,39 @@ namespace poissonity {
 /// Columns are given by name, or by position from 1. An empty string leaves the choice to the reader,
 /// which refuses a file that is ambiguous.
 struct ReadOptions {
-  std::string column{};     ///< the counts, or a table's values
-  std::string frequency{};  ///< how often each value was seen
-  std::string by{};         ///< splits the rows into samples
-  bool wide = false;        ///< each row is a sample's frequencies, under a header of values
-  bool raw = false;         ///< every number in the file is one observation
-  std::string delimiter{};  ///< "," ";" "|" "tab" or "space"
-  std::string decimal{};    ///< "." or ","; the other then groups thousands
-  std::string encoding{};   ///< a name that iconv knows
+  std::string column{};                   ///< the counts, or a table's values
+  std::string frequency{};                ///< how often each value was seen
+  std::string by{};                       ///< splits the rows into samples
+  bool wide = false;                      ///< each row is a sample's frequencies, under a header of values
+  bool raw = false;                       ///< every number in the file is one observation
+  std::string delimiter{};                ///< "," ";" "|" "tab" or "space"
+  std::string decimal{};                  ///< "." or ","; the other then groups thousands
+  std::string encoding{};                 ///< a name that iconv knows
+  std::vector<std::string> columns{};     ///< as `column`, and after it: each is a sample
+  std::vector<std::string> by_columns{};  ///< as `by`, and after it: each combination is a sample
+  bool rows = false;                      ///< each row is a sample of raw counts
+  bool differences = false;               ///< the numbers are running totals
+  std::string events{};                   ///< each row is an event, counted by this column
+  std::string per{};                      ///< the span in which events are counted, such as "0.5", "1min" or "day"
+  std::string from{};                     ///< the ends of the time observed
+  std::string to{};
+  std::string date_order{};  ///< "dmy", "mdy" or "ymd"
+  std::string sheet{};       ///< of a workbook, by name or position
+  std::string header{};      ///< the header's line number, or "none"
+  std::string missing{};     ///< "skip" or "zero"
+  std::string sum_row{};     ///< a last row that is the sum of the others: "skip" or "keep"
 };
 
 struct Dataset {
   std::vector<Sample> samples{};
   /// How the file was understood, in words.
   std::string layout{};
-  /// What was left out, or assumed.
+  /// What was left out, or assumed, and what else the file may be.
   std::vector<std::string> warnings{};
+  /// What to know before trusting a verdict: those warnings that name another reading, and lesser remarks.
+  std::vector<std::string> doubts{};
+  /// Whether the options ask for several samples, even if the file holds only one.
+  bool grouped = false;
 };
 
 /// Both stream their input, and throw InputError naming the line and the value at fault.

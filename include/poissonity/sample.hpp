@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -17,6 +18,15 @@ struct Frequency {
   std::int64_t value = 0;
   std::int64_t count = 0;
   friend bool operator==(const Frequency&, const Frequency&) = default;
+};
+
+/// What is kept of the order in which counts came. The tests ignore it; the verdict notes a trend.
+struct Order {
+  std::int64_t rises = 0;  ///< counts above the one before
+  std::int64_t falls = 0;
+  double correlation = 0;  ///< of the counts with their positions
+  std::int64_t first = 0;
+  std::int64_t last = 0;
 };
 
 class Sample {
@@ -38,14 +48,18 @@ class Sample {
   [[nodiscard]] double mean() const;
   /// With divisor n - 1; 0 for a single observation.
   [[nodiscard]] double variance() const;
+  /// Empty for a sample that was given as frequencies.
+  [[nodiscard]] const std::optional<Order>& order() const { return order_; }
 
  private:
+  friend class Counter;
   Sample() = default;
 
   std::string name_;
   std::vector<Frequency> frequencies_;
   std::int64_t size_ = 0;
   std::int64_t total_ = 0;
+  std::optional<Order> order_;
 };
 
 }  // namespace poissonity

@@ -37,6 +37,7 @@ struct SampleSizeRow {
   std::optional<std::int64_t> n_high{};
   /// The options' max_n, or less if the law's tail would pass the limit on counts in larger samples.
   std::int64_t max_n = 0;
+  std::string name{};  ///< the test as it was typed
 };
 
 struct SampleSizeResult {

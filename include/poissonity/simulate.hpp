@@ -35,6 +35,7 @@ struct SimulateResult {
   std::vector<SimulatedSample> samples{};
   std::uint64_t seed = 1;
   RunInfo run{};
+  std::vector<std::string> names{};  ///< the tests as they were typed
 };
 
 SimulateResult simulate(const SimulateOptions& options);

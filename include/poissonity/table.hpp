@@ -30,4 +30,10 @@ Table to_table(const VerifyResult& result);
 /// The catalogue: "tests", "batteries", "laws" or "backends". Throws InputError for another topic.
 Table list(std::string_view topic);
 
+/// What tables and plots call a row's test: the name that was typed. CSV and JSON give `test`, which spells it out.
+template <class Row>
+const std::string& shown_name(const Row& row) {
+  return row.name.empty() ? row.test : row.name;
+}
+
 }  // namespace poissonity

@@ -4,15 +4,16 @@ project(fuzz LANGUAGES CXX)
 get_filename_component(root ${PROJECT_SOURCE_DIR}/../.. ABSOLUTE)
 include(${root}/cmake/Grouping.cmake)
 
-set(reading decoder delimiter fields layout lists numbers read wide_layout)
-list(TRANSFORM reading REPLACE ".+" "${root}/host/io/\\0.cpp")
-set(rest api/sample catalogue/laws catalogue/pmf catalogue/spec catalogue/test_catalogue catalogue/tests api/names scheduler/checkpoint
+file(GLOB reading ${root}/host/reading/*.cpp)
+list(FILTER reading EXCLUDE REGEX no_zip_archive)
+set(rest api/sample catalogue/laws catalogue/pmf catalogue/spec catalogue/test_catalogue catalogue/tests api/names io/lists scheduler/checkpoint
          support/atomic_file support/distributions)
 list(TRANSFORM rest REPLACE ".+" "${root}/host/\\0.cpp")
 
 add_executable(fuzzer ${root}/host/io/study_file.cpp ${root}/host/support/text.cpp)
 poissonity_source_group(fuzzer reading ${reading})
 poissonity_source_group(fuzzer rest ${rest} targets.cpp)
+target_link_libraries(fuzzer PRIVATE minizip expat)
 target_compile_features(fuzzer PRIVATE cxx_std_20)
 target_include_directories(fuzzer PRIVATE ${root} ${root}/include)
 target_compile_definitions(fuzzer PRIVATE POISSONITY_VERSION="fuzz" _GLIBCXX_ASSERTIONS)

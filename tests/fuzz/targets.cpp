@@ -1,6 +1,7 @@
 // libFuzzer targets for the parsers. FUZZ_TARGET chooses one. Any input may be refused with an InputError;
 // anything else that escapes is a finding.
 #include <boost/crc.hpp>
+#include <cmath>
 #include <cstdlib>
 #include <map>
 #include <sstream>
@@ -18,8 +19,17 @@ void require(bool condition) {
   if (!condition) std::abort();
 }
 
+void check_reading(const std::string& contents, const ReadOptions& options) {
+  std::istringstream file(contents);
+  for (const Sample& sample : read_samples(file, "", options).samples) {
+    require(sample.size() > 0 && sample.frequencies().front().value >= 0 &&
+            sample.frequencies().back().value <= kMaxCount);
+    require(!sample.order() || std::abs(sample.order()->correlation) <= 1 + 1e-6);
+  }
+}
+
 /// The first byte chooses the flags.
-void fuzz_counts(std::string_view bytes) {
+ReadOptions options_for(char choice) {
   const std::vector<ReadOptions> choices{{},
                                          {.wide = true},
                                          {.by = "1"},
@@ -27,14 +37,59 @@ void fuzz_counts(std::string_view bytes) {
                                          {.raw = true},
                                          {.decimal = ","},
                                          {.delimiter = "space"},
-                                         {.column = "n"}};
-  if (bytes.empty()) return;
-  std::istringstream file{std::string(bytes.substr(1))};
-  for (const Sample& sample :
-       read_samples(file, "", choices[static_cast<unsigned char>(bytes[0]) % choices.size()]).samples) {
-    require(sample.size() > 0 && sample.frequencies().front().value >= 0 &&
-            sample.frequencies().back().value <= kMaxCount);
+                                         {.column = "n"},
+                                         {.rows = true},
+                                         {.differences = true},
+                                         {.events = "1"},
+                                         {.events = "1", .per = "1min"},
+                                         {.by = "2", .events = "1", .per = "month"},
+                                         {.events = "at", .per = "0.5", .from = "0"},
+                                         {.columns = {"2", "3"}, .by_columns = {"1"}, .missing = "zero"},
+                                         {.header = "2", .sum_row = "skip"}};
+  return choices[static_cast<unsigned char>(choice) % choices.size()];
+}
+
+void fuzz_counts(std::string_view bytes) {
+  if (!bytes.empty()) check_reading(std::string(bytes.substr(1)), options_for(bytes[0]));
+}
+
+/// The first three lines are --per, --from and --to, and the rest is the log.
+void fuzz_events(std::string_view bytes) {
+  std::istringstream lines{std::string(bytes)};
+  ReadOptions options{.events = "1"};
+  for (std::string* flag : {&options.per, &options.from, &options.to}) std::getline(lines, *flag);
+  check_reading({std::istreambuf_iterator<char>(lines), {}}, options);
+}
+
+/// Uncompressed, with true checksums, so that the XML is reached.
+std::string zipped(const std::vector<std::pair<std::string, std::string>>& parts) {
+  const auto little = [](std::size_t number, int size) {
+    std::string bytes;
+    for (int i = 0; i < size; ++i, number >>= 8U) bytes += static_cast<char>(number & 0xFFU);
+    return bytes;
+  };
+  std::string archive;
+  std::string directory;
+  for (const auto& [name, contents] : parts) {
+    boost::crc_32_type crc;
+    crc.process_bytes(contents.data(), contents.size());
+    const std::string entry = little(20, 10) + little(crc.checksum(), 4) + little(contents.size(), 4) +
+                              little(contents.size(), 4) + little(name.size(), 4);
+    directory += text("PK\x01\x02{}{}{}{}{}", little(20, 2), entry, little(0, 10), little(archive.size(), 4), name);
+    archive += text("PK\x03\x04{}{}{}", entry, name, contents);
   }
+  return text("{}{}PK\x05\x06{}{}{}{}{}{}", archive, directory, little(0, 4), little(parts.size(), 2),
+              little(parts.size(), 2), little(directory.size(), 4), little(archive.size(), 4), little(0, 2));
+}
+
+/// A whole archive, or else the flags' byte and one document that serves as the workbook's every part.
+void fuzz_workbooks(std::string_view bytes) {
+  if (bytes.empty() || bytes.starts_with("PK")) return check_reading(std::string(bytes), {});
+  const std::string document(bytes.substr(1));
+  check_reading(zipped({{"_rels/.rels", R"(<Relationship Type="officeDocument" Target="w.xml"/>)"},
+                        {"_rels/w.xml.rels", document},
+                        {"w.xml", document}}),
+                options_for(bytes[0]));
 }
 
 /// A spec's canonical form must parse to itself, and a law's table must be a distribution.
@@ -74,7 +129,8 @@ void fuzz_checkpoints(std::string_view bytes) {
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   using namespace poissonity;
   static const std::map<std::string, void (*)(std::string_view)> targets{
-      {"counts", fuzz_counts}, {"specs", fuzz_specs}, {"studies", fuzz_studies}, {"checkpoints", fuzz_checkpoints}};
+      {"counts", fuzz_counts}, {"events", fuzz_events},   {"workbooks", fuzz_workbooks},
+      {"specs", fuzz_specs},   {"studies", fuzz_studies}, {"checkpoints", fuzz_checkpoints}};
   static const auto target = targets.at(std::getenv("FUZZ_TARGET"));  // NOLINT(concurrency-mt-unsafe)
   try {
     target({data, size});

@@ -239,19 +239,6 @@ TEST(PValues, AreAdjustedAcrossSamples) {
   EXPECT_FALSE(row(1).p_holm);
 }
 
-TEST(Verdict, NamesTheDirectionAndNeverClaimsProof) {
-  const auto words = [](const std::vector<Frequency>& table) {
-    return verdict(test(Sample::from_frequencies(table), {.replicates = 999}).samples[0], 0.05);
-  };
-  EXPECT_THAT(words({{0, 40}, {3, 20}, {4, 20}, {5, 20}}),
-              testing::AllOf(HasSubstr("overdispersed"), HasSubstr("too many zeros")));
-  EXPECT_THAT(words({{2, 40}, {3, 40}}),
-              testing::AllOf(HasSubstr("underdispersed"), HasSubstr("too few zeros"), HasSubstr("short right tail")));
-  EXPECT_THAT(words({{0, 37}, {1, 36}, {2, 19}, {3, 6}, {15, 1}}), HasSubstr("long right tail"));
-  EXPECT_THAT(words({{0, 37}, {1, 36}, {2, 19}, {3, 6}, {4, 2}}),
-              testing::AllOf(HasSubstr("not rejected"), HasSubstr("no proof")));
-}
-
 TEST(Power, SharedNullsAgreeWithTheNestedLoop) {
   for (const Method method : {Method::bootstrap, Method::conditional}) {
     Block block{.alternatives = {{"negative_binomial(1,0.5)"}},

@@ -1,17 +1,10 @@
-#include <sstream>
-
-#include "tests/unit/support.hpp"
+#include "tests/unit/reading_support.hpp"
 
 namespace poissonity {
 namespace {
 
 using testing::HasSubstr;
 using namespace std::string_literals;
-
-Dataset read_text(const std::string& contents, const ReadOptions& options = {}) {
-  std::istringstream file(contents);
-  return read_samples(file, "file", options);
-}
 
 std::string widened(std::string_view ascii, bool big_endian) {
   std::string wide;

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "host/io/fields.hpp"
+#include "host/reading/fields.hpp"
 #include "host/support/atomic_file.hpp"
 #include "host/support/text.hpp"
 
@@ -38,11 +38,11 @@ std::filesystem::path source_path(const std::string& relative) {
 }
 
 std::vector<CsvRow> read_expected_csv(const std::string& name) {
-  FieldReader reader(read_file(source_path("tests/data/" + name), "expected values"), nullptr, ',');
-  Record header;
+  reading::FieldReader reader(read_file(source_path("tests/data/" + name), "expected values"), nullptr, ',');
+  reading::Record header;
   reader.next(header);
   std::vector<CsvRow> rows;
-  for (Record record; reader.next(record);) {
+  for (reading::Record record; reader.next(record);) {
     CsvRow& row = rows.emplace_back();
     for (std::size_t i = 0; i < header.fields.size(); ++i) row[header.fields[i]] = record.at(i);
   }

@@ -10,11 +10,13 @@ Bad arguments raise InputError, a ValueError. Other failures of the engine raise
 
 from ._api import catalogue, critical, power, sample_size, simulate, test
 from ._core import Error, InputError, version
+from ._files import Dataset, read
 from ._inputs import PoissonityWarning, Statistic, pmf
 from ._results import PowerResult, Result, TestResult
 
 __version__ = version()
 __all__ = [
+    "Dataset",
     "Error",
     "InputError",
     "PoissonityWarning",
@@ -26,6 +28,7 @@ __all__ = [
     "critical",
     "pmf",
     "power",
+    "read",
     "sample_size",
     "simulate",
     "test",

@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import timedelta
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._inputs import Tests, labelled_laws, listed, samples_of, split_tests, whole
+from ._events import count_events
+from ._files import Dataset
+from ._inputs import Tests, labelled_laws, listed, split_tests, whole
 from ._results import PowerResult, Result, TestResult
+from ._samples import NO_AXIS, Choices, samples_of
 
 Backend = Literal["auto", "cuda", "cpu", "reference"]
 Laws = str | Iterable[str] | Mapping[str, Any] | ArrayLike
@@ -32,8 +36,16 @@ def test(
     tests: Tests = "recommended",
     *,
     frequencies: ArrayLike | str | None = None,
-    column: str | None = None,
+    column: str | Sequence[str] | None = None,
     by: Iterable[Any] | str | None = None,
+    axis: int | None = NO_AXIS,
+    wide: bool = False,
+    raw: bool = False,
+    differences: bool = False,
+    events: str | bool = False,
+    per: str | float | timedelta | None = None,
+    from_: Any = None,
+    to: Any = None,
     method: Literal["bootstrap", "conditional", "asymptotic"] = "bootstrap",
     replicates: int = 99_999,
     alpha: float = 0.05,
@@ -47,11 +59,21 @@ def test(
 
     Args:
         data: One count for each observation, in a list, array, Series or DataFrame; with `frequencies`, the values.
+            Or a Counter, a crosstab, a groupby, a dict of samples, a dense or sparse matrix, or what read() gives.
         tests: Names of tests and batteries, as in "ks,smooth(4)", and your own statistics, alone or in a list.
         frequencies: How often each value was seen, or the name of the DataFrame's column that says so.
-        column: The DataFrame's column of counts, if it has several.
-        by: A label for each row, or a column's name. Each group is tested as a sample of its own. A Series, here
-            or as `frequencies`, is matched to pandas data by its index.
+        column: The DataFrame's column of counts, if it has several. A list of columns gives a sample for each.
+        by: A label for each row, or the names of one or more columns. Each group is tested as a sample of its own.
+            A Series, here or as `frequencies`, is matched to pandas data by its index.
+        axis: For a matrix, the axis of its observations: 0 for a sample in each column, 1 for a sample in each row,
+            and None for one sample of them all.
+        wide: Each row holds a sample's frequencies, of the values that name the columns.
+        raw: Every number is one observation, whatever the data look like.
+        differences: The numbers are running totals.
+        events: The column in which each row is one event, or True if the data are the events. They are counted for
+            each value, or in spans of `per`.
+        per: A span, such as 0.5, "1min", "day" or a timedelta. Empty spans count too.
+        from_, to: The ends of the time observed; by default the spans of the first and the last event.
         method: How p-values are found.
         replicates: Simulated samples behind each p-value.
         alpha: The level of the verdict.
@@ -61,9 +83,21 @@ def test(
         devices: The GPUs to use, by number.
         progress: Called now and then with the samples done, their total, and the seconds left.
     """
-    names, samples = samples_of(data, frequencies, column, by)
+    choices = Choices(frequencies, column, by, axis, bool(wide), bool(raw), bool(differences))
+    if events:
+        choices.allow_only("events=", "by")
+        found = count_events(data, events, by, per, from_, to)
+    elif any(value is not None for value in (per, from_, to)):
+        raise _core.InputError("per, from_ and to are for counting events; give events= too")
+    elif isinstance(data, Dataset):
+        choices.allow_only("data that read() has laid out")
+        found = data
+    else:
+        found = samples_of(data, choices)
     settings = _settings(tests, backend, devices, progress, replicates=replicates, seed=seed, threads=threads)
-    return TestResult(_core.test(samples, by is not None, settings | {"method": method, "alpha": alpha}), names)
+    settings |= {"method": method, "alpha": alpha}
+    parts = (found.samples, found.layout, found.warnings, found.doubts, found.grouped)
+    return TestResult(_core.test(parts, found.source, settings), found.names, data.warnings if found is data else [])
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # pytest would take it for a test wherever it is imported

@@ -1,6 +1,6 @@
 """From what users pass to what the engine takes."""
 
-import warnings
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -47,13 +47,15 @@ def pmf(probabilities: ArrayLike) -> str:
     return _core.pmf_law(vector(probabilities, "probabilities").tolist())
 
 
-def vector(data: Any, name: str) -> Floats:
-    """One dimension of numbers, with NaN for missing ones."""
-    if isinstance(data, Mapping | str | bytes):
+def floats(data: Any, name: str) -> Floats:
+    """Numbers of any shape, with NaN for missing ones."""
+    if isinstance(data, Mapping | str | bytes | os.PathLike):
         raise InputError(
             f"{name} is a {type(data).__name__}, but must be numbers in a list, array or Series. "
-            "Give a frequency table as test(values, frequencies=...)."
+            "Give a frequency table as test(values, frequencies=...), and a file as test(read(file))."
         )
+    if getattr(getattr(data, "dtype", None), "kind", None) == "M":
+        raise InputError(f"{name} holds dates; to count them as events, give events=True and a span such as per='day'")
     try:
         if hasattr(data, "to_numpy") and hasattr(data, "isna"):
             data = data.astype("float64").to_numpy()
@@ -61,11 +63,18 @@ def vector(data: Any, name: str) -> Floats:
             data = np.ma.filled(data.astype(np.float64), np.nan)
         elif isinstance(data, Iterable) and not hasattr(data, "__array__"):
             data = list(data)
-        numbers = np.ascontiguousarray(data, dtype=np.float64)
+        return np.ascontiguousarray(data, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers: {error}") from None
+
+
+def vector(data: Any, name: str) -> Floats:
+    numbers = floats(data, name)
     if numbers.ndim > 1 and numbers.shape[1:] != (1,):
-        raise InputError(f"{name} has the shape {numbers.shape}, but must be a single column")
+        remedy = ". Give axis=0 for a sample in each column, axis=1 for each row, or axis=None for one of all"
+        raise InputError(
+            f"{name} has the shape {numbers.shape}, but must be a single column{remedy * (name == 'data')}"
+        )
     return numbers.ravel()
 
 
@@ -108,63 +117,3 @@ def labelled_laws(alternatives: Any) -> list[tuple[str, str]]:
     if laws and all(isinstance(law, Real) for law in laws):
         return [(pmf(laws), "")]
     return [(law if isinstance(law, str) else pmf(law), "") for law in laws]
-
-
-def _column(frame: Any, choice: Any, argument: str) -> Any:
-    if not isinstance(choice, str):
-        return choice
-    if choice not in getattr(frame, "columns", ()):
-        raise InputError(f"{argument} is {choice!r}, but the data have no such column")
-    return frame[choice]
-
-
-def _is_pandas(data: Any) -> bool:
-    return hasattr(data, "reindex") and hasattr(data, "index")
-
-
-def _aligned(other: Any, data: Any, argument: str) -> Any:
-    """Two pandas objects are paired by their index labels, as pandas pairs them, and anything else by position."""
-    if not (_is_pandas(other) and _is_pandas(data)) or other.index.equals(data.index):
-        return other
-    remedy = f"Give both the same index, or pass {argument}.to_numpy() to pair them by position."
-    if not other.index.is_unique:
-        label = other.index[other.index.duplicated()][0]
-        raise InputError(f"the index of {argument} differs from the data's, and repeats the label {label}. {remedy}")
-    if len(missing := data.index[~data.index.isin(other.index)]):
-        raise InputError(f"the index of {argument} lacks the data's label {missing[0]}. {remedy}")
-    return other.reindex(data.index)
-
-
-def samples_of(data: Any, frequencies: Any, column: str | None, by: Any) -> tuple[list[str], list[_core.Sample]]:
-    """The samples and their names. Missing counts are left out, with a warning."""
-    weights, groups = _column(data, frequencies, "frequencies"), _column(data, by, "by")
-    if column is not None:
-        data = _column(data, column, "column")
-    elif hasattr(data, "columns"):
-        rest = [name for name in data.columns if name not in [c for c in (frequencies, by) if isinstance(c, str)]]
-        if len(rest) != 1:
-            raise InputError(f"the data have the columns {rest}; choose with column=, and frequencies= for a table")
-        data = data[rest[0]]
-    elif weights is None and getattr(data, "name", None) == "count" and type(data.index).__name__ != "RangeIndex":
-        message = "the data were read as one observation each; for value_counts() give test(s.index, frequencies=s)"
-        warnings.warn(message, PoissonityWarning, stacklevel=3)
-
-    weights = _aligned(weights, data, "frequencies")
-    groups = _aligned(groups, data if _is_pandas(data) else weights, "by")
-    values = vector(data, "data")
-    counts = None if weights is None else vector(weights, "frequencies")
-    labels = None if groups is None else [str(label) for label in groups]
-    for name, other in (("frequencies", counts), ("by", labels)):
-        if other is not None and len(other) != len(values):
-            raise InputError(f"{name} has {len(other)} entries, but must have one for each of the {len(values)} values")
-    present = ~np.isnan(values)
-    if not present.all():
-        missing = (~present).sum() if counts is None else counts[~present].sum()
-        warnings.warn(f"{missing:.0f} missing values were left out", PoissonityWarning, stacklevel=3)
-
-    rows: dict[str, Any] = {"": present} if labels is None else {}
-    for row in np.flatnonzero(present) if labels is not None else ():
-        rows.setdefault(labels[row] if labels else "", []).append(row)
-    if counts is None:
-        return list(rows), [_core.Sample.from_counts(values[kept], name) for name, kept in rows.items()]
-    return list(rows), [_core.Sample.from_frequencies(values[kept], counts[kept], name) for name, kept in rows.items()]

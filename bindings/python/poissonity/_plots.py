@@ -14,10 +14,19 @@ Row = dict[str, Any]
 Curves = dict[tuple[str, ...], list[tuple[Any, float, float]]]
 
 
-def rootogram(ax: "Axes", bars: list[tuple[int, int, float, float, float]]) -> None:
-    value, *counts = np.array(bars).T
+def rootogram(ax: "Axes", bars: list[tuple[int, int, float, float, float, bool]]) -> None:
+    value, *counts, is_outlier = np.array(bars).T
     observed, expected, low, high = np.sqrt(counts)
-    width = value[1] - value[0] if len(value) > 1 else 1
+    usual = value[is_outlier == 0]
+    width = usual[-1] - usual[-2] if len(usual) > 1 else 1
+    if is_outlier.any():
+        # An outlier's bar stands just beyond the others, under its own value.
+        first = np.flatnonzero(is_outlier == 0)[0]
+        places = usual[0] + width * (np.arange(len(value)) - first + is_outlier * np.sign(value - usual[0]))
+        shown = (is_outlier > 0) | (np.arange(len(value)) % (len(value) // 8 + 1) == 0)
+        labels = np.array([str(bar[0]) + "\noutlier" * bar[5] for bar in bars])
+        ax.set_xticks(places[shown], labels[shown])
+        value = places
     ax.bar(value, high - low, width, expected - high, color=PALETTE[4], alpha=0.35, label="95% envelope")
     ax.bar(value, observed, 0.64 * width, expected - observed, color=PALETTE[0], alpha=0.75, label="observed")
     ax.plot(value, expected, "o-", color=PALETTE[1], label="expected")

@@ -2,7 +2,7 @@
 
 import importlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -25,10 +25,10 @@ def _optional(module: str, purpose: str) -> Any:
 class Result:
     """A table with the columns of the command's CSV output. `result["power"]` is a column, and `result[0]` a row."""
 
-    def __init__(self, core: _core.Result) -> None:
+    def __init__(self, core: _core.Result, already_shown: Sequence[str] = ()) -> None:
         self._core = core
         self.warnings = core.warnings()
-        for message in self.warnings:
+        for message in (message for message in self.warnings if message not in already_shown):
             warnings.warn(message, PoissonityWarning, stacklevel=4 if isinstance(self, TestResult) else 3)
 
     @cached_property
@@ -77,7 +77,13 @@ class Result:
         return axes
 
     def _draw(self, ax: "Axes") -> None:
-        _plots.table(ax, self.columns, self.rows)
+        names = self._core.typed_names()
+        columns = self.columns if "test" in self.columns else [*self.columns[: len(self.columns) - len(names)], *names]
+        rows = [dict(zip(columns, row, strict=True)) for row in self._table[1]]
+        _plots.table(ax, columns, self._as_typed() if "test" in columns else rows)
+
+    def _as_typed(self) -> list[dict[str, Any]]:
+        return [row | {"test": name} for row, name in zip(self.rows, self._core.typed_names(), strict=True)]
 
 
 class TestResult(Result):
@@ -85,8 +91,8 @@ class TestResult(Result):
 
     __test__ = False
 
-    def __init__(self, core: _core.Result, names: list[str]) -> None:
-        super().__init__(core)
+    def __init__(self, core: _core.Result, names: list[str], already_shown: Sequence[str] = ()) -> None:
+        super().__init__(core, already_shown)
         self._names = names
 
     def _only(self) -> dict[str, Any]:
@@ -121,4 +127,4 @@ class PowerResult(Result):
     """A power study. It plots as curves over n, or over a swept parameter, with bands of two standard errors."""
 
     def _draw(self, ax: "Axes") -> None:
-        _plots.power(ax, self.rows, self._core.curves())
+        _plots.power(ax, self._as_typed(), self._core.curves())

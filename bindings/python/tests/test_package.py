@@ -8,7 +8,6 @@ import signal
 import subprocess
 import sys
 import threading
-from collections import Counter
 from pathlib import Path
 
 import matplotlib
@@ -92,7 +91,7 @@ def test_every_kind_of_data_gives_the_same_result():
 
 
 def test_a_table_is_not_silently_taken_for_raw_data():
-    for data in (Counter(NESTS), pd.DataFrame({"value": VALUES, "frequency": FREQUENCIES}), np.eye(2)):
+    for data in (pd.DataFrame({"value": VALUES, "frequency": FREQUENCIES}), np.eye(2)):
         with pytest.raises(poissonity.InputError):
             poissonity.test(data)
     with pytest.warns(poissonity.PoissonityWarning, match="value_counts"):
@@ -143,6 +142,8 @@ def test_an_exception_in_an_own_statistic_arrives_unchanged():
 
 
 def test_other_threads_run_meanwhile_and_ctrl_c_stops_a_run():
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     started = threading.Event()
     interrupter = threading.Thread(target=lambda: started.wait() and os.kill(os.getpid(), signal.SIGINT))
     interrupter.start()

@@ -16,11 +16,19 @@ print.poissonity_result <- function(x, ...) {
 plot.poissonity_test <- function(x, xlab = "value", ylab = "square root of frequency", ...) {
   bars <- attr(x, "answer")$extra
   top <- sqrt(bars$expected)
-  width <- if (length(top) > 1) diff(bars$value)[1] else 1
+  is_outlier <- bars$outlier > 0
+  usual <- bars$value[!is_outlier]
+  width <- if (length(usual) > 1) diff(utils::tail(usual, 2)) else 1
+  labels <- paste0(sprintf("%.0f", bars$value), ifelse(is_outlier, "\noutlier", ""))
+  # An outlier's bar stands just beyond the others, under its own value.
+  steps <- seq_along(top) - which(!is_outlier)[1] + is_outlier * sign(bars$value - usual[1])
+  bars$value <- usual[1] + width * steps
   colours <- colours_for(5)
-  graphics::plot(range(bars$value) + c(-0.5, 0.5) * width, range(top, top - sqrt(pmax(bars$high, bars$observed))),
-    type = "n", xlab = xlab, ylab = ylab, ...
-  )
+  frame <- list(range(bars$value) + c(-0.5, 0.5) * width, range(top, top - sqrt(pmax(bars$high, bars$observed))))
+  do.call(graphics::plot, c(frame, list(type = "n", xlab = xlab, ylab = ylab, ...), list(xaxt = "n")[any(is_outlier)]))
+  for (part in split(seq_along(top), is_outlier)[any(is_outlier)]) {
+    graphics::axis(1, bars$value[part], labels[part], padj = 0.5 * is_outlier[part])
+  }
   boxes <- function(half, low, high, colour) {
     graphics::rect(bars$value - half * width, low, bars$value + half * width, high, col = colour, border = NA)
   }
@@ -36,10 +44,13 @@ plot.poissonity_power <- function(x, xlab = NULL, ylab = "power", ylim = c(0, 1)
   extra <- lapply(attr(x, "answer")$extra, `[`, as.integer(rownames(x)))
   swept <- length(extra) > 0 && !anyNA(extra$swept)
   along <- if (swept) extra$swept else x$n
-  parts <- list(x$test, x$tail, if (swept) extra$curve else x$alternative, x$block, paste("alpha =", x$alpha))
+  answer <- attr(x, "answer")
+  typed <- answer$typed[as.integer(rownames(x))]
+  if (!identical(answer$columns$test[as.integer(rownames(x))], x$test)) typed <- x$test
+  parts <- list(typed, x$tail, if (swept) extra$curve else x$alternative, x$block, paste("alpha =", x$alpha))
   if (swept) parts <- c(parts, list(paste("n =", x$n)))
   varying <- Filter(function(part) length(unique(part)) > 1, parts)
-  labels <- if (length(varying)) do.call(paste, c(varying, sep = ", ")) else x$test
+  labels <- if (length(varying)) do.call(paste, c(varying, sep = ", ")) else typed
   curves <- split(seq_along(along), factor(labels, unique(labels)))
   colours <- colours_for(length(curves))
   dashes <- (seq_along(curves) - 1) %/% 7 + 1

@@ -2,14 +2,19 @@
 
 poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = NULL, method = "bootstrap",
                             replicates = 99999, alpha = 0.05, seed = NULL, backend = "auto", threads = NULL,
-                            devices = NULL) {
+                            devices = NULL, column = NULL, axis = NULL, wide = FALSE, raw = FALSE,
+                            differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL) {
   data_name <- deparse1(substitute(x))
+  found <- dataset_of(x, Filter(function(choice) !is.null(choice) && !isFALSE(choice), list(
+    frequencies = frequencies, by = by, column = column, axis = axis, wide = wide, raw = raw,
+    differences = differences, events = events, per = per, from = from, to = to
+  )))
   answer <- run_engine("test", tests, backend,
     wholes = list(replicates = replicates, seed = chosen_seed(seed), threads = threads, devices = devices),
-    data = samples_of(x, frequencies, by), grouped = !is.null(by), method = method, alpha = alpha
+    data = unclass(found), method = method, alpha = alpha
   )
   result <- as_result(answer, "poissonity_test")
-  if (nrow(result) > 1 || !is.null(by)) {
+  if (nrow(result) > 1 || found$grouped) {
     return(result)
   }
   structure(
@@ -19,7 +24,7 @@ poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = N
       p.value = result$p_value,
       estimate = c(mean = answer$extra$mean[1]),
       alternative = c(upper = "greater", lower = "less", both = "two.sided")[[result$tail]],
-      method = sprintf("Goodness-of-fit test %s, with a %s p-value", result$test, method),
+      method = sprintf("Goodness-of-fit test %s, with a %s p-value", answer$typed, method),
       data.name = data_name,
       se = result$se
     ),
@@ -111,38 +116,6 @@ chosen_seed <- function(seed) if (is.null(seed)) sample.int(.Machine$integer.max
 laws_of <- function(alternatives) {
   if (is.numeric(alternatives)) alternatives <- list(alternatives)
   unlist(lapply(alternatives, function(law) if (is.numeric(law)) pmf_law(law) else law), use.names = FALSE)
-}
-
-# A table's names are its values, and its entries their frequencies. A factor's labels are counts, and never its codes.
-counts_of <- function(labels) {
-  counts <- suppressWarnings(as.double(labels))
-  bad <- labels[is.na(counts) & !is.na(labels)]
-  if (length(bad)) stop(sprintf("x has the value '%s', but every value must be an exact count", bad[1]), call. = FALSE)
-  counts
-}
-
-samples_of <- function(x, frequencies, by) {
-  if (is.table(x)) {
-    if (length(dim(x)) != 1 || !is.null(frequencies)) {
-      stop("a table must have one dimension, and holds its own frequencies", call. = FALSE)
-    }
-    frequencies <- as.vector(x)
-    x <- counts_of(names(x))
-  }
-  if (is.factor(x)) x <- counts_of(as.character(x))
-  if (!is.numeric(x) || NCOL(x) != 1) {
-    stop("x must be a vector of counts or a table; for two columns give x and frequencies", call. = FALSE)
-  }
-  if (!all(lengths(list(frequencies, by)) %in% c(0, length(x)))) {
-    stop("frequencies and by must have one entry for each value of x", call. = FALSE)
-  }
-  missing <- if (is.null(frequencies)) sum(is.na(x)) else sum(frequencies[is.na(x)])
-  if (!isTRUE(missing == 0)) warning(sprintf("%s missing values were left out", missing), call. = FALSE)
-  kept <- which(!is.na(x))
-  labels <- enc2utf8(paste0(by[kept]))
-  rows <- if (is.null(by)) structure(list(kept), names = "") else split(kept, factor(labels, unique(labels)))
-  sample_at <- function(name, row) list(name = name, values = as.double(x[row]), frequencies = frequencies[row])
-  Map(sample_at, names(rows), rows)
 }
 
 as_result <- function(answer, class = NULL) {

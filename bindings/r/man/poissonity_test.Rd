@@ -7,17 +7,31 @@
 \usage{
 poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   method = "bootstrap", replicates = 99999, alpha = 0.05, seed = NULL,
-  backend = "auto", threads = NULL, devices = NULL)
+  backend = "auto", threads = NULL, devices = NULL, column = NULL,
+  axis = NULL, wide = FALSE, raw = FALSE, differences = FALSE, events = NULL,
+  per = NULL, from = NULL, to = NULL)
 \method{plot}{poissonity_test}(x, xlab = "value", ylab = "square root of frequency", ...)
 \method{print}{poissonity_result}(x, ...)
 }
 \arguments{
   \item{x}{whole numbers, one for each observation, or a one-way \code{table}, which is read as frequencies.
+    Or a data frame, a list of samples, a two-way table, a dense or sparse matrix, or what
+    \code{\link{poissonity_read}} gives. Numbers that look like frequencies or a running total get a warning.
     Missing values are left out with a warning. For the methods, a result.}
   \item{tests}{names of tests and batteries, such as \code{c("ks", "smooth(4)")}; see \code{\link{poissonity_list}}.
     A list may also hold a \code{\link{poissonity_statistic}} or a function.}
-  \item{frequencies}{how often each value of \code{x} was seen.}
-  \item{by}{a label for each value of \code{x}. Each group is tested as a sample of its own.}
+  \item{frequencies}{how often each value of \code{x} was seen, or the name of the column that says so.}
+  \item{by}{a label for each value of \code{x}, or the names of one or more columns. Each group is tested as a sample
+    of its own, as are the groups of a grouped tibble.}
+  \item{column}{the data frame's column of counts. Several give a sample each.}
+  \item{axis}{for a matrix, 1 for a sample in each row and 2 for a sample in each column, as in \code{\link{apply}}.}
+  \item{wide}{whether each row holds a sample's frequencies, of the values that name the columns.}
+  \item{raw}{whether every number is one observation, whatever the data look like.}
+  \item{differences}{whether the numbers are running totals.}
+  \item{events}{the column in which each row is one event, or \code{TRUE} if \code{x} holds the events. They are
+    counted for each value, or in spans of \code{per}.}
+  \item{per}{a span, such as \code{0.5}, \code{"1min"}, \code{"day"} or a \code{difftime}. Empty spans count too.}
+  \item{from, to}{the ends of the time observed; by default the spans of the first and the last event.}
   \item{method}{\code{"bootstrap"}, \code{"conditional"} or \code{"asymptotic"}.}
   \item{replicates}{simulated samples behind each p-value.}
   \item{alpha}{the level of the printed verdict.}

@@ -4,7 +4,12 @@
 #include <cmath>
 #include <poissonity/poissonity.hpp>
 
+#include <sstream>
+
+#include "host/api/read_flags.hpp"
 #include "host/api/shared_options.hpp"
+#include "host/api/typed_names.hpp"
+#include "host/reading/in_memory.hpp"
 
 namespace poissonity {
 namespace {
@@ -68,6 +73,12 @@ Options& take_shared(const List& settings, Options& options) {
   return options;
 }
 
+Rcpp::CharacterVector utf8(const std::vector<std::string>& texts) {
+  Rcpp::CharacterVector marked(texts.size());
+  for (std::size_t i = 0; i < texts.size(); ++i) marked[static_cast<R_xlen_t>(i)] = Rcpp::String(texts[i], CE_UTF8);
+  return marked;
+}
+
 List columns_of(const Table& table) {
   List columns(table.columns.size());
   const auto size = static_cast<R_xlen_t>(table.rows.size());
@@ -91,27 +102,74 @@ template <class Result>
 List answer(const Result& result, const Table& extra = {}) {
   const std::string printed = std::is_same_v<Result, SimulateResult> ? "" : report(result);
   return List::create(Named("columns") = columns_of(to_table(result)), Named("report") = Rcpp::String(printed, CE_UTF8),
-                      Named("warnings") = result.run.warnings, Named("extra") = columns_of(extra));
+                      Named("warnings") = utf8(result.run.warnings), Named("extra") = columns_of(extra),
+                      Named("typed") = utf8(typed_names(result)));
 }
 
-List run_test(const List& settings) {
-  std::vector<Sample> samples;
-  for (SEXP entry : List(settings["data"])) {
+/// The file of this name, unless its contents are given. R keeps the samples behind a pointer, since they hold more
+/// than their frequencies.
+List read_data(const List& settings) {
+  ReadOptions options;
+  for_each_read_option(options, [&](const char* flag, auto& field) { take(settings, flag, field); });
+  std::optional<std::string> contents;
+  take(settings, "contents", contents);
+  std::istringstream text(contents.value_or(""));
+  const auto name = Rcpp::as<std::string>(settings["file"]);
+  Dataset data = contents ? read_samples(text, name, options) : read_samples(name, options);
+  Table table{{"sample", "value", "frequency"}};
+  for (const Sample& sample : data.samples) {
+    for (const auto& [value, count] : sample.frequencies()) table.rows.push_back({sample.name(), value, count});
+  }
+  return List::create(
+      Named("table") = columns_of(table), Named("layout") = utf8({data.layout}),
+      Named("warnings") = utf8(data.warnings), Named("doubts") = utf8(data.doubts), Named("grouped") = data.grouped,
+      Named("held") = Rcpp::XPtr<std::vector<Sample>>(new std::vector<Sample>(std::move(data.samples))));
+}
+
+SEXP weigh(const std::string& command, const List& settings) {
+  const auto numbers = Rcpp::as<Numbers>(settings["numbers"]);
+  const auto labels = Rcpp::as<Numbers>(settings["labels"]);
+  reading::HeldNumbers held{numbers, labels};
+  take(settings, "name", held.name);
+  take(settings, "label_name", held.label_name);
+  take(settings, "is_tally", held.is_tally);
+  return command == "rivals" ? Rcpp::wrap(reading::rivals_of_observations(held))
+                             : Rcpp::wrap(reading::weight_as_table(held));
+}
+
+Dataset dataset_of(const List& found) {
+  Dataset data;
+  take(found, "layout", data.layout);
+  take(found, "doubts", data.doubts);
+  take(found, "grouped", data.grouped);
+  // A pointer that was saved and loaded again is null.
+  if (found.containsElementNamed("held") && R_ExternalPtrAddr(found["held"]) != nullptr) {
+    data.samples = *Rcpp::XPtr<std::vector<Sample>>(SEXP(found["held"]));
+    return data;
+  }
+  for (SEXP entry : List(found["samples"])) {
     const List one(entry);
     const auto values = Rcpp::as<Numbers>(one["values"]);
     const auto name = Rcpp::as<std::string>(one["name"]);
-    samples.push_back(Rf_isNull(one["frequencies"])
-                          ? Sample::from_counts(values, name)
-                          : Sample::from_frequencies(values, Rcpp::as<Numbers>(one["frequencies"]), name));
+    data.samples.push_back(Rf_isNull(one["frequencies"])
+                               ? Sample::from_counts(values, name)
+                               : Sample::from_frequencies(values, Rcpp::as<Numbers>(one["frequencies"]), name));
   }
+  return data;
+}
+
+List run_test(const List& settings) {
+  const Dataset data = dataset_of(settings["data"]);
   TestOptions options;
   take_shared(settings, options);
-  const TestResult result = Rcpp::as<bool>(settings["grouped"]) ? test(samples, options) : test(samples.at(0), options);
-  const Sample& first = samples[0];
-  Table bars{{"value", "observed", "expected", "low", "high", "mean"}};
-  for (const RootogramBar& bar : rootogram(first, {.replicates = 199, .seed = options.seed})) {
-    bars.rows.push_back({bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high, first.mean()});
-  }
+  std::string source;
+  take(List(settings["data"]), "source", source);
+  const TestResult result = test_dataset(data, source, options);
+  const Sample& first = data.samples[0];
+  Table bars{{"value", "observed", "expected", "low", "high", "mean", "outlier"}};
+  for (const RootogramBar& bar : rootogram(first, {.replicates = 199, .seed = options.seed, .outliers_apart = true}))
+    bars.rows.push_back({bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high, first.mean(),
+                         bar.is_outlier ? 1.0 : 0.0});
   return answer(result, bars);
 }
 
@@ -145,6 +203,8 @@ List run_power(const List& settings) {
 
 SEXP run(const std::string& command, const List& settings) {
   if (command == "test") return run_test(settings);
+  if (command == "read") return read_data(settings);
+  if (command == "rivals" || command == "weight_as_table") return weigh(command, settings);
   if (command == "power") return run_power(settings);
   if (command == "pmf") return Rcpp::wrap(pmf_law(Rcpp::as<Numbers>(settings["probabilities"])));
   if (command == "list") return columns_of(list(Rcpp::as<std::string>(settings["topic"])));

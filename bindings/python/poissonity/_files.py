@@ -1,0 +1,88 @@
+"""Data files, read as the command reads them."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any, Literal
+
+from . import _core
+from ._inputs import PoissonityWarning
+
+Column = str | int
+
+
+@dataclass
+class Dataset:
+    """Samples that are ready for test(), with how they were read."""
+
+    samples: list[_core.Sample] = field(repr=False)
+    layout: str = ""
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list, repr=False)
+    grouped: bool = False
+    source: str = ""
+
+    @property
+    def names(self) -> list[str]:
+        """The name of each sample."""
+        return [sample.name() for sample in self.samples]
+
+    @property
+    def frequencies(self) -> list[dict[int, int]]:
+        """For each sample, how often each value was seen."""
+        return [dict(sample.frequencies()) for sample in self.samples]
+
+
+def written(value: Any) -> str | None:
+    """As it would be typed after a flag."""
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():f}".rstrip("0").rstrip(".") + "s"
+    return None if value is None else str(value)
+
+
+def _several(columns: Column | Iterable[Column] | None) -> list[str] | None:
+    if columns is None:
+        return None
+    return [str(column) for column in ([columns] if isinstance(columns, str | int) else columns)]
+
+
+def read(
+    file: str | os.PathLike[str],
+    *,
+    column: Column | Iterable[Column] | None = None,
+    frequency: Column | None = None,
+    by: Column | Iterable[Column] | None = None,
+    wide: bool = False,
+    rows: bool = False,
+    raw: bool = False,
+    differences: bool = False,
+    events: Column | None = None,
+    per: str | float | timedelta | None = None,
+    from_: Any = None,
+    to: Any = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    sheet: Column | None = None,
+    header: int | Literal["none"] | None = None,
+    missing: Literal["skip", "zero"] | None = None,
+    sum_row: Literal["skip", "keep"] | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Dataset:
+    """Read a text file or an .xlsx workbook, for test().
+
+    Each argument is the flag of `poissonity test` with the same name, and messages call it by that flag. Columns and
+    sheets go by name, or by position from 1.
+    """
+    words = {"frequency": frequency, "events": events, "per": per, "from": from_, "to": to, "date_order": date_order}
+    words |= {"sheet": sheet, "header": header, "missing": missing, "sum_row": sum_row}
+    words |= {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    flags: dict[str, Any] = {name: written(value) for name, value in words.items()}
+    flags |= {"column": _several(column), "by": _several(by)}
+    flags |= {"wide": bool(wide), "rows": bool(rows), "raw": bool(raw), "differences": bool(differences)}
+    data = Dataset(*_core.read(os.fspath(file), None, flags), source=os.fspath(file))
+    for message in data.warnings:
+        warnings.warn(message, PoissonityWarning, stacklevel=2)
+    return data

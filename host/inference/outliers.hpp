@@ -1,0 +1,18 @@
+// One or two counts that lie far from all the others.
+#pragma once
+
+#include <optional>
+
+#include "poissonity/sample.hpp"
+
+namespace poissonity {
+
+struct Outliers {
+  std::vector<std::int64_t> values;  ///< rising
+  Sample rest;
+};
+
+/// A count is an outlier if the law of the others, with their own overdispersion, all but rules it out.
+std::optional<Outliers> find_outliers(const Sample& sample);
+
+}  // namespace poissonity
