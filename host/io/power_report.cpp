@@ -124,7 +124,10 @@ std::string report(const PowerResult& result, Format format) {
       for (std::size_t alpha = 0; alpha < block.alpha.size(); ++alpha) {
         document.heading(text("{} at n = {}, alpha = {}", block.name.empty() ? "Power" : block.name + ": power",
                               grouped(block.n[n]), block.alpha[alpha]));
-        document.grid(grid_for(view, n, alpha));
+        Grid grid = grid_for(view, n, alpha);
+        // A terminal has no room to repeat more than the law.
+        if (format == Format::table) grid.repeated_columns = 1;
+        document.grid(grid);
       }
     }
   }

@@ -129,6 +129,32 @@ bool FieldReader::next_field(Field& field) {
   return true;
 }
 
+/// The fast path for most lines: printable ASCII within the block, with no quotes, comments or padding. It consumes
+/// nothing if the line is otherwise.
+bool FieldReader::read_simple_line(Record& record) {
+  const std::string_view rest = std::string_view(block_).substr(position_, kLongestField);
+  if (!at_record_start_ || delimiter_ == kSpaces || rest.empty() || rest[0] == '/' || rest[0] == '%') return false;
+  for (std::size_t at = 0, start = 0, size = 0; at + 1 < rest.size(); ++at) {
+    const char c = rest[at];
+    const bool ends_line = c == '\n' || (c == '\r' && rest[at + 1] == '\n');
+    if (!ends_line && c != delimiter_) {
+      if (c < ' ' || c > '~' || c == '"' || c == '#') return false;
+      continue;
+    }
+    if (at > start && (rest[start] == ' ' || rest[at - 1] == ' ')) return false;
+    if (size == record.fields.size()) record.fields.emplace_back();
+    record.fields[size++].assign(&rest[start], at - start);
+    start = at + 1;
+    if (!ends_line) continue;
+    record.fields.resize(size);
+    record.line = line_++;
+    record.comment = record.any_quoted = false;
+    position_ += start + (c == '\r' ? 1 : 0);
+    return true;
+  }
+  return false;
+}
+
 bool FieldSource::next(Record& record) {
   std::size_t size = 0;
   record.any_quoted = false;

@@ -49,7 +49,7 @@ class FieldSource {
 
   /// Both are false at the end.
   virtual bool next_field(Field& field) = 0;
-  bool next(Record& record);
+  virtual bool next(Record& record);
 
  private:
   Field scratch_;
@@ -67,6 +67,7 @@ class FieldReader final : public FieldSource {
   FieldReader(std::string opening, TextBlocks more, char delimiter);
 
   bool next_field(Field& field) override;
+  bool next(Record& record) override { return read_simple_line(record) || FieldSource::next(record); }
 
  private:
   static constexpr int kEnd = -1;
@@ -77,6 +78,7 @@ class FieldReader final : public FieldSource {
   void skip_blanks();
   bool at_line_end() { return peek() == kEnd || peek() == '\n' || peek() == '\r'; }
   void pass_line_end();
+  bool read_simple_line(Record& record);
   void read_quoted(Field& field);
   void read_plain(Field& field);
 

@@ -9,7 +9,11 @@ namespace {
 
 /// `list` has a space on either side of each word.
 bool is_listed(std::string_view word, std::string_view list) {
-  return list.find(text(" {} ", word)) != std::string_view::npos;
+  if (word.empty() || word.find(' ') != std::string_view::npos) return false;
+  for (std::size_t at = 0; (at = list.find(word, at + 1)) != std::string_view::npos;) {
+    if (list[at - 1] == ' ' && list[at + word.size()] == ' ') return true;
+  }
+  return false;
 }
 
 /// Also split at a capital after a small letter, as in callId.

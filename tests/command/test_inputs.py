@@ -133,7 +133,7 @@ class Terminal(CommandTest):
             "name,value,freq\n"
             + "".join(f"{'長い名前 ' * 12}{'x' * 90},{9_990_000 + 1500 * k},{10**8}\n" for k in range(6))
         )
-        law = "mixture(0.25,zero_inflated(0.125,negative_binomial(3.5,0.75)),shifted(1,mixture(0.5,poisson(1),poisson(2.25))))"
+        law = "mixture(0.25,zero_inflated(0.125,negative_binomial(3.5,0.75)),shifted(1,zero_inflated(0.5,poisson(2))))"
         lines = [*self.lines("recommended"), "list", "verify --samples 1 --tests ks,weight_sup_laplace"]
         lines += [f"test long.csv {flags} --tests dispersion --method asymptotic" for flags in ("", "--by name")]
         lines += [

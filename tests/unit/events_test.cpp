@@ -61,7 +61,7 @@ TEST(ReadEvents, FromAndToSetTheEnds) {
 }
 
 TEST(ReadEvents, AgreeWithCountingByHand) {
-  std::mt19937_64 random(1);  // NOLINT(cert-msc51-cpp)
+  std::mt19937_64 random(1);
   for (const int span : {1, 7, 60, 900}) {
     std::string log = "id,at\n";
     std::vector<std::int64_t> counts(static_cast<std::size_t>(86'400 / span + (86'400 % span > 0 ? 1 : 0)));

@@ -1,3 +1,6 @@
+#include <random>
+
+#include "host/reading/fields.hpp"
 #include "tests/unit/reading_support.hpp"
 
 namespace poissonity {
@@ -146,6 +149,25 @@ TEST(Read, SplitsSamplesByAColumnOrByRow) {
     EXPECT_EQ(data.samples[0].name(), "2021");
     EXPECT_EQ(data.samples[0].frequencies(), (std::vector<Frequency>{{0, 3}, {2, 1}}));
     EXPECT_EQ(data.samples[1].frequencies(), (std::vector<Frequency>{{1, 2}}));
+  }
+}
+
+TEST(Read, TheFastPathCutsLinesAsTheGeneralOneDoes) {
+  std::mt19937_64 random(1);
+  for (int round = 0; round < 3000; ++round) {
+    std::string contents;
+    for (int i = 0; i < 30; ++i) contents += "0123a,,,;\t \n\n\n\r#/%\xA0"[random() % 19];
+    const char delimiter = ",;\t\n"[round % 4];
+    reading::FieldReader fast(contents, nullptr, delimiter);
+    reading::FieldReader general(contents, nullptr, delimiter);
+    reading::Record ours;
+    for (reading::Record expected; general.FieldSource::next(expected);) {
+      ASSERT_TRUE(fast.next(ours));
+      ASSERT_EQ(std::tie(ours.fields, ours.line, ours.comment),
+                std::tie(expected.fields, expected.line, expected.comment))
+          << contents;
+    }
+    ASSERT_FALSE(fast.next(ours));
   }
 }
 

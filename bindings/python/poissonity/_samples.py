@@ -84,7 +84,8 @@ class _Gatherer:
             index = data.index.get_level_values(-1)
             label_name = index.name
             has_own_labels = label_name is not None or type(data.index).__name__ != "RangeIndex"
-            is_tally = has_own_labels and name == "count"
+            is_sorted_tally = bool((np.diff(values, append=1) <= 0).all())
+            is_tally = name == "count" and (label_name is not None or (has_own_labels and is_sorted_tally))
             is_tally |= label_name is not None and name in (None, 0, "size", "n", "frequency", label_name)
             labels = _frames.numbers_among(index[:10_000])
             if is_tally and labels is not None and data.index.nlevels > 1:
@@ -137,8 +138,8 @@ class _Gatherer:
         self.data.grouped = True
         rows: dict[str, list[int]] = {}
         # A group takes its place with its first count that is present.
-        for row in np.flatnonzero(~np.isnan(values)):
-            rows.setdefault(labels[row], [])
+        for present in np.flatnonzero(~np.isnan(values)):
+            rows.setdefault(labels[present], [])
         for row, label in enumerate(labels):
             rows.setdefault(label, []).append(row)
         for label, kept in rows.items():
