@@ -95,7 +95,7 @@ void Collector::close(Series&& series) {
     return;
   }
   contents_.samples.push_back({series.counter.sample(std::move(name)), series.missing, std::move(series.mark),
-                               series.mark_line, series.first_line, series.last_line});
+                               series.mark_line, series.first_line, series.last_line, series.last_lacks_label});
 }
 
 Contents Collector::finish() {
@@ -130,6 +130,8 @@ std::string name_in(const Record& row, const std::vector<std::size_t>& columns, 
 std::optional<std::size_t> Groups::find(const Record& row) {
   // No field holds this character, so different combinations have different keys.
   key_ = name_in(row, columns_, "\x01");
+  // A no-break space looks like any other.
+  for (std::size_t at = 0; (at = key_.find("\xC2\xA0", at)) != std::string::npos;) key_.replace(at, 2, " ");
   const auto found = numbers_.find(key_);
   return found == numbers_.end() ? std::nullopt : std::optional(found->second);
 }

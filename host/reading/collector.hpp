@@ -19,6 +19,7 @@ struct Collected {
   std::int64_t mark_line = 0;
   std::int64_t first_line = 0;
   std::int64_t last_line = 0;
+  bool last_lacks_label = false;
 };
 
 struct Contents {
@@ -42,6 +43,7 @@ struct Series {
   std::int64_t mark_line = 0;
   std::int64_t first_line = 0;
   std::int64_t last_line = 0;
+  bool last_lacks_label = false;
 };
 
 class Collector {

@@ -31,6 +31,7 @@ class ColumnReader {
         read_class(row, series, values_[i], field);
       } else {
         collector_.observe(series, values_[i].parse(field, row.line), field, row.line);
+        series.last_lacks_label = layout_.label && row.at(*layout_.label).empty();
       }
     }
   }
@@ -52,7 +53,7 @@ class ColumnReader {
   void read_class(const Record& row, Series& series, CountParser& parser, std::string_view field) {
     const std::string_view written = row.at(layout_.frequency.value_or(0));
     // An empty class hides nothing, like the "More" that ends a spreadsheet's histogram.
-    if (number_in(written) == 0 && !is_number(field) && (is_open_class(field) || looks_numeric(field))) return;
+    if (number_in(written) == 0 && !is_number(field) && !is_missing(field)) return;
     const std::optional<std::int64_t> value = parser.parse(field, row.line);
     const std::optional<std::int64_t> count = frequencies_.parse(written, row.line);
     if (value && !count && options_.missing != "zero")

@@ -59,7 +59,7 @@ std::string_view FieldReader::look_ahead(std::size_t size) {
 }
 
 bool FieldReader::starts_comment() {
-  if (peek() != '#' && peek() != '/' && peek() != '%') return false;
+  if (peek() != '#' && peek() != '/' && peek() != '%' && peek() != '`') return false;
   const std::string_view start = look_ahead(7);
   // A spreadsheet's error values, and a column named #, are fields.
   for (const std::string_view field :
@@ -67,7 +67,7 @@ bool FieldReader::starts_comment() {
     if (start.starts_with(field)) return false;
   }
   if (start.size() > 1 && start[1] == delimiter_ && delimiter_ != kSpaces && delimiter_ != kNoDelimiter) return false;
-  return start.starts_with('#') || start.starts_with("//") || start.starts_with("% ");
+  return start.starts_with('#') || start.starts_with("//") || start.starts_with("% ") || start.starts_with("```");
 }
 
 void FieldReader::skip_blanks() {
@@ -133,7 +133,8 @@ bool FieldReader::next_field(Field& field) {
 /// nothing if the line is otherwise.
 bool FieldReader::read_simple_line(Record& record) {
   const std::string_view rest = std::string_view(block_).substr(position_, kLongestField);
-  if (!at_record_start_ || delimiter_ == kSpaces || rest.empty() || rest[0] == '/' || rest[0] == '%') return false;
+  if (!at_record_start_ || delimiter_ == kSpaces || rest.empty() || rest[0] == '/' || rest[0] == '%' || rest[0] == '`')
+    return false;
   for (std::size_t at = 0, start = 0, size = 0; at + 1 < rest.size(); ++at) {
     const char c = rest[at];
     const bool ends_line = c == '\n' || (c == '\r' && rest[at + 1] == '\n');

@@ -28,13 +28,13 @@ bool is_named_apart(const Header& header, std::size_t at) {
 }
 
 bool is_label_column(const Header& header, const Column& column, bool is_leading, bool by_row) {
-  if (header.width() < 2 || (!is_leading && !by_row)) return false;
+  if (header.width() < 2 || is_no_count_mark(header.rows[0].at(column.position))) return false;
   if (column.content == Column::Content::empty)
     return is_leading && header.rows.size() > 1 && header.names[column.position].empty();
   // A lone row's first word may be a bad count.
   if (!column.is_numeric())
     return 4 * column.numbers.size() <= column.present &&
-           (header.rows.size() > 1 || header.named || (by_row && is_leading));
+           (header.named || (is_leading ? header.rows.size() > 1 || by_row : header.rows.size() > 2));
   if (!is_leading) return false;
   if (!header.named) return by_row && column.position == 0 && column.numbers.size() >= 5 && column.counts_up();
   const bool is_odd = is_named_apart(header, column.position);

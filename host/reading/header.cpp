@@ -169,9 +169,12 @@ class HeaderFinder {
          i + 1 < all_.size() && i < start + 6 && width_ > 1 && !std::ranges::all_of(all_[i - 1].fields, is_number);
          ++i) {
       if ((start > 0 && !names_at(start - 1).empty()) || is_data(all_[i]) || all_[i].filled() != width_ ||
-          all_[i].fields.size() != width_ || likeness(i) < 0)
+          all_[i].fields.size() != width_)
         continue;
-      if (likeness(i) == 0)
+      const bool follows_a_title = is_apart(i) || likeness(i - 1) > 0;
+      const int score = likeness(i, !follows_a_title);
+      if (score < 0) continue;
+      if (score == 0 && !follows_a_title)
         doubt_ = text(
             "{} was taken as the header, and the rows above it as a title. If they are data, give --header none; if "
             "not, --header {}",
@@ -257,19 +260,33 @@ class HeaderFinder {
            is_number(all_[row + 1].at(0));
   }
 
+  /// From the row above it, by an empty line or a colon.
+  [[nodiscard]] bool is_apart(std::size_t row) const {
+    return all_[row - 1].line + 1 < all_[row].line || all_[row - 1].fields[0].ends_with(':');
+  }
+
+  /// It holds a number, or more words than names have.
+  [[nodiscard]] bool reads_as_title(const Record& row) const {
+    return std::ranges::any_of(row.fields, [&](const std::string& field) {
+      return is_datum(field) || field.find(". ") != std::string::npos ||
+             std::ranges::count_if(field, [](char c) { return c == ' ' || c == '\t'; }) > (width_ > 1 ? 3 : 0);
+    });
+  }
+
   /// Of rows of text that follow each other, the lower is the header under a title, or else is bad data.
   Header topmost_from(std::size_t row) {
     for (; row > 0 && !names_at(row - 1).empty(); --row) {
-      const int lower = likeness(row);
+      const bool has_rival = !is_apart(row) && !reads_as_title(all_[row - 1]);
+      const int lower = likeness(row, has_rival);
       const int upper = likeness(row - 1);
-      const bool is_apart = all_[row - 1].line + 1 < all_[row].line || all_[row - 1].fields[0].ends_with(':');
       const bool has_units =
           all_[row].fields[0].empty() || std::ranges::any_of(all_[row].fields, [](const std::string& field) {
             return field.find_first_of("([") == 0;
           });
+      // Any line has the shape of a lone column's header, and many that of one between spaces.
       const bool has_own_shape = width_ > 1 && opening_.delimiter != kSpaces;
-      if (lower >= 0 && (lower > 0 || upper <= 0 || is_apart || has_units || !has_own_shape)) {
-        if (lower == 0 && (!is_apart || width_ == 1))
+      if (lower > 0 || (lower == 0 && (upper <= 0 || !has_rival || has_units || !has_own_shape))) {
+        if (lower == 0 && (width_ == 1 || (has_rival && (has_own_shape || upper > 0))))
           doubt_ = text(
               "{} was taken as the header, and the text above it as a title. If it is data, give --header {}; if not, "
               "--header {}",

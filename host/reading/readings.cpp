@@ -90,6 +90,9 @@ class LayoutWeigher {
                            "the frequencies of the values 0, 1, 2 and so on",
                            "put those values in a column beside them, under the header value,frequency"});
     }
+    if (counts_.size() == 1 && counts_[0]->counts_up())
+      readings_.push_back({Kind::table, -2.5, "the values of a frequency table, or the numbers of rows",
+                           "add the column of frequencies or of counts"});
     for (const Column& column : columns_) add_events(column);
     add_grid();
     add_wide();
@@ -374,6 +377,16 @@ std::vector<Reading> sample_readings(const Collected& collected, std::string_vie
          text("the {} count, {}{}, is the sum of the others", is_last ? "last" : "first", largest,
               collected.last_line > 0 ? text(" on line {}", is_last ? collected.last_line : collected.first_line) : ""),
          is_last ? "--sum-row skip" : "remove it"});
+  }
+  // A sum is off if a count was since changed or lost, but its row still lacks a label.
+  const bool stands_out = sample.frequencies().size() > 1 && order.last == largest &&
+                          sample.frequencies().back().count == 1 &&
+                          largest > 2 * sample.frequencies().end()[-2].value + 3;
+  if (collected.last_lacks_label && stands_out && 2 * largest != sample.total()) {
+    readings.push_back({Kind::sum_row, 5,
+                        text("the last count, {} on line {}, has no label and is far above the others, whose sum is {}",
+                             largest, collected.last_line, sample.total() - largest),
+                        "remove it"});
   }
   // A running total may be corrected now and then. Rows with dates are seldom sorted by their counts.
   const bool is_so_named = meaning_of(name) == Meaning::running_total;

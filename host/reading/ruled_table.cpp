@@ -41,6 +41,9 @@ class RuleRemover {
       held_ += block;
       if (block.empty()) more_ = nullptr;
       if (block.empty() && !held_.empty() && !held_.ends_with('\n')) held_ += '\n';
+      for (std::size_t at = 0; (at = held_.find('\r', at)) != std::string::npos && at + 1 < held_.size(); ++at) {
+        if (held_[at + 1] != '\n') held_[at] = '\n';
+      }
       std::size_t start = 0;
       for (std::size_t end = 0; (end = held_.find('\n', start)) != std::string::npos; start = end + 1)
         lines += plain_line(trim(std::string_view(held_).substr(start, end - start))) + '\n';
@@ -79,9 +82,9 @@ class RuleRemover {
 bool holds_ruled_table(std::string_view start) {
   // The rule stands below the header, which is the first line with a bar.
   const std::size_t header = start.find('|');
-  const std::size_t next = start.find('\n', header);
+  const std::size_t next = start.find_first_not_of("\r\n", start.find_first_of("\r\n", header));
   if (next == std::string_view::npos) return false;
-  const std::string_view rule = trim(start.substr(next + 1, start.find('\n', next + 1) - next - 1));
+  const std::string_view rule = trim(start.substr(next, start.find_first_of("\r\n", next) - next));
   return is_rule(rule) && (rule.starts_with('|') || rule.find("--") != std::string_view::npos);
 }
 

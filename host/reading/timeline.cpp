@@ -86,8 +86,10 @@ void Timeline::refuse_event(std::string_view field, std::int64_t line) const {
         "out.",
         line, quoted_text(field));
   if (is_number(field))
-    refuse("line {}: {} is a plain number, so --per must be one too, in the same unit, as in --per 1", line,
-           quoted_text(field));
+    refuse(
+        "line {}: {} is a plain number, so --per must be one too, in the same unit, as in --per 1. A spreadsheet's "
+        "serial dates count days, and Unix times count seconds.",
+        line, quoted_text(field));
   if (is_moment(field))
     refuse("line {}: the date {} has its day and month in another order than {}. Write every date as year-month-day.",
            line, quoted_text(field), options_.date_order.empty() ? "an earlier one" : "--date-order says");

@@ -214,6 +214,7 @@ TEST(ReadDoubts, FlagsEndEachDoubt) {
        {.missing = "zero"},
        28,
        {.missing = "skip"}},
+      {"value\n0\n1\n2\n3\n4\n", "frequency table", {.raw = true}, 5, {.column = "value"}},
       {"cumulative\n3\n5\n5\n9\n12\n14\n", "--differences", {.differences = true}, 5, {.column = "1"}},
       {"2019\n3\n2\n4\n1\n0\n3\n5\n2\n", "--header 1", {.header = "1"}, 8, {.header = "none"}},
       {"tree,galls\noak,uncountable\nash,3\nelm,4\n", "--header 1", {.header = "2"}, 2, {.header = "2"}},

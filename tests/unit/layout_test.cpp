@@ -32,6 +32,8 @@ TEST(ReadHeader, TitlesAndNamesWithNumbersStayOutOfTheData) {
            {"2019,2020\n2,1\n0,1\n5,4\n", "1"},
            {"site,2019\nA,2\nB,0\nC,5\n", ""},
            {"date,absent\n2024-01-01,2\n2024-01-02,0\n2024-01-03,5\n", ""},
+           {"Table 3. Counts of things, by plot\nOrt,nests\nA,2\nB,0\nC,5\n", ""},
+           {"Year,2024\nbox,lost\nA,2\nB,0\nC,5\n", ""},
            {"Observer,Smith\nplot,nests\nA,2\nB,0\nC,5\n", ""},
            {"a b c\ng1 2 9 9\ng2 0 9 9\ng3 5 9 9\n", "a"}}) {
     SCOPED_TRACE(contents);
@@ -50,11 +52,12 @@ TEST(ReadTotals, AnUnlabelledSumIsLeftOutOnlyIfItCannotBeData) {
             (Samples{{"a", histogram_of({2, 6, 3})}, {"b", histogram_of({4, 4, 1})}}));
   EXPECT_THAT(objections_to("area,n\nCountry,21\nA,2\nB,6\nC,3\nD,5\nE,2\nF,3\n"),
               HasSubstr("the first count, 21 on line 2, is the sum of the others"));
+  EXPECT_THAT(objections_to("plot,n\nA,2\nB,6\nC,3\nD,5\nE,NA\n,20\n"), HasSubstr("line 7, has no label"));
   EXPECT_THAT(refusal_of("1\n2\n4\n", {.sum_row = "skip"}), HasSubstr("line 3"));
 }
 
 TEST(ReadTables, AnEmptyOpenClassHidesNothing) {
-  for (const std::string last : {"More,0", "3+,0", "3 or more,0.0", "3-9,0"})
+  for (const std::string last : {"More,0", "und mehr,0", "3+,0", "3 or more,0.0", "3-9,0"})
     EXPECT_EQ(read_text("Bin,Frequency\n0,2\n1,1\n" + last).samples[0].frequencies(), histogram_of({0, 0, 1})) << last;
   EXPECT_EQ(read_text("dose,0,1,2+\na,2,1,0\n", {.wide = true}).samples[0].frequencies(), histogram_of({0, 0, 1}));
   EXPECT_THAT(refusal_of("Bin,Frequency\n0,2\n1,1\nMore,1\n"), HasSubstr("open class"));
@@ -71,6 +74,7 @@ TEST(ReadSamples, ComeFromEachColumnAndEachCombination) {
       histograms_of(read_text(file, {.by = "site", .columns = {"a", "b"}})),
       (Samples{{"x, a", histogram_of({0, 1, 3})}, {"x, b", histogram_of({5, 6, 7})}, {"y, a", histogram_of({2})}}));
   EXPECT_EQ(read_text("g,h,n\n\"a, b\",c,1\na,\"b, c\",2\n", {.by_columns = {"g", "h"}}).samples.size(), 2U);
+  EXPECT_EQ(read_text("g,n\nSite 1,1\nSite\u00A01,2\n", {.by = "g"}).samples.size(), 1U);
   EXPECT_THAT(refusal_of(file, {.column = "a,b"}), HasSubstr("repeat the flag"));
 }
 
@@ -78,9 +82,9 @@ TEST(ReadGrids, LabelsAndTotalsAreNoObservations) {
   for (const std::string contents :
        {"gene,c1,c2,c3\nA,0,4,1\nB,2,2,7\n", ",C1,C2,C3\nA,0,4,1\nB,2,2,7\n", "A 0 4 1\nB 2 2 7\n",
         "c1\tc2\tc3\nA\t0\t4\t1\nB\t2\t2\t7\n", "gene,1,2,3\nA,0,4,1\nB,2,2,7\n", ",0,1,2\nA,0,4,1\nB,2,2,7\n",
-        "site,2019,2020,2021\nA,0,4,1\nB,2,2,7\n", "gene,symbol,x,y,z\nA,p53,0,4,1\nB,myc,2,2,7\n",
-        "row,a,b,c,Total\nA,0,4,1,5\nB,2,2,7,11\nTotal,2,6,8,16\n", "{'A': [0, 4, 1], 'B': [2, 2, 7]}",
-        "| | x | y | z |\n|--|--|--|--|\n| A | 0 | 4 | 1 |\n| B | 2 | 2 | 7 |\n"}) {
+        "site,2019,2020,2021\nA,0,4,1\nB,2,2,7\n", "gene,x,y,z,note\nA,0,4,1,checked\nB,2,2,7,\n",
+        "gene,symbol,x,y,z\nA,p53,0,4,1\nB,myc,2,2,7\n", "row,a,b,c,Total\nA,0,4,1,5\nB,2,2,7,11\nTotal,2,6,8,16\n",
+        "{'A': [0, 4, 1], 'B': [2, 2, 7]}", "| | x | y | z |\n|--|--|--|--|\n| A | 0 | 4 | 1 |\n| B | 2 | 2 | 7 |\n"}) {
     SCOPED_TRACE(contents);
     EXPECT_EQ(histograms_of(read_text(contents, {.rows = true})),
               (Samples{{"A", histogram_of({0, 4, 1})}, {"B", histogram_of({2, 2, 7})}}));
@@ -149,6 +153,8 @@ TEST(ReadPasted, ListsAndTablesOfPythonRAndMarkdown) {
         "## Nests in 2024\n\nvalue | freq\n:-- | --:\n0 | 3\n1 | 1\n3 | 2\n\nSee above.\n",
         "| **nests** |\r\n| - |\r\n| 0 |\r\n| `3` |\r\n| 0 |\r\n| 1 |\r\n| 3 |\r\n| 0 |\r\n",
         "+---+------+\n| k | freq |\n+---+------+\n| 0 | 3 |\n| 1 | 1 |\n| 3 | 2 |\n+---+------+\n",
+        "| k | freq |\r|--|--|\r| 0 | 3 |\r| 1 | 1 |\r| 3 | 2 |\r",
+        "```csv\nk,freq\n0,3\n1,1\n3,2\n```\n",
         "(2024) survey\n0\n3\n0\n1\n3\n0\n",
         "[nests]\n0\n3\n0\n1\n3\n0\n",
         "\xEF\xBC\x90\n3\n0\n1\n\xEF\xBC\x93\n0\n"}) {
