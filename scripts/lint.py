@@ -69,7 +69,9 @@ def run(command: list[str]) -> bool:
 
 def main() -> int:
     python = tracked("*.py")
-    lint_r = "found <- lapply(commandArgs(TRUE), lintr::lint); print(found); quit(status = sum(lengths(found)) > 0)"
+    # lintr looks for the package's functions among those that are loaded.
+    lint_r = 'for (file in Sys.glob("bindings/r/R/*.R")) source(file); rm(file); '
+    lint_r += "found <- lapply(commandArgs(TRUE), lintr::lint); print(found); quit(status = sum(lengths(found)) > 0)"
     commands = [
         ["clang-format", "--dry-run", "--Werror", *tracked("*.cpp", "*.hpp", "*.cu", "*.cuh")],
         [str(TOOLS / "ruff"), "check", *python],

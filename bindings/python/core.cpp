@@ -102,11 +102,11 @@ DatasetParts read_data(const std::string& name, const std::optional<std::string>
   return {std::move(data.samples), data.layout, data.warnings, data.doubts, data.grouped};
 }
 
-Result run_test(DatasetParts parts, const std::string& source, const nb::dict& settings) {
+Result run_test(const DatasetParts& parts, const std::string& source, const nb::dict& settings) {
   TestOptions options;
   take_shared(settings, options);
-  auto& [samples, layout, warnings, doubts, grouped] = parts;
-  const Dataset data{std::move(samples), layout, warnings, doubts, grouped};
+  const auto& [samples, layout, warnings, doubts, grouped] = parts;
+  const Dataset data{samples, layout, warnings, doubts, grouped};
   return without_gil([&] { return test_dataset(data, source, options); });
 }
 

@@ -25,20 +25,19 @@ std::vector<std::string> built_in_names() {
 
 /// People also know a test by the words that open its description, as with kolmogorov.
 std::string hint_for(std::string_view word, const std::vector<std::string>& names) {
-  const std::string known =
-      short_form_hint(word, {{"ad andersondarling", "anderson_darling"},
-                             {"chisq chi2 chisquare chisquared chisqtest x2 gof goodfit", "pearson"},
-                             {"kstest kolmogorovsmirnov", "ks"},
-                             {"cramer cramervonmises w2", "cvm"},
-                             {"g g2 gtest lr lrt likelihood", "likelihood_ratio"},
-                             {"vmr index variance vt fisher fano overdispersion disp id", "dispersion"},
-                             {"zero zeros zi zip zeroinflation vandenbroek score", "zero_score"},
-                             {"energy mtest poissonmtest", "energy_m"},
-                             {"etest poissonetest", "energy_e"},
-                             {"cr cressieread", "power_divergence"},
-                             {"bh pgf", "baringhaus_henze"},
-                             {"neyman", "smooth"},
-                             {"default", "recommended"}});
+  std::string known = short_form_hint(word, {{"ad andersondarling", "anderson_darling"},
+                                             {"chisq chi2 chisquare chisquared chisqtest x2 gof goodfit", "pearson"},
+                                             {"kstest kolmogorovsmirnov", "ks"},
+                                             {"cramer cramervonmises w2", "cvm"},
+                                             {"g g2 gtest lr lrt likelihood", "likelihood_ratio"},
+                                             {"vmr index variance vt fisher fano overdispersion disp id", "dispersion"},
+                                             {"zero zeros zi zip zeroinflation vandenbroek score", "zero_score"},
+                                             {"energy mtest poissonmtest", "energy_m"},
+                                             {"etest poissonetest", "energy_e"},
+                                             {"cr cressieread", "power_divergence"},
+                                             {"bh pgf", "baringhaus_henze"},
+                                             {"neyman", "smooth"},
+                                             {"default", "recommended"}});
   if (!known.empty()) return known;
   const std::string wanted = letters_of(word);
   for (const TestInfo& info : test_catalogue()) {

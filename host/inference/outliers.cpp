@@ -41,8 +41,8 @@ std::optional<Outliers> find_outliers(const Sample& sample) {
   for (const auto& [low, high] : {std::pair(0, 2), {1, 1}, {2, 0}, {0, 1}, {1, 0}}) {
     if (sample.size() < kFewestOthers + low + high) continue;
     std::vector<Frequency> rest = sample.frequencies();
-    std::vector<std::int64_t> values;
-    for (int i = 0; i < low + high; ++i) values.push_back(take_extreme(rest, i >= low));
+    std::vector<std::int64_t> values(static_cast<std::size_t>(low + high));
+    for (int i = 0; std::int64_t & value : values) value = take_extreme(rest, i++ >= low);
     // The end of a long tail is no outlier: it must be further from the rest than they are spread.
     const double spread = std::max(std::sqrt(moments_of(rest).variance), 1.0);
     const auto is_outlier = [&](std::int64_t value) {

@@ -15,11 +15,11 @@ void check_size(const Series& series, std::int64_t line) {
 }
 
 void mark_missing(Series& series, std::string_view field, std::int64_t count, std::int64_t line) {
-  if (series.missing == 0) {
-    series.mark = field;
-    series.mark_line = line;
+  if (series.seen.missing == 0) {
+    series.seen.mark = field;
+    series.seen.mark_line = line;
   }
-  series.missing += count;
+  series.seen.missing += count;
 }
 
 }  // namespace
@@ -55,9 +55,9 @@ void Collector::observe(Series& series, std::optional<std::int64_t> value, std::
   value = options_.differences ? difference(series, value.value_or(0), line) : value.value_or(0);
   if (!value) return;
   if (series.last) series.counter.append(*series.last);
-  if (!series.last) series.first_line = line;
+  if (!series.last) series.seen.first_line = line;
   series.last = value;
-  series.last_line = line;
+  series.seen.last_line = line;
   series.sum += *value;
   series.largest = std::max(series.largest, *value);
   check_size(series, line);
@@ -84,7 +84,7 @@ void Collector::close(Series&& series) {
     if (2 * *series.last != series.sum)
       refuse(
           "line {}: --sum-row skip needs a last row that is the sum of the others, but it is {} and they add up to {}",
-          series.last_line, *series.last, series.sum - *series.last);
+          series.seen.last_line, *series.last, series.sum - *series.last);
   } else if (series.last) {
     series.counter.append(*series.last);
   }
@@ -94,8 +94,7 @@ void Collector::close(Series&& series) {
     empty_samples_.push_back(std::move(name));
     return;
   }
-  contents_.samples.push_back({series.counter.sample(std::move(name)), series.missing, std::move(series.mark),
-                               series.mark_line, series.first_line, series.last_line, series.last_lacks_label});
+  contents_.samples.push_back({series.counter.sample(std::move(name)), std::move(series.seen)});
 }
 
 Contents Collector::finish() {

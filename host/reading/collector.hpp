@@ -11,15 +11,19 @@ namespace poissonity::reading {
 
 constexpr std::size_t kMostRowSamples = 1'000'000;
 
-/// A sample, with what may put its reading in doubt.
-struct Collected {
-  Sample sample;
+/// What the file showed of a sample besides its counts, which may put its reading in doubt.
+struct Circumstances {
   std::int64_t missing = 0;  ///< with the empty rows of a lone column
   std::string mark{};        ///< the first missing value as it was written
   std::int64_t mark_line = 0;
   std::int64_t first_line = 0;
   std::int64_t last_line = 0;
   bool last_lacks_label = false;
+};
+
+struct Collected {
+  Sample sample;
+  Circumstances seen{};
 };
 
 struct Contents {
@@ -38,12 +42,7 @@ struct Series {
   std::optional<std::int64_t> running_total{};
   std::int64_t sum = 0;  ///< of the column that a total row would add up
   std::int64_t largest = 0;
-  std::int64_t missing = 0;
-  std::string mark{};
-  std::int64_t mark_line = 0;
-  std::int64_t first_line = 0;
-  std::int64_t last_line = 0;
-  bool last_lacks_label = false;
+  Circumstances seen{};
 };
 
 class Collector {

@@ -31,7 +31,7 @@ class ColumnReader {
         read_class(row, series, values_[i], field);
       } else {
         collector_.observe(series, values_[i].parse(field, row.line), field, row.line);
-        series.last_lacks_label = layout_.label && row.at(*layout_.label).empty();
+        series.seen.last_lacks_label = layout_.label && row.at(*layout_.label).empty();
       }
     }
   }
@@ -66,7 +66,7 @@ class ColumnReader {
     Series all;
     for (std::size_t i = group.value_or(0) * values_.size() + value; i < series_.size(); i += values_.size()) {
       all.sum += series_[i].sum;
-      all.missing += layout_.frequency ? series_[i].missing : 0;
+      all.seen.missing += layout_.frequency ? series_[i].seen.missing : 0;
       all.largest = std::max(all.largest, series_[i].largest);
       if (group) break;
     }
@@ -93,7 +93,7 @@ class ColumnReader {
       const Series above = sums(group, i);
       // A small count in a row without a label may be the sum by chance.
       const bool is_telling = is_labelled || layout_.frequency || (total > above.largest + 1 && total >= 5);
-      if (is_telling && (total == above.sum || total == above.sum + above.missing)) continue;
+      if (is_telling && (total == above.sum || total == above.sum + above.seen.missing)) continue;
       // "All" may as well be a name, and an empty value a missing one.
       if (!is_labelled || (lowercase(*label) == "all" && !is_total_label(row.at(layout_.values[i])))) return false;
       refuse("line {}: the total is {}, but the rows above add up to {}. Correct the rows, or remove the total.",

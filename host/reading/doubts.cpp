@@ -97,7 +97,7 @@ void doubt_layout(const Opening& opening, const Layout& layout, const ReadOption
   if (found == readings.end()) return;
   const Reading taken = *found;
   if (!taken.objection.empty()) {
-    refuse("{}, which are not counts.{} To read it as {} all the same, give {}.", taken.objection,
+    refuse("{}, and so no counts.{} To read it as {} all the same, give {}.", taken.objection,
            fitting_flags(opening, layout.header, options), taken.words, taken.remedy);
   }
   if (lacks_zero_class) {
@@ -110,7 +110,8 @@ void doubt_layout(const Opening& opening, const Layout& layout, const ReadOption
   }
   readings = ranked(std::move(readings));
   std::erase_if(readings, [&](const Reading& reading) {
-    return is_reading_of(reading, layout) ||
+    // A running total is judged later, on all of its rows.
+    return is_reading_of(reading, layout) || reading.kind == ReadingKind::running_total ||
            (reading.kind == ReadingKind::observations && layout.frequency && reading.value != layout.frequency);
   });
   if (readings.empty() || readings[0].weight <= taken.weight) return;

@@ -269,7 +269,8 @@ class HeaderFinder {
   [[nodiscard]] bool reads_as_title(const Record& row) const {
     return std::ranges::any_of(row.fields, [&](const std::string& field) {
       return is_datum(field) || field.find(". ") != std::string::npos ||
-             std::ranges::count_if(field, [](char c) { return c == ' ' || c == '\t'; }) > (width_ > 1 ? 3 : 0);
+             std::ranges::count_if(field, [](char c) { return c == ' ' || c == '\t' || c == ',' || c == ';'; }) >
+                 (width_ > 1 ? 3 : 0);
     });
   }
 
@@ -277,8 +278,8 @@ class HeaderFinder {
   Header topmost_from(std::size_t row) {
     for (; row > 0 && !names_at(row - 1).empty(); --row) {
       const bool has_rival = !is_apart(row) && !reads_as_title(all_[row - 1]);
-      const int lower = likeness(row, has_rival);
       const int upper = likeness(row - 1);
+      const int lower = likeness(row, has_rival && upper > 0);
       const bool has_units =
           all_[row].fields[0].empty() || std::ranges::any_of(all_[row].fields, [](const std::string& field) {
             return field.find_first_of("([") == 0;

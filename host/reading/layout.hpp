@@ -38,9 +38,9 @@ struct Ambiguous {
 };
 
 /// Each needs a header that has rows.
-Layout column_layout(Header header, const ReadOptions& options);
-Layout event_layout(Header header, const ReadOptions& options);
-Layout grid_layout(Header header, const ReadOptions& options);
+Layout column_layout(Header found, const ReadOptions& options);
+Layout event_layout(Header found, const ReadOptions& options);
+Layout grid_layout(Header found, const ReadOptions& options);
 Layout wide_layout(const Opening& opening, const ReadOptions& options);
 
 /// The columns of --by, each once.

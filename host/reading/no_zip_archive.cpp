@@ -14,9 +14,8 @@ ZipArchive::ZipArchive(const std::string& /*start*/, std::istream& /*input*/) {
       "with the static libraries of minizip, zlib and Expat.");
 }
 ZipArchive::~ZipArchive() = default;
-bool ZipArchive::open(const std::string& /*part*/, XmlVisitor /*visitor*/) {
-  return false;
-}  // NOLINT(performance-unnecessary-value-param)
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the real one keeps the visitor
+bool ZipArchive::open(const std::string& /*part*/, XmlVisitor /*visitor*/) { return false; }
 bool ZipArchive::advance() { return false; }
 
 }  // namespace poissonity::reading

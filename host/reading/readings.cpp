@@ -90,7 +90,7 @@ class LayoutWeigher {
                            "the frequencies of the values 0, 1, 2 and so on",
                            "put those values in a column beside them, under the header value,frequency"});
     }
-    if (counts_.size() == 1 && counts_[0]->counts_up())
+    if (counts_.size() == 1 && counts_[0]->counts_up() && counts_[0]->numbers[0] <= 1 && !is_dated())
       readings_.push_back({Kind::table, -2.5, "the values of a frequency table, or the numbers of rows",
                            "add the column of frequencies or of counts"});
     for (const Column& column : columns_) add_events(column);
@@ -102,22 +102,53 @@ class LayoutWeigher {
  private:
   [[nodiscard]] bool has_column(bool (*holds)(const Column&)) const { return std::ranges::any_of(columns_, holds); }
 
+  [[nodiscard]] bool is_dated() const {
+    return has_column([](const Column& other) { return other.content == Content::moments; });
+  }
+
   /// Why its numbers label the rows and count nothing, or nothing. Name and numbers must agree.
   [[nodiscard]] std::string objection_to(const Column& column) const {
     const std::size_t size = column.numbers.size();
     if (column.meaning == Meaning::year && column.holds_years()) return header_.words(column.position) + " holds years";
     if (column.meaning == Meaning::identifier && size >= 5 && column.distinct == column.present)
       return header_.words(column.position) + " holds identifiers";
-    const bool is_dated = has_column([](const Column& other) { return other.content == Content::moments; });
-    return size >= 10 && column.counts_up() && is_dated ? header_.words(column.position) + " numbers the rows" : "";
+    if (size > 0 && std::ranges::min(column.numbers) > kMaxCount)
+      return header_.words(column.position) + " holds only numbers above the limit of 10,000,000";
+    return size >= 10 && column.counts_up() && is_dated() ? header_.words(column.position) + " numbers the rows" : "";
+  }
+
+  void add_running_total(const Column& column, double weight) {
+    if (names_rows(column.meaning) || column.counts_up() || column.holds_years() ||
+        !std::ranges::is_sorted(column.numbers))
+      return;
+    Counter counter;
+    for (const double total : column.numbers)
+      counter.append(std::llround(std::clamp(total - column.numbers[0], 0.0, static_cast<double>(kMaxCount))));
+    for (const Reading& reading :
+         counter.size() > 0 ? sample_readings({counter.sample("")}, header_.names[column.position], is_dated())
+                            : Readings()) {
+      if (reading.kind != Kind::running_total) continue;
+      readings_.push_back({Kind::running_total, weight + std::min(reading.weight, 2.0),
+                           "a running total in " + header_.words(column.position),
+                           text("--column {} --differences", header_.argument(column.position))});
+    }
   }
 
   void add_observations(const Column& column) {
     double weight = names_rows(column.meaning) ? -1 : (column.meaning == Meaning::count ? 0.5 : 0);
     if (column.meaning == Meaning::identifier || (column.meaning == Meaning::index && header_.width() > 1)) weight = -8;
     if (column.counts_up()) weight -= std::min(static_cast<double>(column.numbers.size()) - 1, 8.0);
-    if (column.holds_years() && (column.meaning == Meaning::year || std::ranges::is_sorted(column.numbers)))
-      weight -= column.meaning == Meaning::year ? 8 : 2;
+    // Counts near 2,000 would spread over some 200.
+    if (column.holds_years() &&
+        (column.meaning == Meaning::year ||
+         (column.numbers.size() >= 5 && std::ranges::max(column.numbers) - std::ranges::min(column.numbers) < 30)))
+      weight -= 8;
+    if (column.holds_years() && std::ranges::is_sorted(column.numbers)) weight -= 2;
+    // Serial numbers may have gaps.
+    if (is_dated() && column.distinct == column.present && column.present >= 5 &&
+        std::ranges::is_sorted(column.numbers))
+      weight -= 4;
+    add_running_total(column, weight);
     // A column of ones is there to be summed.
     if (column.numbers.size() >= 5 && std::ranges::count(column.numbers, 1) == std::ssize(column.numbers)) weight -= 6;
     readings_.push_back({Kind::observations,
@@ -170,7 +201,8 @@ class LayoutWeigher {
     if (table.empty() && counts.meaning == Meaning::frequency) table = table_of(values, counts, nullptr, true);
     if (table.empty() || (!values.is_numeric() && (table[0].value > 0 || 4 * table.size() < 3 * values.distinct)))
       return;
-    reading.weight = table_weight(table, values.is_numeric() ? values.meaning : Meaning::index, counts.meaning);
+    const Meaning labels = values.meaning == Meaning::value && values.holds_years() ? Meaning::unknown : values.meaning;
+    reading.weight = table_weight(table, values.is_numeric() ? labels : Meaning::index, counts.meaning);
     if (values.holds_years()) reading.weight -= 6;
     if (counts.counts_up() || names_rows(counts.meaning)) reading.weight -= 6;
     if (!values.is_numeric()) reading.remedy = "write those values as plain numbers, and give " + reading.remedy;
@@ -194,12 +226,13 @@ class LayoutWeigher {
       sizes.insert(entry->second);
       if (entry != repeats.begin()) gaps.insert(entry->first - std::prev(entry)->first);
     }
-    return sizes.size() >= 4 || (resolution < kDay && gaps.size() >= 6 && *gaps.rbegin() > 10 * *gaps.begin());
+    return sizes.size() >= 4 || (resolution < kDay && gaps.size() >= 4 && *gaps.rbegin() > 10 * *gaps.begin());
   }
 
   void add_events(const Column& column) {
     Reading reading{Kind::events, -3, "a log with one event a row", "--events " + header_.argument(column.position)};
-    const bool is_time = column.meaning == Meaning::time || column.meaning == Meaning::year || column.holds_years();
+    const bool is_time = column.meaning == Meaning::time || column.meaning == Meaning::year || column.holds_years() ||
+                         (!column.numbers.empty() && column.numbers[0] > kMaxCount);
     std::vector<double> times = column.numbers;
     double resolution = column.content == Content::counts ? 1 : 0;
     if (column.content == Content::moments) {
@@ -220,7 +253,9 @@ class LayoutWeigher {
           [](const Column& other) { return other.content == Content::counts && other.meaning >= Meaning::count; });
       reading.weight = is_irregular(times, resolution) ? (column.content == Content::moments && !has_counts ? 1 : -2)
                                                        : (column.distinct < column.present ? -2.5 : -6);
-      reading.remedy += " --per " + fitting_span(times, resolution, column.content == Content::moments);
+      reading.remedy +=
+          " --per " +
+          (column.holds_years() ? "1" : fitting_span(times, resolution, column.content == Content::moments));
     } else if (column.distinct == column.present || (column.is_numeric() && !names_rows(column.meaning))) {
       return;
     }
@@ -279,16 +314,16 @@ class LayoutWeigher {
 };
 
 Reading as_zeros(const Collected& collected) {
-  const std::string mark = lowercase(collected.mark);
+  const std::string mark = lowercase(collected.seen.mark);
   // NA and its kin say "missing". A blank or a dash may say "nothing", and None in a table does.
   const bool is_none = mark == "none";
   const double prior =
       is_none ? 0 : (mark.find_first_of("abcdefghijklmnopqrstuvwxyz?") == std::string::npos ? -4 : -10);
   const bool is_class = is_none && !collected.sample.order();
   return {.kind = Kind::zeros,
-          .weight = is_class ? 1 : prior + evidence_for_zeros(collected.sample, collected.missing),
+          .weight = is_class ? 1 : prior + evidence_for_zeros(collected.sample, collected.seen.missing),
           .words = text("line {}: {} is taken for a missing value, but no count is 0. Does it mean 0?",
-                        collected.mark_line, mark.empty() ? "an empty field" : quoted_text(collected.mark)),
+                        collected.seen.mark_line, mark.empty() ? "an empty field" : quoted_text(collected.seen.mark)),
           .remedy = "--missing zero",
           .is_compelling = is_class};
 }
@@ -361,7 +396,7 @@ std::vector<Reading> group_readings(const Layout& layout, Rows rows) {
 std::vector<Reading> sample_readings(const Collected& collected, std::string_view name, bool is_dated) {
   const Sample& sample = collected.sample;
   Readings readings;
-  if (collected.missing > 0 && sample.frequencies()[0].value > 0) readings.push_back(as_zeros(collected));
+  if (collected.seen.missing > 0 && sample.frequencies()[0].value > 0) readings.push_back(as_zeros(collected));
   if (!sample.order()) {
     if (has_wide_steps(sample.frequencies()))
       readings.push_back({Kind::classes, 1, "the limits of classes that each hold several counts",
@@ -372,20 +407,21 @@ std::vector<Reading> sample_readings(const Collected& collected, std::string_vie
   const std::int64_t largest = sample.frequencies().back().value;
   if (sample.size() >= 3 && (order.last == largest || order.first == largest)) {
     const bool is_last = order.last == largest;
-    readings.push_back(
-        {Kind::sum_row, evidence_for_sum(sample) - (is_last ? 4.5 : 6),
-         text("the {} count, {}{}, is the sum of the others", is_last ? "last" : "first", largest,
-              collected.last_line > 0 ? text(" on line {}", is_last ? collected.last_line : collected.first_line) : ""),
-         is_last ? "--sum-row skip" : "remove it"});
+    readings.push_back({Kind::sum_row, evidence_for_sum(sample) - (is_last ? 4.5 : 6),
+                        text("the {} count, {}{}, is the sum of the others", is_last ? "last" : "first", largest,
+                             collected.seen.last_line > 0
+                                 ? text(" on line {}", is_last ? collected.seen.last_line : collected.seen.first_line)
+                                 : ""),
+                        is_last ? "--sum-row skip" : "remove it"});
   }
   // A sum is off if a count was since changed or lost, but its row still lacks a label.
   const bool stands_out = sample.frequencies().size() > 1 && order.last == largest &&
                           sample.frequencies().back().count == 1 &&
                           largest > 2 * sample.frequencies().end()[-2].value + 3;
-  if (collected.last_lacks_label && stands_out && 2 * largest != sample.total()) {
+  if (collected.seen.last_lacks_label && stands_out && 2 * largest != sample.total()) {
     readings.push_back({Kind::sum_row, 5,
                         text("the last count, {} on line {}, has no label and is far above the others, whose sum is {}",
-                             largest, collected.last_line, sample.total() - largest),
+                             largest, collected.seen.last_line, sample.total() - largest),
                         "remove it"});
   }
   // A running total may be corrected now and then. Rows with dates are seldom sorted by their counts.

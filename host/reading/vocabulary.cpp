@@ -48,7 +48,7 @@ Meaning meaning_of(std::string_view name) {
   if (has(" cumulative cumul cum cumsum running accumulated odometer ytd ")) return Meaning::running_total;
   if (has(" per of ")) return Meaning::count;
   const std::string& last = words.back();
-  if (is_listed(last, " id serial uuid zip zipcode ")) return Meaning::identifier;
+  if (is_listed(last, " id serial ticket uuid zip zipcode ")) return Meaning::identifier;
   if (is_listed(last, " year yr jahr annee année año anno ano rok season ")) return Meaning::year;
   if (is_listed(last, " date datum day week month quarter hour minute second time timestamp datetime period interval "))
     return Meaning::time;
@@ -59,22 +59,28 @@ Meaning meaning_of(std::string_view name) {
           "block batch station region district county match trial run replicate obs observation start end length "))
     return Meaning::label;
   if (words.size() == 1 && is_listed(last, " value values k x var bin class ")) return Meaning::value;
-  return has(" count counts n number num size total cases events observed occurrences freq frequency anzahl ")
+  return has(" count counts n number num size total cases colonies events observed occurrences freq frequency anzahl ")
              ? Meaning::count
              : Meaning::unknown;
 }
 
 bool is_no_count_mark(std::string_view field) {
   const std::string words = join(words_of_name(field), "_");
-  return is_listed(words, " tntc tmtc tftc tnc n_d bdl no_data not_counted not_done not_recorded ") ||
+  return is_listed(words,
+                   " tntc tmtc tftc tnc n_d bdl tbd nil several confluent overgrown no_data not_counted not_done "
+                   "not_recorded ") ||
          words.starts_with("too_many") || words.starts_with("too_numerous");
 }
 
 bool is_remark(std::string_view field) {
-  return is_listed(
-      join(words_of_name(field), "_"),
-      " nd ng lod loq many few several lots lost contaminated confluent lawn overgrown unknown absent nil zero one two "
-      "three error tbd pending closed broken ");
+  // As in "3 or so" and "about 40".
+  const std::size_t digit = field.find_first_of("0123456789");
+  if (digit != std::string_view::npos &&
+      (digit == 0 || is_listed(lowercase(trim(field.substr(0, digit))), " ~ about approx approx. ca ca. c. ")))
+    return true;
+  return is_listed(join(words_of_name(field), "_"),
+                   " nd ng lod loq many few lots lost contaminated lawn unknown absent zero one two "
+                   "three error pending closed broken ");
 }
 
 }  // namespace poissonity::reading

@@ -81,13 +81,17 @@ def is_close(now, released):
 
 
 def figures(printed):
-    """The numbers in a program's output, but for the version and the back end. The words about them may improve."""
-    printed = re.sub(r"\w+\s+back\s+end\s+\([^)]*\);\s+poissonity\s+[\d.]+", "", printed)
+    """The numbers in a program's output, but for those in the version, the back end and a test's name."""
+    printed = re.sub(r"\w+\s+back\s+end\s+\([^)]*\);\s+poissonity\s+[\d.]+|di_noia\(0\)", "", printed)
     return re.findall(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?", printed)
 
 
 if __name__ == "__main__":
-    # Usage: PROGRAM | release.py NAME. Holds an example's output to the one recorded.
-    now, released = figures(sys.stdin.read()), figures((FOLDER / f"examples/{sys.argv[1]}.out").read_text())
-    if len(now) != len(released) or not all(map(is_close, now, released)):
-        sys.exit(f"the released example {sys.argv[1]} now prints\n{now}\ninstead of\n{released}")
+    # Usage: PROGRAM | release.py NAME. Every recorded figure must still be printed, as often. A report may add others,
+    # and a table's panels change their order.
+    unclaimed = figures(sys.stdin.read())
+    for released in figures((FOLDER / f"examples/{sys.argv[1]}.out").read_text()):
+        match = next((now for now in unclaimed if is_close(now, released)), None)
+        if match is None:
+            sys.exit(f"the released example {sys.argv[1]} no longer prints {released}, but does print {unclaimed}")
+        unclaimed.remove(match)

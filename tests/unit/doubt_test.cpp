@@ -252,6 +252,15 @@ TEST(ReadDoubts, ARefusalOffersTheFlagsThatFit) {
               HasSubstr("--events when --per "));
   EXPECT_THAT(refusal_of("time\n0.31\n1.72\n1.98\n4.40\n5.05\n7.61\n"), HasSubstr("--events time --per "));
   EXPECT_THAT(refusal_of("year\n1851\n1851\n1853\n1857\n1857\n1858\n"), HasSubstr("--events year --per "));
+  EXPECT_THAT(refusal_of("week,total\n1,3\n2,7\n3,8\n4,14\n5,16\n6,21\n7,22\n8,27\n9,31\n10,33\n"),
+              HasSubstr("--column total --differences"));
+  EXPECT_THAT(refusal_of("start\n1710000000\n1710000033\n1710000100\n1710000170\n"),
+              HasSubstr("--events start --per 100"));
+  EXPECT_THAT(objections_to("name,formed\nAda,1991\nBo,1991\nCy,1994\nDi,1995\nEd,1999\n"),
+              HasSubstr("--events formed --per 1"));
+  EXPECT_THAT(
+      objections_to("order,day\n771,2025-01-02\n772,2025-01-02\n775,2025-01-03\n776,2025-01-06\n779,2025-01-06\n"),
+      HasSubstr("--events day --per"));
   EXPECT_THAT(refusal_of("x\n 0  1  2  3 \n28 44 58 21\n"), HasSubstr("--wide"));
 }
 

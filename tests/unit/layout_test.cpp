@@ -15,6 +15,7 @@ TEST(ReadHeader, TextInTheFirstRowsIsRefusedAsItIsLowerDown) {
            {"site,count\nNorth,flooded\nSouth,3\nEast,1\n", "line 2: the count is 'flooded'"},
            {"date,calls\n2024-01-01,holiday\n2024-01-02,3\n2024-01-03,1\n", "line 2: the count is 'holiday'"},
            {"colonies\nTNTC\n45\n53\n", "line 2: the count is 'TNTC'"},
+           {"colonies\n3 or so\n4\n5\n", "line 2: the count is '3 or so'"},
            {"n.d.\n45\n53\n", "line 1: the count is 'n.d.'"},
            {"P1,smeared\nP2,45\nP3,53\n", "line 1: the count is 'smeared'"},
            {"P1,45\nP2,smeared\nP3,53\nP4,40\n", "line 2: the count is 'smeared'"},

@@ -1,6 +1,7 @@
 // The verdict's words, and the figures behind them.
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 #include "host/inference/departures.hpp"
 #include "host/inference/outliers.hpp"
@@ -69,6 +70,25 @@ TEST(Verdict, ARootogramWithOutliersHoldsEveryObservationOnce) {
       for (const auto& [value, count] : sample.frequencies())
         inside += value >= bar.first && (value <= bar.last || bar.open_above) ? count : 0;
       EXPECT_EQ(bar.observed, inside) << label_of(bar);
+    }
+  }
+}
+
+TEST(Verdict, HasOnlyFiniteFiguresForAnySample) {
+  std::mt19937_64 random(1);
+  for (int round = 0; round < 150; ++round) {
+    Histogram table;
+    for (std::uint64_t cells = 1 + random() % 4; cells > 0; --cells) {
+      table.push_back({static_cast<std::int64_t>(random() % std::array{3U, 40U, 10'000'000U}.at(random() % 3)),
+                       1 + static_cast<std::int64_t>(random() % std::array{1U, 9U, 200'000'000U}.at(random() % 3))});
+    }
+    const TestResult result =
+        test(Sample::from_frequencies(table), {.tests = "dispersion", .method = Method::asymptotic});
+    const std::string shown = report(result);
+    EXPECT_THAT(shown, Not(testing::ContainsRegex("nan|inf"))) << shown;
+    for (std::size_t start = 0, end = 0; start < shown.size(); start = end + 1) {
+      end = shown.find('\n', start);
+      EXPECT_LE(end - start, 80U) << shown;
     }
   }
 }

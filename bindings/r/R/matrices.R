@@ -41,7 +41,8 @@ weight_as_wide <- function(x) {
     return(-Inf)
   }
   rows <- asplit(x[seq_len(min(nrow(x), 20)), , drop = FALSE], 1)
-  mean(vapply(rows, function(row) weigh("weight_as_table", row, values, "count", c(names(dimnames(x))[2], "key")[1]), 0))
+  label_name <- c(names(dimnames(x))[2], "key")[1]
+  mean(vapply(rows, function(row) weigh("weight_as_table", row, values, "count", label_name), 0))
 }
 
 # A sample's frequencies in each row. A two-way table may have them in each column, and a bare matrix starts at 0.
@@ -76,11 +77,13 @@ matrix_samples <- function(x, choices) {
   }
   allow_only(choices, "a matrix", c("axis", "raw", "differences"))
   axis <- choices[["axis"]]
-  if (!is.null(axis) && !isTRUE(axis %in% 1:2)) fail("axis is %s, but must be 1 for rows or 2 for columns", toString(axis))
+  if (!is.null(axis) && !isTRUE(axis %in% 1:2)) {
+    fail("axis is %s, but must be 1 for rows or 2 for columns", toString(axis))
+  }
   if (!any(c("axis", "raw") %in% names(choices)) && NCOL(x) > 1) {
     fail(paste(
-      "x has %d columns. Give axis = 1 for a sample in each row, axis = 2 for each column, or raw = TRUE for one of all;",
-      "for values and their frequencies give x[, 1] and frequencies = x[, 2]"
+      "x has %d columns. Give axis = 1 for a sample in each row, axis = 2 for each column,",
+      "or raw = TRUE for one of all; for values and their frequencies give x[, 1] and frequencies = x[, 2]"
     ), ncol(x))
   }
   samples <- if (inherits(x, "sparseMatrix")) sparse_parts(x, axis) else dense_parts(numeric_matrix(x), axis)

@@ -9,7 +9,8 @@ allow_only <- function(choices, kind, allowed = character()) {
 }
 
 part <- function(name, values, frequencies = NULL) {
-  list(name = enc2utf8(name), values = as.double(values), frequencies = if (!is.null(frequencies)) as.double(frequencies))
+  if (!is.null(frequencies)) frequencies <- as.double(frequencies)
+  list(name = enc2utf8(name), values = as.double(values), frequencies = frequencies)
 }
 
 # NULL unless all labels are numbers.
@@ -95,11 +96,13 @@ frame_samples <- function(x, choices) {
   if (is.null(columns)) {
     columns <- setdiff(names(x), c(weights, named_columns(x, by, "by")))
     if (length(columns) != 1) {
-      fail("x has the columns %s; choose with column, and frequencies for a table, or give axis", toString(columns, 200))
+      listed <- toString(columns, 200)
+      fail("x has the columns %s; choose with column, and frequencies for a table, or give axis", listed)
     }
   }
   labels <- frame_labels(x, by)
-  parts <- lapply(unique(columns), function(name) vector_parts(x[[name]], frequencies, labels, name[length(columns) > 1]))
+  columns <- unique(columns)
+  parts <- lapply(columns, function(name) vector_parts(x[[name]], frequencies, labels, name[length(columns) > 1]))
   doubts <- if (!length(choices) && is.numeric(x[[columns]])) {
     doubts_about(structure(x[[columns]], names = if (.row_names_info(x) > 0) rownames(x)), columns)
   }
@@ -110,7 +113,7 @@ table_samples <- function(x, choices) {
   allow_only(choices, "a table, which holds its own frequencies", "by")
   values <- counts_of(names(x))
   is_tally <- weigh("weight_as_table", x, values, "frequency", names(dimnames(x)), is_tally = TRUE) < 0
-  doubts <- "the table's names were read as counts, but may only be labels. If its entries are the counts, give raw = TRUE"
+  doubts <- "the table's names were read as counts, but may be labels. If its entries are the counts, give raw = TRUE"
   samples <- vector_parts(values, as.vector(x), group_labels(choices[["by"]]))
   list(samples = samples, grouped = !is.null(choices[["by"]]), doubts = doubts[is_tally && !anyDuplicated(values)])
 }
@@ -146,18 +149,24 @@ sampler_for <- function(x, choices) {
 differences_of <- function(one) {
   if (!is.null(one$frequencies)) fail("differences takes running totals in their order, and no frequencies")
   fall <- which(diff(one$values) < 0)[1]
-  if (!is.na(fall)) fail("the running total falls from %s to %s; put the oldest first", one$values[fall], one$values[fall + 1])
+  if (!is.na(fall)) {
+    fail("the running total falls from %s to %s; put the oldest first", one$values[fall], one$values[fall + 1])
+  }
   part(one$name, diff(one$values))
 }
 
-size_of <- function(one, rows = TRUE) if (is.null(one$frequencies)) length(one$values[rows]) else sum(one$frequencies[rows])
+size_of <- function(one, rows) if (is.null(one$frequencies)) length(one$values[rows]) else sum(one$frequencies[rows])
 
 without_missing <- function(samples) {
   missing <- sum(vapply(samples, function(one) size_of(one, is.na(one$values)), 0))
   if (!isTRUE(missing == 0)) {
-    warning(sprintf("%s missing %s left out", missing, if (isTRUE(missing == 1)) "value was" else "values were"), call. = FALSE)
+    subject <- if (isTRUE(missing == 1)) "value was" else "values were"
+    warning(sprintf("%s missing %s left out", missing, subject), call. = FALSE)
   }
-  samples <- lapply(samples, function(one) part(one$name, one$values[!is.na(one$values)], one$frequencies[!is.na(one$values)]))
+  samples <- lapply(samples, function(one) {
+    is_present <- !is.na(one$values)
+    part(one$name, one$values[is_present], one$frequencies[is_present])
+  })
   is_empty <- vapply(samples, function(one) nzchar(one$name) && isTRUE(size_of(one, seq_along(one$values)) == 0), TRUE)
   if (any(is_empty)) {
     empty <- vapply(samples[is_empty], `[[`, "", "name")

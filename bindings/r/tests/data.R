@@ -14,7 +14,8 @@ figures <- function(x, ...) {
 alone <- function(counts) figures(as.vector(counts), raw = TRUE)
 
 tally <- c(table(frame$goals))
-for (data in list(tally, sort(tally), tapply(frame$team, frame$goals, length), c(table(frame$goals + 1)), data.frame(n = tally))) {
+others <- list(tapply(frame$team, frame$goals, length), c(table(frame$goals + 1)), data.frame(n = tally))
+for (data in c(list(tally, sort(tally)), others)) {
   stopifnot(grepl("frequencies of their names", told(run(data))), told(run(data, raw = TRUE)) == "")
 }
 stopifnot(
@@ -35,6 +36,7 @@ doubted <- replicate(100, {
 stopifnot(rowMeans(doubted) <= 0.05)
 
 by_team <- c(tapply(frame$goals, frame$team, alone))
+by_both <- c(tapply(frame$goals, paste0(frame$team, ", ", frame$half), alone))
 by_row <- structure(apply(grid, 1, alone), names = 1:3)
 stopifnot(
   figures(frame["goals"]) == alone(frame$goals),
@@ -44,7 +46,7 @@ stopifnot(
   identical(figures(stats::addmargins(table(frame$goals, frame$team))), by_team),
   identical(figures(stats::xtabs(~ goals + half, frame)), c(tapply(frame$goals, frame$half, alone))),
   identical(figures(unclass(table(frame$team, frame$goals)), wide = TRUE), by_team),
-  identical(figures(frame, by = c("team", "half")), c(tapply(frame$goals, paste0(frame$team, ", ", frame$half), alone))),
+  identical(figures(frame, by = c("team", "half")), by_both),
   identical(figures(frame, column = c("goals", "half")), c(goals = alone(frame$goals), half = alone(frame$half))),
   figures(as.data.frame(table(frame$goals)), frequencies = "Freq") == alone(frame$goals),
   identical(figures(grid, axis = 1), by_row),
