@@ -221,10 +221,13 @@ class HeaderFinder {
     if (below(row).empty() || names_from(first, width_, below(row)).empty() || likeness(row) < 0) return false;
     if (is_flagged(row)) return true;
     const std::size_t run = final_run(first);
-    const bool has_corner = first.fields.size() < width_ || first.fields[0].empty() || likeness(row) > 0;
-    if (run >= (has_corner ? 3U : 6U) && final_run(below(row)[0]) < run &&
-        (has_corner || options_.rows || options_.raw))
-      return true;
+    const bool is_named = likeness(row) > 0 && !has_label_of_data(row);
+    if (run >= 3 && final_run(below(row)[0]) < run) {
+      if (is_named || first.fields.size() < width_ || first.fields[0].empty()) return true;
+      if ((options_.rows && run >= 4 && run == first.width()) || ((options_.rows || options_.raw) && run >= 6))
+        return true;
+      if (options_.raw && run >= 4 && first.fields[0] == "0") doubt_ = doubt_as_data(row, "numbers the columns");
+    }
     std::size_t foreign = 0;
     bool any_class = false;
     for (std::size_t column = 0; column < std::min(first.fields.size(), kColumnsJudged); ++column) {
@@ -239,14 +242,19 @@ class HeaderFinder {
       any_class = any_class || !is_number(field);
       ++foreign;
     }
-    if (foreign > 1 || (foreign == 1 && width_ > 1 && likeness(row) > 0 && (any_class || !has_label_of_data(row))))
-      return true;
-    if (foreign == 1 && !any_class)
-      doubt_ = text(
-          "{} was read as data, but may be a header that names a year. If it is, give --header {}; if not, --header "
-          "none",
-          line_words(row), first.line);
-    return false;
+    if (foreign != 1 || width_ == 1) {
+      if (foreign == 1 && !any_class) doubt_ = doubt_as_data(row, "names a year");
+      return foreign > 1;
+    }
+    if (!is_named)
+      doubt_ = text("{} was taken as the header. If it is data, give --header none; if not, --header {}",
+                    line_words(row), first.line);
+    return true;
+  }
+
+  [[nodiscard]] std::string doubt_as_data(std::size_t row, std::string_view purpose) const {
+    return text("{} was read as data, but may be a header that {}. If it is, give --header {}; if not, --header none",
+                line_words(row), purpose, all_[row].line);
   }
 
   /// Where the labels below have a meaning too, as in "north site", the first one's meaning shows nothing.

@@ -56,7 +56,8 @@ Meaning meaning_of(std::string_view name) {
           last,
           " site plot quadrat transect plate sample gene name label unit row index subject patient group treatment "
           "dose "
-          "block batch station region district county match trial run replicate obs observation start end length "))
+          "block batch station region district county town city country team location species match trial run "
+          "replicate obs observation start end length "))
     return Meaning::label;
   if (words.size() == 1 && is_listed(last, " value values k x var bin class ")) return Meaning::value;
   return has(" count counts n number num size total cases colonies events observed occurrences freq frequency anzahl ")

@@ -41,6 +41,14 @@ TEST(ReadHeader, TitlesAndNamesWithNumbersStayOutOfTheData) {
     EXPECT_EQ(objections_to(contents, {.column = column}), "");
     EXPECT_EQ(read_text(contents, {.column = column}).samples[0].frequencies(), histogram_of({2, 0, 5}));
   }
+  for (const std::string name : {"2019", "65+"}) {
+    const Dataset doubted = read_text("Ort," + name + "\nA,2\nB,0\nC,5\n");
+    EXPECT_EQ(doubted.samples[0].size(), 3);
+    EXPECT_THAT(doubted.doubts, testing::ElementsAre(HasSubstr("--header none")));
+  }
+  EXPECT_EQ(read_text("0,1,2,3\n4,0,1,1\n2,2,0,5\n", {.rows = true}).samples.size(), 2U);
+  EXPECT_THAT(objections_to("0,1,2,3\n4,0,1,1\n2,2,0,5\n", {.raw = true}), HasSubstr("--header 1"));
+  EXPECT_EQ(read_text("north site,1,2,3\nsouth site,4,0,1\n", {.rows = true}).samples.size(), 2U);
   EXPECT_EQ(read_text("A,2019\nB,1990\nC,2050\n").samples[0].size(), 3);
 }
 
