@@ -11,7 +11,7 @@
 
 #include "tests/shim/fibers.hpp"
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming): the names are CUDA's
+// NOLINTBEGIN(clang-diagnostic-reserved-*, readability-identifier-naming): the names are CUDA's
 
 #undef __forceinline__
 #define __forceinline__ inline
@@ -60,4 +60,4 @@ struct par {
 };
 }  // namespace thrust::cuda
 
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTEND(clang-diagnostic-reserved-*, readability-identifier-naming)
