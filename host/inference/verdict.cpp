@@ -134,10 +134,13 @@ std::string holm_warning(const TestResult& result) {
     return static_cast<std::int64_t>(std::min(std::ceil(count * (1 - 1e-12)), 1e18)) - 1;
   };
   const std::int64_t needed = replicates_for(shortfall * static_cast<double>(replicates + 1));
+  // The tests within `combined` have lower floors, and may well reject.
+  const bool is_combined = tests.back().test == "combined";
   const std::string words = text(
-      "Holm's adjustment cannot reject any of {} with {}, since no p-value can be small enough. It needs at least {}",
-      counted(std::ssize(result.samples), "sample"), counted(replicates, "replicate"), grouped(needed));
-  if (tests.back().test != "combined") return text("{}: give --replicates {}", words, needed);
+      "Holm's adjustment{} cannot reject any of {} with {}, since no p-value can be small enough. It needs at least {}",
+      is_combined ? " of combined" : "", counted(std::ssize(result.samples), "sample"),
+      counted(replicates, "replicate"), grouped(needed));
+  if (!is_combined) return text("{}: give --replicates {}", words, needed);
   // The floor of `combined` varies, up to two replicates for each of its tests.
   constexpr auto kMost = static_cast<std::int64_t>(kMostCombinedReplicates);
   const std::int64_t enough = std::max(

@@ -176,6 +176,7 @@ TEST(Verdict, SaysThatHolmCannotRejectOnlyWhenItCannot) {
       ASSERT_EQ(result.run.warnings.empty(), rejects);
       if (rejects) continue;
       const std::string& warning = result.run.warnings[0];
+      EXPECT_EQ(warning.starts_with("Holm's adjustment of combined"), tests == "recommended");
       const std::int64_t advised = std::stoll(warning.substr(warning.rfind(' ')));
       EXPECT_LE(test(samples, {.tests = tests, .replicates = advised}).samples.back().rows.back().p_holm, 0.05);
       EXPECT_EQ(advised, tests == "ks" ? 399 : (tests == "dispersion" ? 799 : 6399));
