@@ -44,7 +44,7 @@ include(cmake/Dependencies.cmake)
 target_include_directories(poissonity_settings INTERFACE ${own_include_dirs})
 target_compile_definitions(poissonity_settings INTERFACE ${POISSONITY_VECTOR_DEFINITION})
 target_compile_options(poissonity_settings INTERFACE
-  "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-Wconversion;-Wno-missing-field-initializers;-fno-semantic-interposition;${POISSONITY_KERNEL_FLAGS}>"
+  "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Werror=switch;-Wshadow;-Wconversion;-Wno-missing-field-initializers;-fno-semantic-interposition;${POISSONITY_KERNEL_FLAGS}>"
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${POISSONITY_WERROR}>>:-Werror>"
   # A project that adds this one with no build type still gets a fast engine.
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<CONFIG:>>:-O2>"
@@ -52,7 +52,7 @@ target_compile_options(poissonity_settings INTERFACE
   "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${POISSONITY_WERROR}>>:--Werror=all-warnings>")
 
 # The CUDA back end is apart from the core, so that the tests can swap it for the same source on the CPU shim.
-file(GLOB POISSONITY_CUDA_HOST_SOURCES CONFIGURE_DEPENDS host/backends/cuda_*.cpp)
+file(GLOB POISSONITY_CUDA_HOST_SOURCES CONFIGURE_DEPENDS host/backends/cuda/*.cpp)
 file(GLOB POISSONITY_CUDA_KERNEL_SOURCES CONFIGURE_DEPENDS kernels/cuda/*.cu)
 if(POISSONITY_HAS_NVCC)
   find_package(CUDAToolkit REQUIRED)

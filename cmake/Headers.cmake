@@ -1,11 +1,12 @@
-# Copies <poissonity/statistic.hpp> and the kernel headers that it needs to `destination`/poissonity/. Their includes
+# Copies <poissonity/statistic.hpp> to `destination`/poissonity/, and the kernel headers to detail/ there. Their includes
 # gain that prefix, so that no name but poissonity/ comes onto a user's include path.
 function(poissonity_copy_kernel_headers source destination)
   file(GLOB_RECURSE headers RELATIVE ${source} ${source}/kernels/*.hpp ${source}/kernels/*.cuh ${source}/kernels/*.inc)
   foreach(header IN LISTS headers ITEMS include/poissonity/statistic.hpp)
     file(READ ${source}/${header} contents)
-    string(REPLACE "#include \"kernels/" "#include \"poissonity/kernels/" contents "${contents}")
+    string(REPLACE "#include \"kernels/" "#include \"poissonity/detail/" contents "${contents}")
     string(REPLACE "include/poissonity/" "" name ${header})
+    string(REGEX REPLACE "^kernels/" "detail/" name ${name})
     set(copy ${destination}/poissonity/${name})
     set(before "")
     if(EXISTS ${copy})

@@ -24,9 +24,10 @@ poissonity_add_statistic(own_statistic unit/own_statistic.cpp)
 set_target_properties(own_statistic PROPERTIES LINKER_LANGUAGE CXX INTERFACE_LINK_LIBRARIES "")
 
 add_executable(unit_tests)
-poissonity_source_group(unit_tests statistical unit/expected_test.cpp unit/inference_test.cpp unit/property_test.cpp unit/sampler_test.cpp)
+poissonity_source_group(unit_tests statistical unit/expected_test.cpp unit/inference_test.cpp unit/property_test.cpp unit/reduction_test.cpp
+  unit/sampler_test.cpp)
 poissonity_source_group(unit_tests studies unit/callback_test.cpp unit/mixed_null_test.cpp unit/study_test.cpp)
-poissonity_source_group(unit_tests files unit/atomic_file_test.cpp unit/checkpoint_test.cpp unit/report_test.cpp unit/spec_test.cpp)
+poissonity_source_group(unit_tests files unit/atomic_file_test.cpp unit/checkpoint_test.cpp unit/options_test.cpp unit/report_test.cpp unit/spec_test.cpp)
 poissonity_source_group(unit_tests reading unit/doubt_test.cpp unit/events_test.cpp unit/layout_test.cpp unit/read_test.cpp unit/verdict_test.cpp)
 target_link_libraries(unit_tests PRIVATE backend_suite own_statistic poissonity ${POISSONITY_RAPIDCHECK})
 target_compile_options(unit_tests PRIVATE -O0)

@@ -6,7 +6,6 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS core.cpp)
 target_link_libraries(_core PRIVATE poissonity)
-target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(_core PRIVATE -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${POISSONITY_WERROR}>:-Werror>)
 # Nothing of the engine or of the CUDA runtime may meet another extension's copy.
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)

@@ -9,14 +9,9 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include <poissonity/in_memory.hpp>
 #include <poissonity/poissonity.hpp>
-
 #include <sstream>
-
-#include "host/api/read_flags.hpp"
-#include "host/api/shared_options.hpp"
-#include "host/api/typed_names.hpp"
-#include "host/reading/in_memory.hpp"
 
 namespace nb = nanobind;
 
@@ -32,20 +27,16 @@ struct Result {
 
 std::span<const double> span_of(const Numbers& numbers) { return {numbers.data(), numbers.size()}; }
 
-/// Sets `field` if the settings hold a value other than None for it.
-template <class T>
-void take(const nb::dict& settings, const char* name, T& field) {
-  if (!settings.contains(name) || settings[name].is_none()) return;
-  if constexpr (std::is_same_v<T, Method>) {
-    field = parse_method(nb::cast<std::string>(settings[name]));
-  } else if (!nb::try_cast(settings[name], field)) {
-    throw InputError(std::string(name) + " is " + nb::repr(settings[name]).c_str() +
-                     ", which is of the wrong type or past its limit");
-  }
+/// Each is a name, its values and their labels.
+using Written = std::vector<std::tuple<std::string, std::vector<std::string>, std::vector<std::string>>>;
+
+std::vector<Setting> settings_of(const Written& written) {
+  std::vector<Setting> settings;
+  for (const auto& [name, values, labels] : written) settings.push_back({name, values, labels});
+  return settings;
 }
 
-// The callbacks borrow their Python objects from the settings, which outlive the call. They can so be copied without
-// the GIL.
+// The callbacks borrow their Python objects from the call's arguments, so they can be copied without the GIL.
 Statistic statistic_of(nb::handle own) {
   const auto call = [own](const Histograms& histograms) {
     const nb::gil_scoped_acquire lock;
@@ -57,17 +48,16 @@ Statistic statistic_of(nb::handle own) {
   return {nb::cast<std::string>(own.attr("name")), parse_tail(nb::cast<std::string>(own.attr("tail"))), call};
 }
 
-Execution execution_of(const nb::dict& settings) {
-  Execution execution{.backend = parse_backend(nb::cast<std::string>(settings["backend"]))};
-  take(settings, "threads", execution.threads);
-  take(settings, "devices", execution.devices);
-  for (const nb::handle own : settings["statistics"]) execution.statistics.push_back(statistic_of(own));
+/// What a call holds besides its settings.
+Execution execution_of(const nb::dict& call) {
+  Execution execution{.keep_gpu_ready = true};
+  for (const nb::handle own : call["statistics"]) execution.statistics.push_back(statistic_of(own));
   execution.cancelled = [] {
     const nb::gil_scoped_acquire lock;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     return false;
   };
-  if (const nb::handle show = settings["progress"]; !show.is_none()) {
+  if (const nb::handle show = call["progress"]; !show.is_none()) {
     execution.progress = [show](const Progress& progress) {
       const nb::gil_scoped_acquire lock;
       show(progress.done, progress.total, progress.seconds_left);
@@ -76,11 +66,11 @@ Execution execution_of(const nb::dict& settings) {
   return execution;
 }
 
-/// Sets whichever of the shared fields these options have.
 template <class Options>
-void take_shared(const nb::dict& settings, Options& options) {
-  for_each_shared_option(options, [&](const char* name, auto& field) { take(settings, name, field); });
-  if constexpr (requires { options.execution; }) options.execution = execution_of(settings);
+Options options_of(const nb::dict& call) {
+  Options options{.execution = execution_of(call)};
+  set_options(options, settings_of(nb::cast<Written>(call["settings"])));
+  return options;
 }
 
 template <class Run>
@@ -93,18 +83,17 @@ using DatasetParts =
     std::tuple<std::vector<Sample>, std::string, std::vector<std::string>, std::vector<std::string>, bool>;
 
 /// The file of this name, unless its contents are given.
-DatasetParts read_data(const std::string& name, const std::optional<std::string>& contents, const nb::dict& flags) {
+DatasetParts read_data(const std::string& name, const std::optional<std::string>& contents, const Written& flags) {
   ReadOptions options;
-  for_each_read_option(options, [&](const char* flag, auto& field) { take(flags, flag, field); });
+  set_options(options, settings_of(flags));
   const nb::gil_scoped_release release;
   std::istringstream text(contents.value_or(""));
   Dataset data = contents ? read_samples(text, name, options) : read_samples(name, options);
   return {std::move(data.samples), data.layout, data.warnings, data.doubts, data.grouped};
 }
 
-Result run_test(const DatasetParts& parts, const std::string& source, const nb::dict& settings) {
-  TestOptions options;
-  take_shared(settings, options);
+Result run_test(const DatasetParts& parts, const std::string& source, const nb::dict& call) {
+  const auto options = options_of<TestOptions>(call);
   const auto& [samples, layout, warnings, doubts, grouped] = parts;
   const Dataset data{samples, layout, warnings, doubts, grouped};
   return without_gil([&] { return test_dataset(data, source, options); });
@@ -116,49 +105,17 @@ auto weigh(const Numbers& numbers, const Numbers& labels, const std::string& nam
   return kWeigh({span_of(numbers), span_of(labels), name, label_name, is_tally});
 }
 
-Result run_power(const nb::dict& settings) {
-  std::string file;
-  std::string checkpoint;
-  std::vector<std::pair<std::string, std::string>> laws;
-  std::optional<std::pair<std::string, std::vector<double>>> sweep;
-  take(settings, "study", file);
-  take(settings, "checkpoint", checkpoint);
-  take(settings, "alternatives", laws);
-  take(settings, "sweep", sweep);
+Result run_power(const std::string& file, const nb::dict& call) {
   Study study = file.empty() ? Study{"", {Block()}} : read_study(file);
-  for (Block& block : study.blocks) {
-    take_shared(settings, block);
-    if (!laws.empty()) block.alternatives.clear();
-    if (!laws.empty()) block.sweep.reset();
-    for (const auto& [law, label] : laws) block.alternatives.push_back({law, label});
-    if (sweep) block.sweep = {sweep->first, sweep->second};
-  }
-  PowerOptions options{execution_of(settings), checkpoint};
-  take(settings, "checkpoint_every", options.checkpoint_every);
+  PowerOptions options{execution_of(call)};
+  set_options(study, options, settings_of(nb::cast<Written>(call["settings"])));
   return without_gil([&] { return power(study, options); });
 }
 
-Result run_critical(const nb::dict& settings) {
-  CriticalOptions options;
-  take_shared(settings, options);
-  return without_gil([&] { return critical(options); });
-}
-
-Result run_sample_size(const nb::dict& settings) {
-  SampleSizeOptions options;
-  take_shared(settings, options);
-  take(settings, "alternatives", options.alternatives);
-  take(settings, "power", options.power);
-  take(settings, "max_n", options.max_n);
-  return without_gil([&] { return sample_size(options); });
-}
-
-Result run_simulate(const nb::dict& settings) {
-  SimulateOptions options;
-  take_shared(settings, options);
-  take(settings, "alternative", options.alternative);
-  take(settings, "histograms", options.histograms);
-  return without_gil([&] { return simulate(options); });
+template <class Options, auto kRun>
+Result run(const nb::dict& call) {
+  const auto options = options_of<Options>(call);
+  return without_gil([&] { return kRun(options); });
 }
 
 auto parts_of(Table table) { return std::pair(std::move(table.columns), std::move(table.rows)); }
@@ -230,9 +187,9 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   module.def("rivals", weigh<reading::rivals_of_observations>);
   module.def("test", run_test);
   module.def("power", run_power);
-  module.def("critical", run_critical);
-  module.def("sample_size", run_sample_size);
-  module.def("simulate", run_simulate);
+  module.def("critical", run<CriticalOptions, critical>);
+  module.def("sample_size", run<SampleSizeOptions, sample_size>);
+  module.def("simulate", run<SimulateOptions, simulate>);
   module.def("pmf_law", pmf_law);
   module.def("catalogue", [](std::string_view topic) { return parts_of(list(topic)); });
   module.def("version", version);

@@ -1,7 +1,7 @@
 // The catalogue as tables.
 #include <array>
 
-#include "host/backends/processor.hpp"
+#include "host/backends/choice.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/table.hpp"
 
@@ -25,7 +25,7 @@ Table list_tests() {
       if (parse_call(candidate.tests, "the alias").name == info.name) alias = candidate.name;
     }
     table.rows.push_back({std::string(info.name), std::string(info.family), std::string(name_of(info.tail)),
-                          std::string(null_name(info.null)), info.limit == LimitLaw::none ? "no" : "yes",
+                          std::string(model_name(info.null)), info.limit == LimitLaw::none ? "no" : "yes",
                           std::string(info.summary), ranges_of(info.parameters), alias});
   }
   return table;

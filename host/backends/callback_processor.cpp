@@ -3,8 +3,10 @@
 #include <bit>
 #include <cmath>
 #include <map>
+#include <utility>
 
-#include "host/backends/host_processor.hpp"
+#include "host/backends/cpu/host_processor.hpp"
+#include "host/experiment/histogram_sampler.hpp"
 #include "host/support/text.hpp"
 #include "kernels/numbers/scalar.hpp"
 
@@ -31,24 +33,23 @@ class CallbackProcessor final : public HostProcessor {
 
   /// Large, since each call into an interpreter has a price of its own.
   [[nodiscard]] std::uint32_t full_batch() const override { return 8192; }
-  [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
+  std::vector<std::string> take_warnings() override { return std::exchange(warnings_, {}); }
 
  private:
-  std::uint64_t fill(const BatteryPlan& battery, const Request& request, double* values, std::size_t stride) override {
+  std::uint64_t fill(const BatteryPlan& battery, const Draw& draw, Range samples, double* values,
+                     std::size_t stride) override {
+    const kernels::SampleRange range = draw.range(samples.first, static_cast<std::uint32_t>(samples.count));
     std::uint64_t capped = 0;
-    const ValueBlock built_in = inner_.values(battery, *request.draw, request.first, request.count, &capped);
-    for (std::size_t column = 0; column < battery.width() * request.draw->stages(); ++column)
+    const ValueMatrix built_in = inner_.values(battery, draw, range.first, range.count, &capped);
+    for (std::size_t column = 0; column < battery.width() * draw.generations(); ++column)
       std::ranges::copy(built_in.column(column), values + column * stride);
 
-    const kernels::Segment segment = request.draw->segment(request.first, request.count);
-    std::vector<Drawn> samples;
-    for (std::uint32_t i = 0; i < request.count; ++i)
-      samples.push_back(sampler_.sample(segment, request.first + i, segment.refit));
-    call_all(battery, samples, values, stride);
-    if (segment.refit == kernels::Family::none) return capped;
-    for (std::uint32_t i = 0; i < request.count; ++i)
-      samples[i] = sampler_.replicate(segment, request.first + i, samples[i]);
-    call_all(battery, samples, values + battery.width() * stride, stride);
+    std::vector<Drawn> drawn;
+    for (std::uint32_t i = 0; i < range.count; ++i) drawn.push_back(sampler_.sample(range, range.first + i));
+    call_all(battery, drawn, values, stride);
+    if (!range.refits) return capped;
+    for (std::uint32_t i = 0; i < range.count; ++i) drawn[i] = sampler_.replicate(range, range.first + i, drawn[i]);
+    call_all(battery, drawn, values + battery.width() * stride, stride);
     return capped;
   }
 

@@ -1,12 +1,16 @@
-// From Execution to processors.
+#include "host/backends/choice.hpp"
+
 #include <sched.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
 #include <thread>
+#include <utility>
 
+#include "host/backends/cpu/pool.hpp"
 #include "host/backends/self_check.hpp"
 #include "host/support/text.hpp"
 #include "kernels/extension.hpp"
@@ -32,15 +36,47 @@ void warn(const Execution& execution, const std::string& message, RunInfo& info)
   if (execution.warn) execution.warn(message);
 }
 
+std::vector<int> devices_of(const Execution& execution) {
+  return execution.devices.empty() ? std::vector{0} : execution.devices;
+}
+
+/// GPUs that have passed their self-check, between runs.
+struct ReadyGpus {
+  std::mutex mutex;
+  std::optional<Processors> processors;
+  pid_t owner = 0;  ///< a forked child cannot use its parent's
+
+  /// Never destroyed, since the CUDA runtime may be gone before static objects are.
+  static ReadyGpus& instance() {
+    static auto* const ready = new ReadyGpus();
+    return *ready;
+  }
+};
+
+/// A compiled statistic brings kernels that an earlier self-check has not met.
+bool may_keep_ready(const Execution& execution) {
+  return execution.keep_gpu_ready &&
+         std::ranges::none_of(execution.statistics, [](const Statistic& one) { return one.compiled != nullptr; });
+}
+
+std::optional<Processors> take_ready_gpus(const Execution& execution) {
+  ReadyGpus& ready = ReadyGpus::instance();
+  const std::scoped_lock lock(ready.mutex);
+  if (!ready.processors || ready.owner != ::getpid() || ready.processors->devices != devices_of(execution))
+    return std::nullopt;
+  ready.processors->pool->set_threads(threads_of(execution));
+  return std::exchange(ready.processors, std::nullopt);
+}
+
 /// A device that cannot start leaves its reason in `gpus`. One that starts and computes wrongly is an error.
 std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
-  const std::vector<int> devices = execution.devices.empty() ? std::vector{0} : execution.devices;
+  const std::vector<int> devices = devices_of(execution);
   for (const int device : devices) {
     if (device < 0 || static_cast<std::size_t>(device) >= gpus.names.size())
       refuse("device is {}, but must be from 0 to {} on this machine", device, gpus.names.size() - 1);
     if (std::ranges::count(devices, device) > 1) refuse("device {} is listed twice; list each device once", device);
   }
-  Processors made{{}, {.backend = "cuda"}};
+  Processors made{{}, {.backend = "cuda"}, devices, std::make_shared<CpuPool>(threads_of(execution))};
   std::vector<std::string> names;
   for (const int device : devices) {
     names.push_back(gpus.names[static_cast<std::size_t>(device)]);
@@ -54,7 +90,7 @@ std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
     }
     // Two streams: while one copies its results or waits for the host, the other's kernels run.
     try {
-      for (int stream = 0; stream < 2; ++stream) made.all.push_back(make_cuda_processor(device));
+      for (int stream = 0; stream < 2; ++stream) made.all.push_back(make_cuda_processor(device, made.pool));
     } catch (const BackendError& error) {
       gpus.problem = error.what();
       return std::nullopt;
@@ -72,7 +108,7 @@ Processors on_host(const Execution& execution) {
   if (set.empty() && variable != nullptr) set = variable;
   if (set.empty()) set = usable_instruction_sets().front();
   Processors made{{}, {.backend = reference ? "reference" : "cpu", .device = reference ? "long double" : set}};
-  for (int left = execution.threads > 0 ? execution.threads : available_threads(); left > 0; --left) {
+  for (int left = threads_of(execution); left > 0; --left) {
     made.all.push_back(reference ? make_reference_processor() : make_cpu_processor(set));
   }
   return made;
@@ -99,6 +135,27 @@ int available_threads() {
   return std::max(threads, 1);
 }
 
+int threads_of(const Execution& execution) { return execution.threads > 0 ? execution.threads : available_threads(); }
+
+void keep_short_run_on_cpu(Execution& execution, double cpu_seconds) {
+  // Starting a GPU and checking it takes about this long.
+  constexpr double kShortRun = 1;
+  if (execution.backend == Backend::automatic && execution.devices.empty() &&
+      cpu_seconds < kShortRun * threads_of(execution))
+    execution.backend = Backend::cpu;
+}
+
+void retire(const Execution& execution, Processors processors) {
+  if (!processors.on_gpu() || !may_keep_ready(execution)) return;
+  for (const std::unique_ptr<Processor>& processor : processors.all) processor->rest();
+  processors.info = {.backend = processors.info.backend, .device = processors.info.device};
+  ReadyGpus& ready = ReadyGpus::instance();
+  const std::scoped_lock lock(ready.mutex);
+  if (ready.processors && ready.owner != ::getpid()) return;
+  ready.processors = std::move(processors);
+  ready.owner = ::getpid();
+}
+
 Processors make_processors(const Execution& execution) {
   if (execution.threads < 0 || execution.threads > kMostThreads)
     refuse("threads is {}, but must be from 1 to {}", execution.threads, kMostThreads);
@@ -106,6 +163,9 @@ Processors make_processors(const Execution& execution) {
     if (!execution.devices.empty())
       refuse("devices are GPUs, but the back end is {}; drop one of the two", name_of(execution.backend));
     return on_host(execution);
+  }
+  if (may_keep_ready(execution)) {
+    if (std::optional<Processors> ready = take_ready_gpus(execution)) return std::move(*ready);
   }
   GpuSurvey gpus = survey_for(execution);
   if (!gpus.names.empty()) {

@@ -13,6 +13,8 @@ GpuSurvey survey_gpus() {
           std::filesystem::exists("/dev/nvidiactl", ignored)};
 }
 
-std::unique_ptr<Processor> make_cuda_processor(int /*device*/) { throw BackendError(survey_gpus().problem); }
+std::unique_ptr<Processor> make_cuda_processor(int /*device*/, std::shared_ptr<CpuPool> /*pool*/) {
+  throw BackendError(survey_gpus().problem);
+}
 
 }  // namespace poissonity

@@ -1,19 +1,26 @@
 // A back end, as one thread of the scheduler sees it. It knows nothing of methods or formats.
 #pragma once
 
-#include "host/backends/draw.hpp"
-#include "host/backends/tally.hpp"
-#include "host/catalogue/battery.hpp"
+#include <chrono>
+
+#include "host/experiment/experiment.hpp"
 
 namespace poissonity {
+
+using Clock = std::chrono::steady_clock;
+using Seconds = std::chrono::duration<double>;
 
 struct Request {
   const Draw* draw = nullptr;
   std::uint64_t first = 0;  ///< a multiple of kernels::kMostLanes
   std::uint32_t count = 0;
-  const Sieve* sieve = nullptr;  ///< null to get the values themselves
-  Tally* tally = nullptr;        ///< is added to
+  const Reduction* reduction = nullptr;
+  PartialResult* result = nullptr;  ///< is added to
+  /// How long a CPU may spend on a whole null.
+  Seconds patience = Seconds::max();
 };
+
+inline const Reduction kKeepValues = KeepValues();
 
 class Processor {
  public:
@@ -24,16 +31,22 @@ class Processor {
   Processor& operator=(Processor&&) = delete;
   virtual ~Processor() = default;
 
-  /// The fewest and the most samples that are worth one call.
-  [[nodiscard]] virtual std::uint32_t least_batch() const = 0;
+  /// The fewest samples of this stream that are worth one call.
+  [[nodiscard]] virtual std::uint32_t least_batch(const BatteryPlan& battery, const Draw& draw) const = 0;
+  /// The most samples that are worth one call.
   [[nodiscard]] virtual std::uint32_t full_batch() const = 0;
+  /// A reduction that needs a whole null takes its request as that null. If the null is too large or too slow to
+  /// hold, the result gets the values of its first samples instead, or of none.
   virtual void run(const BatteryPlan& battery, std::span<const Request> requests) = 0;
-  /// What the user should know of the work so far. Not to be called while it works.
-  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+  /// What the user should know of the work since the last call. Not to be called while it works.
+  virtual std::vector<std::string> take_warnings() { return {}; }
+  /// Gives back memory that is too large to keep between runs.
+  virtual void rest() {}
 
-  /// The values of one range of samples.
-  ValueBlock values(const BatteryPlan& battery, const Draw& draw, std::uint64_t first, std::uint32_t count,
-                    std::uint64_t* capped = nullptr);
+  /// As run(), but a null that cannot be held is drawn in parts and reduced on this thread.
+  void run_to_the_end(const BatteryPlan& battery, std::span<const Request> requests);
+  ValueMatrix values(const BatteryPlan& battery, const Draw& draw, std::uint64_t first, std::uint32_t count,
+                     std::uint64_t* capped = nullptr);
 };
 
 /// The instruction sets that this build and this machine share, best first.
@@ -52,17 +65,10 @@ struct GpuSurvey {
   std::vector<int> lacking_machine_code{};
 };
 GpuSurvey survey_gpus();
-/// Throws BackendError if the device cannot run the kernels.
-std::unique_ptr<Processor> make_cuda_processor(int device);
 
-/// One processor per thread, as `execution` asks. Its `warn` has had the warnings in `info`.
-struct Processors {
-  std::vector<std::unique_ptr<Processor>> all;
-  RunInfo info;
-};
-Processors make_processors(const Execution& execution);
-
-/// The cores that this process may use.
-int available_threads();
+class CpuPool;
+/// `pool` takes the samples that are too dear for a GPU thread. Throws BackendError if the device cannot run the
+/// kernels.
+std::unique_ptr<Processor> make_cuda_processor(int device, std::shared_ptr<CpuPool> pool);
 
 }  // namespace poissonity

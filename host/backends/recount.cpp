@@ -2,107 +2,165 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <map>
+#include <set>
+
+#include "host/reference/ranks.hpp"
+#include "host/support/overloaded.hpp"
 
 namespace poissonity {
 namespace {
 
 using Counts = std::vector<std::uint64_t>;
+using Outcomes = std::vector<RecountOutcome>;
+using reference::defined_in_order;
 
-std::vector<double> defined_in_order(const ValueBlock& values, int column) {
-  std::vector<double> sorted;
-  std::ranges::copy_if(values.column(static_cast<std::size_t>(column)), std::back_inserter(sorted),
-                       [](double value) { return !std::isnan(value); });
-  std::ranges::sort(sorted);
-  return sorted;
-}
+/// One of the column's values, with about this share of them below it.
+class Percentiles {
+ public:
+  explicit Percentiles(const ValueMatrix& values) {
+    for (std::size_t column = 0; column < values.columns(); ++column)
+      sorted_.push_back(defined_in_order(values.column(column)));
+  }
+  double operator()(int column, double share) const {
+    const std::vector<double>& sorted = sorted_[static_cast<std::size_t>(column)];
+    return sorted.empty() ? 0 : sorted[static_cast<std::size_t>(share * static_cast<double>(sorted.size()))];
+  }
 
-double value_at(const std::vector<double>& sorted, double share) {
-  return sorted.empty() ? 0 : sorted[static_cast<std::size_t>(share * static_cast<double>(sorted.size()))];
-}
+ private:
+  std::vector<std::vector<double>> sorted_;
+};
 
-Counts rejections_of(const Sieve& sieve, const ValueBlock& values) {
-  Counts counts(sieve.rejection_count());
-  for (std::size_t sample = 0; sample < values.count; ++sample) {
-    const auto value = [&](int column) { return values.at(sample, static_cast<std::size_t>(column)); };
-    const auto group =
-        static_cast<std::size_t>(std::ranges::find(sieve.keys, value(sieve.key_column)) - sieve.keys.begin());
-    if (!sieve.keys.empty() && group == sieve.keys.size()) continue;
-    const auto bounds = sieve.bounds.begin() + static_cast<std::ptrdiff_t>(group) * sieve.starts.back();
-    for (std::size_t rule = 0; rule < sieve.rule_count(); ++rule) {
-      const bool rejected = std::any_of(
-          bounds + sieve.starts[rule], bounds + sieve.starts[rule + 1],
-          [&](const kernels::Bounds& one) { return value(one.column) < one.lower || value(one.column) > one.upper; });
-      counts[group * sieve.rule_count() + rule] += rejected ? 1 : 0;
+/// Only some of the first column's values become keys.
+CountRejections exacting_rules(const Percentiles& at, int columns, bool has_keys) {
+  CountRejections counting;
+  for (const bool is_one_rule : {false, true}) {
+    for (int side = 0; side < 2 * columns; ++side) {
+      counting.sides.push_back({side / 2, side % 2 == 0 ? 1 : -1});
+      if (!is_one_rule || side + 1 == 2 * columns) counting.end_rule();
     }
   }
-  return counts;
+  for (const double share : {0.1, 0.3, 0.5, 0.7, 0.9}) {
+    if (has_keys && (counting.keys.empty() || at(0, share) > counting.keys.back()))
+      counting.keys.push_back(at(0, share));
+  }
+  for (std::size_t key = 0; key < std::max<std::size_t>(counting.keys.size(), 1); ++key) {
+    for (std::size_t i = 0; i < counting.sides.size(); ++i) {
+      const kernels::Side side = counting.sides[i];
+      const double tail = (0.4 - 0.05 * static_cast<double>(key)) / (2 * i < counting.sides.size() ? 1 : 8);
+      counting.thresholds.push_back(side.sign * at(side.column, side.sign > 0 ? 1 - tail : tail));
+    }
+  }
+  return counting;
 }
 
 template <class T>
 RecountOutcome compared(std::string what, const std::vector<T>& given, const std::vector<T>& right) {
-  RecountOutcome outcome{std::move(what), static_cast<std::int64_t>(right.size())};
-  for (std::size_t i = 0; i < right.size(); ++i) outcome.mismatches += i >= given.size() || given[i] != right[i];
+  RecountOutcome outcome{std::move(what), static_cast<std::int64_t>(std::max(given.size(), right.size()))};
+  for (std::size_t i = 0; i < std::max(given.size(), right.size()); ++i)
+    outcome.mismatches += i >= std::min(given.size(), right.size()) || given[i] != right[i];
   return outcome;
+}
+
+RecountOutcome compare_defined(const Counts& given, const ValueMatrix& values) {
+  Counts defined;
+  for (std::size_t column = 0; column < values.columns(); ++column)
+    defined.push_back(defined_in_order(values.column(column)).size());
+  return compared("defined values", given, defined);
+}
+
+Outcomes recount_rejections(const CountRejections& counting, const ValueMatrix& values, const Rejections& result) {
+  Counts counts(counting.counts());
+  for (std::size_t sample = 0; sample < values.count; ++sample) {
+    const auto value = [&](int column) { return values.at(sample, static_cast<std::size_t>(column)); };
+    const auto key =
+        static_cast<std::size_t>(std::ranges::find(counting.keys, value(counting.key_column)) - counting.keys.begin());
+    if (!counting.keys.empty() && key == counting.keys.size()) continue;
+    for (std::size_t rule = 0; rule < counting.rule_count(); ++rule) {
+      bool rejected = false;
+      for (auto i = static_cast<std::size_t>(counting.starts[rule]);
+           i < static_cast<std::size_t>(counting.starts[rule + 1]); ++i) {
+        const kernels::Side side = counting.sides[i];
+        rejected = rejected || side.sign * value(side.column) > counting.thresholds[key * counting.sides.size() + i];
+      }
+      counts[key * counting.rule_count() + rule] += rejected ? 1 : 0;
+    }
+  }
+  return {compare_defined(result.defined, values), compared("rejections", result.counts, counts)};
+}
+
+Outcomes recount_windows(const KeepWindows& keeping, const ValueMatrix& values, WindowContents& result) {
+  using Multiset = std::map<double, std::uint64_t>;
+  Counts above;
+  std::vector<Multiset> inside;
+  for (const kernels::Window& window : keeping.windows) {
+    above.push_back(0);
+    inside.emplace_back();
+    for (const double value : values.column(static_cast<std::size_t>(window.column))) {
+      if (window.sign * value > window.high) ++above.back();
+      if (window.sign * value >= window.low && window.sign * value <= window.high) ++inside.back()[window.sign * value];
+    }
+  }
+  std::vector<Multiset> kept;
+  for (Runs& runs : result.inside) {
+    kept.emplace_back();
+    for (const Runs::Run& run : runs.sorted()) kept.back()[run.value] = run.count;
+  }
+  return {compare_defined(result.defined, values), compared("values above a window", result.above, above),
+          compared("values inside a window", kept, inside)};
 }
 
 }  // namespace
 
-Sieve exacting_sieve(const ValueBlock& values, std::optional<int> key_column) {
-  constexpr double kNever = std::numeric_limits<double>::infinity();
-  const auto columns = static_cast<int>(values.values.size() / values.count);
-  Sieve sieve{.key_column = key_column.value_or(0)};
-  std::vector<std::vector<double>> sorted;
+std::vector<Reduction> exacting_counts(const ValueMatrix& values) {
+  const Percentiles at(values);
+  const auto columns = static_cast<int>(values.columns());
+  KeepWindows keeping;
   for (int column = 0; column < columns; ++column) {
-    const std::vector<double>& own = sorted.emplace_back(defined_in_order(values, column));
-    sieve.probes.push_back({column, 1, value_at(own, 0.6), value_at(own, 0.8)});
-    sieve.probes.push_back({column, -1, -value_at(own, 0.3), -value_at(own, 0.1)});
-    sieve.starts.insert(sieve.starts.end(), {2 * column + 1, 2 * column + 2});
+    keeping.windows.push_back({column, 1, at(column, 0.6), at(column, 0.8)});
+    keeping.windows.push_back({column, -1, -at(column, 0.3), -at(column, 0.1)});
   }
-  sieve.starts.push_back(3 * columns);
-  if (key_column) {
-    for (const double share : {0.1, 0.3, 0.5, 0.7, 0.9}) {
-      const double key = value_at(sorted.at(static_cast<std::size_t>(*key_column)), share);
-      if (sieve.keys.empty() || key > sieve.keys.back()) sieve.keys.push_back(key);
-    }
-  }
-  for (std::size_t group = 0; group < std::max<std::size_t>(sieve.keys.size(), 1); ++group) {
-    const double tail = 0.4 - 0.05 * static_cast<double>(group);
-    const auto at = [&](int column, double share) { return value_at(sorted[static_cast<std::size_t>(column)], share); };
-    for (int column = 0; column < columns; ++column) {
-      sieve.bounds.push_back({column, -kNever, at(column, 1 - tail)});
-      sieve.bounds.push_back({column, at(column, tail), kNever});
-    }
-    for (int column = 0; column < columns; ++column)
-      sieve.bounds.push_back({column, at(column, tail / 8), at(column, 1 - tail / 8)});
-  }
-  return sieve;
+  return {keeping, exacting_rules(at, columns, false), exacting_rules(at, columns, true)};
 }
 
-std::vector<RecountOutcome> recount(const Sieve& sieve, const ValueBlock& values, Tally& tally) {
-  using Multiset = std::map<double, std::uint64_t>;
-  Counts defined;
-  for (std::size_t column = 0; column < values.values.size() / values.count; ++column)
-    defined.push_back(defined_in_order(values, static_cast<int>(column)).size());
-  Counts above;
-  std::vector<Multiset> inside;
-  for (const kernels::Probe& probe : sieve.probes) {
-    above.push_back(0);
-    inside.emplace_back();
-    for (const double value : values.column(static_cast<std::size_t>(probe.column))) {
-      if (probe.sign * value > probe.high) ++above.back();
-      if (probe.sign * value >= probe.low && probe.sign * value <= probe.high) ++inside.back()[probe.sign * value];
-    }
+std::vector<Reduction> exacting_ranks(const ValueMatrix& values) {
+  const Percentiles at(values);
+  std::vector<Tail> tails;
+  for (std::size_t column = 0; column < values.columns(); ++column)
+    tails.push_back(std::array{Tail::lower, Tail::both, Tail::upper}[column % 3]);
+  std::vector<double> observed;
+  for (const double share : {0.5, 0.03, 0.99}) {
+    for (int column = 0; column < std::ssize(tails); ++column) observed.push_back(at(column, share));
   }
-  std::vector<Multiset> kept;
-  for (Runs& runs : tally.kept) {
-    kept.emplace_back();
-    for (const Runs::Run& run : runs.sorted()) kept.back()[run.value] = run.count;
-  }
-  return {compared("defined values", tally.defined, defined), compared("values above a window", tally.above, above),
-          compared("values inside a window", kept, inside),
-          compared("rejections", tally.rejections, rejections_of(sieve, values))};
+  observed.back() = kUndefined;
+  const std::vector alphas{0.05, 0.3, 1e-9};
+  return {SelectCriticalValues{tails, alphas, false}, SelectCriticalValues{tails, alphas, true},
+          RankObserved{tails, false, observed}, RankObserved{tails, true, observed}};
+}
+
+std::vector<RecountOutcome> recount(const Reduction& reduction, const ValueMatrix& values, PartialResult& result) {
+  return match(
+      reduction, [](const KeepValues&) { return Outcomes(); }, [](const BootstrapEach&) { return Outcomes(); },
+      [&](const FindDistinct&) -> Outcomes {
+        const std::vector<double> sorted = defined_in_order(values.column(0));
+        const std::set<double> distinct(sorted.begin(), sorted.end());
+        return {compared("distinct values", result.as<DistinctValues>().rising(), {distinct.begin(), distinct.end()})};
+      },
+      [&](const CountRejections& counting) { return recount_rejections(counting, values, result.as<Rejections>()); },
+      [&](const KeepWindows& keeping) { return recount_windows(keeping, values, result.as<WindowContents>()); },
+      [&](const SelectCriticalValues& selection) -> Outcomes {
+        const auto& given = result.as<CriticalValues>();
+        const CriticalValues right = reference::critical_values(selection, values);
+        return {compare_defined(given.defined, values), compared("critical values", given.of_targets, right.of_targets),
+                compared("critical values of combined", given.within_combined, right.within_combined)};
+      },
+      [&](const RankObserved& ranking) -> Outcomes {
+        const auto& given = result.as<Ranks>();
+        const Ranks right = reference::ranks(ranking, values);
+        return {compared("ranks", given.exceedances, right.exceedances),
+                compared("ranks of combined", given.as_extreme, right.as_extreme),
+                compared("defined values", Counts{given.any_defined}, {right.any_defined})};
+      });
 }
 
 }  // namespace poissonity

@@ -3,13 +3,15 @@
 
 #include <string>
 
-#include "host/backends/tally.hpp"
+#include "host/experiment/reductions.hpp"
 
 namespace poissonity {
 
-/// A sieve that uses every reduction: windows on either side, and rules on one column and on several. Its bounds are
-/// among the values, so that ties meet them. With a key column, only some keys get rules.
-Sieve exacting_sieve(const ValueBlock& values, std::optional<int> key_column);
+/// Reductions for a battery whose first column is the total: windows on either side, and rules on one column and on
+/// several, with keys and without. Their bounds are among the values, so that ties meet them.
+std::vector<Reduction> exacting_counts(const ValueMatrix& values);
+/// The same for a whole null: critical values and ranks on every tail, with `combined` and without.
+std::vector<Reduction> exacting_ranks(const ValueMatrix& values);
 
 struct RecountOutcome {
   std::string what;  ///< such as "rejections"
@@ -17,7 +19,7 @@ struct RecountOutcome {
   std::int64_t mismatches = 0;
 };
 
-/// Compares each part of `tally` with what `sieve` must make of `values`.
-std::vector<RecountOutcome> recount(const Sieve& sieve, const ValueBlock& values, Tally& tally);
+/// Compares each part of `result` with what `reduction` must make of `values`.
+std::vector<RecountOutcome> recount(const Reduction& reduction, const ValueMatrix& values, PartialResult& result);
 
 }  // namespace poissonity

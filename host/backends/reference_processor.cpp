@@ -1,5 +1,6 @@
 // The reference back end: the same samples, one at a time, through the literal statistics.
-#include "host/backends/host_processor.hpp"
+#include "host/backends/cpu/host_processor.hpp"
+#include "host/experiment/histogram_sampler.hpp"
 #include "host/reference/reference.hpp"
 #include "kernels/numbers/scalar.hpp"
 #include "kernels/simd/sparse_path.hpp"
@@ -12,17 +13,18 @@ class ReferenceProcessor final : public HostProcessor {
   ReferenceProcessor() : HostProcessor(kernels::engines::portable()) {}
 
  private:
-  std::uint64_t fill(const BatteryPlan& battery, const Request& request, double* values, std::size_t stride) override {
-    const kernels::Segment segment = request.draw->segment(request.first, request.count);
+  std::uint64_t fill(const BatteryPlan& battery, const Draw& draw, Range samples, double* values,
+                     std::size_t stride) override {
+    const kernels::SampleRange range = draw.range(samples.first, static_cast<std::uint32_t>(samples.count));
     double capped = 0;
-    for (std::uint32_t i = 0; i < request.count; ++i) {
-      HistogramSampler::Drawn sample = sampler_.sample(segment, request.first + i, segment.refit);
+    for (std::uint32_t i = 0; i < range.count; ++i) {
+      HistogramSampler::Drawn sample = sampler_.sample(range, range.first + i);
       capped += sample.capped;
-      evaluate(battery, segment.n, sample.pairs, values + i, stride);
-      if (segment.refit == kernels::Family::none) continue;
-      HistogramSampler::Drawn replicate = sampler_.replicate(segment, request.first + i, sample);
+      evaluate(battery, range.n, sample.pairs, values + i, stride);
+      if (!range.refits) continue;
+      HistogramSampler::Drawn replicate = sampler_.replicate(range, range.first + i, sample);
       capped += replicate.capped;
-      evaluate(battery, segment.n, replicate.pairs, values + battery.width() * stride + i, stride);
+      evaluate(battery, range.n, replicate.pairs, values + battery.width() * stride + i, stride);
     }
     return static_cast<std::uint64_t>(capped);
   }

@@ -63,13 +63,13 @@ std::vector<double> constants_for(const ColumnSpec& spec) {
     case StatisticId::weight_l1_laplace:
     case StatisticId::weight_l2_laplace:
     case StatisticId::weight_sup_laplace:
-      return {std::exp(-spec.a), -1 / std::expm1(-spec.a)};
+      return {std::exp(-spec.argument), -1 / std::expm1(-spec.argument)};
     case StatisticId::baringhaus_henze:
     case StatisticId::rueda:
     case StatisticId::mixed_gamma:
     case StatisticId::mixed_uniform:
-      append_gauss_rule(kernels::kSmallRuleNodes, spec.a, constants);
-      append_gauss_rule(kernels::kLargeRuleNodes, spec.a, constants);
+      append_gauss_rule(kernels::kSmallRuleNodes, spec.argument, constants);
+      append_gauss_rule(kernels::kLargeRuleNodes, spec.argument, constants);
       break;
     case StatisticId::anscombe_pointwise:
       for (int x = 0; x < kernels::kTabulatedCounts; ++x) {
@@ -130,7 +130,8 @@ BatteryPlan::BatteryPlan(std::vector<ColumnSpec> specs) : specs_(std::move(specs
              quoted_text(spec.custom->name));
     }
     constants_[i] = constants_for(spec);
-    columns_.push_back({spec.id, static_cast<int>(i), spec.a, spec.b, constants_[i].data(), extension});
+    columns_.push_back({spec.id, spec.model, static_cast<int>(i), spec.argument, spec.second_argument,
+                        constants_[i].data(), extension});
   }
   needs_ = needs_of(columns_);
 }

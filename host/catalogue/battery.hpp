@@ -10,15 +10,20 @@ namespace poissonity {
 /// One output column.
 struct ColumnSpec {
   kernels::StatisticId id = kernels::StatisticId::total;
-  double a = 0;
-  double b = 0;
+  double argument = 0;
+  double second_argument = 0;
   const Statistic* custom = nullptr;  ///< never sent to another rank
+  kernels::Model model = kernels::Model::poisson;
 
   static ColumnSpec of(const TestSpec& test) { return {test.id, test.arguments[0], test.arguments[1], test.custom}; }
+  /// The first (0) or the second (1) parameter of the model, as fitted to each sample.
+  static ColumnSpec parameter(kernels::Model model, int which) {
+    return {kernels::StatisticId::null_parameter, static_cast<double>(which), 0, nullptr, model};
+  }
   friend bool operator==(const ColumnSpec&, const ColumnSpec&) = default;
   template <class Archive>
   void fields(Archive& archive) {
-    archive(id, a, b);
+    archive(id, argument, second_argument, model);
   }
 };
 

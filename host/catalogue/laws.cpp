@@ -34,9 +34,21 @@ double lowest_value(const Law& law) {
       return std::min(v[0] > 0 ? lowest_value(law.inner[0]) : kAny, v[0] < 1 ? lowest_value(law.inner[1]) : kAny);
     case LawId::shifted:
       return v[0] + lowest_value(law.inner[0]);
-    default:
-      return 0;
+    case LawId::poisson:
+    case LawId::negative_binomial:
+    case LawId::poisson_mixture:
+    case LawId::weighted_poisson:
+    case LawId::generalized_poisson:
+    case LawId::poisson_inverse_gaussian:
+    case LawId::beta_binomial:
+    case LawId::hermite:
+    case LawId::discrete_weibull:
+    case LawId::poisson_uniform:
+    case LawId::discrete_stable:
+    case LawId::poisson_rates:
+      break;
   }
+  return 0;
 }
 
 /// The requirements that tie one parameter to another.

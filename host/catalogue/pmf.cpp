@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <stdexcept>
 
 #include "host/support/distributions.hpp"
 #include "kernels/numbers/reproducible.hpp"
@@ -219,9 +220,19 @@ Pmf tabulate(const Law& law, std::int32_t limit) {
       const auto last = static_cast<double>(v.size() - 1);
       return walk(0, last, 0, last, limit, [&](std::int32_t x) { return v[static_cast<std::size_t>(x)]; });
     }
-    default:
-      return poisson(v.back(), limit);  // poisson(lambda) and discrete_stable(1, b)
+    case LawId::poisson:
+      return poisson(v[0], limit);
+    case LawId::discrete_stable:
+      if (v[0] == 1) return poisson(v[1], limit);
+      break;
+    case LawId::poisson_mixture:
+    case LawId::poisson_rates:
+    case LawId::zero_inflated:
+    case LawId::mixture:
+    case LawId::shifted:
+      break;
   }
+  throw std::logic_error("a law was tabulated that PreparedLaw must take apart first");
 }
 
 void accumulate(Pmf& sum, const Pmf& part, double weight, std::int32_t shift) {

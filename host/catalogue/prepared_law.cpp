@@ -7,16 +7,16 @@
 
 #include "host/support/distributions.hpp"
 #include "host/support/text.hpp"
-#include "kernels/random/null_fit.hpp"
-#include "kernels/random/regimes.hpp"
-#include "kernels/random/sweep.hpp"
+#include "kernels/models/models.hpp"
+#include "kernels/sources/regimes.hpp"
+#include "kernels/sources/scan.hpp"
 #include "poissonity/sample.hpp"
 
 namespace poissonity {
 namespace {
 
-using kernels::Family;
 using kernels::kInfinity;
+using kernels::Model;
 using kernels::square;
 constexpr auto kLimit = static_cast<double>(kMaxCount);
 
@@ -83,25 +83,27 @@ void PreparedLaw::add(const Law& law, double weight, double shift, Pmf& table) {
     // The tail's leading term, measured from the bulk of the law near b^(1/alpha).
     const double margin = room - 1.01 * std::pow(v[1], 1 / v[0]);
     const double beyond = margin > 1 ? v[1] * std::pow(margin, -v[0]) / std::exp(log_gamma(1 - v[0])) : 1;
-    return add_component({Family::stable, 0, shift, v[0], v[1]}, weight, std::min(beyond, 1.0), kInfinity, kInfinity);
+    return add_component({false, Model::discrete_stable, {v[0], v[1]}, shift}, weight, std::min(beyond, 1.0), kInfinity,
+                         kInfinity);
   }
   constexpr double kLongestWeibullTable = 1e6;
   if (law.id == LawId::discrete_weibull &&
       std::pow(v[0], std::pow(kLongestWeibullTable, v[1])) > kNegligibleProbability) {
     const double rate = -std::log(v[0]);
     const double mean = weibull_moment(rate, v[1], 1);
-    return add_component({Family::weibull, 0, shift, rate, v[1]}, weight, std::pow(v[0], std::pow(room + 1, v[1])),
-                         mean, weibull_moment(rate, v[1], 2) - square(mean));
+    return add_component({.is_weibull = true, .parameters = {rate, v[1]}, .shift = shift}, weight,
+                         std::pow(v[0], std::pow(room + 1, v[1])), mean, weibull_moment(rate, v[1], 2) - square(mean));
   }
   const Pmf part = tabulate(law, static_cast<std::int32_t>(room));
   if (part.beyond > 0 && (law.id == LawId::poisson || law.id == LawId::discrete_stable)) {
-    add_component({Family::poisson, 0, shift, v.back(), 0}, weight, part.beyond, v.back(), v.back());
+    add_component({false, Model::poisson, {v.back()}, shift}, weight, part.beyond, v.back(), v.back());
   } else if (part.beyond > 0 && law.id == LawId::negative_binomial) {
     const double excess = (1 - v[1]) / v[1];
-    add_component({Family::gamma, 0, shift, v[0] * excess, excess}, weight, part.beyond, v[0] * excess,
+    add_component({false, Model::negative_binomial, {v[0] * excess, excess}, shift}, weight, part.beyond, v[0] * excess,
                   v[0] * excess / v[1]);
   } else if (part.beyond > 0 && law.id == LawId::poisson_uniform) {
-    add_component({Family::uniform, 0, shift, v[0], 0}, weight, part.beyond, v[0] / 2, v[0] / 2 + square(v[0]) / 12);
+    add_component({false, Model::poisson_uniform, {v[0]}, shift}, weight, part.beyond, v[0] / 2,
+                  v[0] / 2 + square(v[0]) / 12);
   } else {
     accumulate(table, part, weight, static_cast<std::int32_t>(shift));
   }
@@ -124,7 +126,7 @@ void PreparedLaw::finish_table(Pmf table) {
     if (!components_.empty()) components_.back().cumulative_weight = 1;
     return;
   }
-  // Negligible ends would only lengthen every sweep.
+  // Negligible ends would only lengthen every scan.
   std::size_t first = 0;
   std::size_t end = p.size();
   for (double mass = 0; first + 1 < end && (mass += p[first]) < kNegligibleProbability;) ++first;
@@ -148,12 +150,12 @@ void PreparedLaw::finish_table(Pmf table) {
     thresholds_[i] = kernels::threshold_of(static_cast<double>(cdf / mass));
   }
   thresholds_.back() = kernels::kHighestWord;
-  if (values_.size() <= kernels::kMostSweptCells)
-    prepare_sweep(std::span(p).subspan(first, values_.size()), static_cast<double>(mass));
+  if (values_.size() <= kernels::kMostScannedCells)
+    prepare_scan(std::span(p).subspan(first, values_.size()), static_cast<double>(mass));
   parts_.push_back({static_cast<double>(mass), static_cast<double>(moment / mass), static_cast<double>(spread / mass)});
 }
 
-void PreparedLaw::prepare_sweep(std::span<const double> probabilities, double mass) {
+void PreparedLaw::prepare_scan(std::span<const double> probabilities, double mass) {
   double owned = 0;
   for (const double probability : probabilities) {
     owned += kernels::patterns_owned(probability / mass);
@@ -192,7 +194,7 @@ kernels::Source PreparedLaw::source(bool power_law_tests) const {
   source.component_count = static_cast<int>(components_.size());
   source.numbers = rates_.data();
   source.number_count = static_cast<int>(rates_.size());
-  if (component_beyond_ > 0) source.cap = power_law_tests ? kernels::kStableCap : kLimit;
+  if (component_beyond_ > 0) source.cap = power_law_tests ? kernels::DiscreteStableModel::kCap : kLimit;
   if (table_beyond_ > 0) source.cap = kLimit;
   return source;
 }
@@ -212,26 +214,26 @@ void PreparedLaw::check_tail(double n, bool power_law_tests) const {
       table_beyond_ == 0 ? ", or only the mixed_stable tests, which allow counts up to 1e15" : "");
 }
 
-bool PreparedLaw::belongs_to(Family family) const {
-  // The other two families have Poisson laws as their limits, and fit them as such.
-  if ((family == Family::gamma || family == Family::stable) && belongs_to(Family::poisson)) return true;
-  if (!rates_.empty()) return family == Family::poisson && std::ranges::min(rates_) == std::ranges::max(rates_);
+bool PreparedLaw::belongs_to(Model model) const {
+  const bool contains_poisson = kernels::with_model(model, []<class M>(M) { return M::kContainsPoisson; });
+  if (model != Model::poisson && contains_poisson && belongs_to(Model::poisson)) return true;
+  if (!rates_.empty()) return model == Model::poisson && std::ranges::min(rates_) == std::ranges::max(rates_);
   if (!components_.empty()) {
-    const kernels::Component& first = components_[0];
+    const kernels::Parameters<double>& shared = components_[0].parameters;
     return values_.empty() && std::ranges::all_of(components_, [&](const kernels::Component& part) {
-             const bool geometric = part.family == Family::weibull && part.b == 1;
-             return (geometric ? Family::gamma : part.family) == family && part.shift == 0 && part.a == first.a &&
-                    part.b == first.b;
+             // A discrete Weibull law of shape 1 is geometric.
+             const bool is_member = part.is_weibull ? part.parameters.second == 1 && model == Model::negative_binomial
+                                                    : part.model == model;
+             return is_member && part.shift == 0 && part.parameters.first == shared.first &&
+                    part.parameters.second == shared.second;
            });
   }
-  if (mean_ == 0) return false;
   // The only member that could match is the one with these moments.
-  const double excess = variance_ / mean_ - 1;
-  if (family == Family::poisson) return std::abs(excess) < 1e-9 && table_matches({LawId::poisson, {mean_}});
-  if (family == Family::uniform)
-    return std::abs(3 * excess / mean_ - 1) < 1e-6 && table_matches({LawId::poisson_uniform, {2 * mean_}});
-  return family == Family::gamma && excess > 0 &&
-         table_matches({LawId::negative_binomial, {mean_ / excess, 1 / (1 + excess)}});
+  kernels::Parameters<double> member;
+  return mean_ > 0 &&
+         kernels::with_model(model,
+                             [&]<class M>(M) { return M::match_moments(mean_, variance_ / mean_ - 1, member); }) &&
+         table_matches(law_of(model, member));
 }
 
 /// To within rounding, in total variation.

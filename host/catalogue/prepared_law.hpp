@@ -5,8 +5,8 @@
 #include <optional>
 #include <span>
 
+#include "host/catalogue/models.hpp"
 #include "host/catalogue/pmf.hpp"
-#include "kernels/work.hpp"
 
 namespace poissonity {
 
@@ -20,6 +20,8 @@ class PreparedLaw {
   /// Empty if infinite.
   [[nodiscard]] std::optional<double> mean() const;
   [[nodiscard]] std::optional<double> dispersion_index() const;
+  /// For estimates of cost. It is 0 for a law with a long tail, whose mean may lie far above most samples.
+  [[nodiscard]] double typical_mean() const { return components_.empty() ? mean_ : 0; }
   /// The rates of poisson_rates, or nothing.
   [[nodiscard]] const std::vector<double>& rates() const { return rates_; }
 
@@ -29,9 +31,9 @@ class PreparedLaw {
   void check_tail(double n, bool power_law_tests) const;
   /// The largest n that check_tail() allows.
   [[nodiscard]] std::int64_t largest_n(bool power_law_tests) const;
-  /// Whether this is a law of that null family, however it is spelled.
-  [[nodiscard]] bool belongs_to(kernels::Family family) const;
-  /// How many cells from the window's start hold nearly every sample of size n.
+  /// Whether this is a law of that model, however it is spelled.
+  [[nodiscard]] bool belongs_to(kernels::Model model) const;
+  /// How many cells from its lowest value hold nearly every sample of size n.
   [[nodiscard]] int span(double n) const;
 
  private:
@@ -39,7 +41,7 @@ class PreparedLaw {
   void add_component(kernels::Component component, double weight, double beyond, double mean, double variance);
   [[nodiscard]] bool table_matches(const Law& law) const;
   void finish_table(Pmf table);
-  void prepare_sweep(std::span<const double> probabilities, double mass);
+  void prepare_scan(std::span<const double> probabilities, double mass);
 
   std::string canonical_;
   std::vector<std::int32_t> values_;

@@ -6,7 +6,7 @@ namespace poissonity {
 namespace {
 
 std::vector<TestInfo> make_catalogue() {
-  using kernels::Family;
+  using kernels::Model;
   using enum Tail;
   using enum LimitLaw;
   constexpr std::string_view kMoments = "moments";
@@ -67,11 +67,11 @@ std::vector<TestInfo> make_catalogue() {
     {POISSONITY_TEST(weight_sup_laplace), kWeights, upper, none, "largest misfit, weighted by exp(-a x)", {decay}},
     {POISSONITY_TEST(mixture_lrt), kMixtures, upper, none, "likelihood ratio against two Poisson components"},
     {POISSONITY_TEST(mixture_hellinger), kMixtures, upper, none, "the same by Hellinger distance, which resists outliers"},
-    {POISSONITY_TEST(mixed_gamma), kMixed, upper, none, "is the law negative binomial?", {gamma}, Family::gamma},
-    {POISSONITY_TEST(mixed_gamma_limit), kMixed, upper, none, "the same, by the third moment", {}, Family::gamma},
-    {POISSONITY_TEST(mixed_uniform), kMixed, upper, none, "is the rate uniform from 0?", {gamma}, Family::uniform},
-    {POISSONITY_TEST(mixed_stable), kMixed, upper, none, "is the law discrete stable? Prefer the damped test", {gamma}, Family::stable},
-    {POISSONITY_TEST(mixed_stable_damped), kMixed, upper, none, "is the law discrete stable?", {gamma}, Family::stable},
+    {POISSONITY_TEST(mixed_gamma), kMixed, upper, none, "is the law negative binomial?", {gamma}, Model::negative_binomial},
+    {POISSONITY_TEST(mixed_gamma_limit), kMixed, upper, none, "the same, by the third moment", {}, Model::negative_binomial},
+    {POISSONITY_TEST(mixed_uniform), kMixed, upper, none, "is the rate uniform from 0?", {gamma}, Model::poisson_uniform},
+    {POISSONITY_TEST(mixed_stable), kMixed, upper, none, "is the law discrete stable? Prefer the damped test", {gamma}, Model::discrete_stable},
+    {POISSONITY_TEST(mixed_stable_damped), kMixed, upper, none, "is the law discrete stable?", {gamma}, Model::discrete_stable},
   };
   // clang-format on
 #undef POISSONITY_TEST
@@ -106,7 +106,7 @@ const std::vector<NamedList>& test_batteries() {
       {"recommended",
        "cumulant3,cumulant4,rayner_mcintyre,rescaled_dispersion,deviance,energy_m,baringhaus_henze,meintanis_nikitin("
        "3)"},
-      {"all", names_where([](const TestInfo& info) { return info.null == kernels::Family::poisson; })},
+      {"all", names_where([](const TestInfo& info) { return info.null == kernels::Model::poisson; })},
       {"kirui", "ks,cvm,anderson_darling,klar_l1,integrated_df," +
                     names_where([](const TestInfo& info) { return info.name.starts_with("weight_"); })},
       {"karlis",

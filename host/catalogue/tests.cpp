@@ -146,10 +146,4 @@ std::vector<TestSpec> parse_single_tests(std::string_view list, std::span<const 
   return specs;
 }
 
-std::string_view null_name(kernels::Family family) {
-  if (family == kernels::Family::gamma) return "negative binomial";
-  if (family == kernels::Family::uniform) return "Poisson-uniform";
-  return family == kernels::Family::stable ? "discrete stable" : "Poisson";
-}
-
 }  // namespace poissonity

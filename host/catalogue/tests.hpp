@@ -4,8 +4,7 @@
 #include <array>
 #include <span>
 
-#include "host/catalogue/spec.hpp"
-#include "kernels/work.hpp"
+#include "host/catalogue/models.hpp"
 #include "poissonity/execution.hpp"
 
 namespace poissonity {
@@ -20,7 +19,7 @@ struct TestInfo {
   LimitLaw limit;
   std::string_view summary;
   std::vector<Parameter> parameters{};
-  kernels::Family null = kernels::Family::poisson;
+  kernels::Model null = kernels::Model::poisson;
 };
 
 struct NamedList {
@@ -38,7 +37,7 @@ struct TestSpec {
   kernels::StatisticId id = kernels::StatisticId::custom;
   std::array<double, 2> arguments{};
   Tail tail = Tail::upper;
-  kernels::Family null = kernels::Family::poisson;
+  kernels::Model null = kernels::Model::poisson;
   LimitLaw limit = LimitLaw::none;
   const Statistic* custom = nullptr;
   bool combined = false;
@@ -55,7 +54,5 @@ std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statist
 /// The same, for commands in which `combined` has no meaning.
 std::vector<TestSpec> parse_single_tests(std::string_view list, std::span<const Statistic> custom,
                                          std::string_view command);
-
-std::string_view null_name(kernels::Family family);
 
 }  // namespace poissonity

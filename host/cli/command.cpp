@@ -14,34 +14,23 @@ const std::vector<Command>& commands() {
   return all;
 }
 
-std::string Arguments::require(const std::string& name, const std::string& example) const {
+void Arguments::require(const std::string& name, const std::string& example) const {
   if (!has(name)) refuse("--{0} is required, as in --{0} {1}", name, example);
-  return get(name);
+}
+
+std::vector<Setting> Arguments::settings_for(std::span<const AnyOptions> structs) const {
+  std::vector<Setting> settings;
+  for (const Flag& flag : flags_of("", structs)) {
+    if (has(flag.name))
+      settings.push_back({"--" + flag.name, flag.value.empty() ? std::vector<std::string>{"true"} : all(flag.name)});
+  }
+  return settings;
 }
 
 std::vector<Flag> output_flags() {
   return {{"format", "NAME", "table (the default), csv, json, markdown or latex", "table csv json markdown latex"},
           {"output", "FILE", "Write the results here, whole or not at all"},
           {"quiet", "", "Show no progress; warnings still appear"}};
-}
-
-std::vector<Flag> with_common_flags(std::vector<Flag> own) {
-  own.insert(own.end(),
-             {{"seed", "S", "The same seed gives the same samples everywhere (1)"},
-              {"backend", "NAME", "auto (a GPU if there is one), cuda, cpu or reference", "auto cuda cpu reference"},
-              {"threads", "N", "CPU threads (all that the process may use)"},
-              {"devices", "LIST", "The GPUs to use, by number, or all (0)"}});
-  for (Flag& flag : output_flags()) own.push_back(std::move(flag));
-  return own;
-}
-
-Flag tests_flag(const std::string& fallback) {
-  return {"tests", "LIST", text("Tests and batteries, as in ks,smooth(4),dispersion:upper ({})", fallback)};
-}
-
-Flag power_method_flag() {
-  return {"method", "NAME", "bootstrap (the default), conditional, asymptotic, warp, fixed or approximate",
-          "bootstrap conditional asymptotic warp fixed approximate"};
 }
 
 int run(const std::vector<std::string>& words, std::shared_ptr<RemoteWorkers> remote) {

@@ -1,22 +1,15 @@
 // The commands, described once for parsing, help and shell completion.
 #pragma once
 
+#include <array>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "poissonity/execution.hpp"
+#include "host/options/table.hpp"
 
 namespace poissonity::cli {
-
-struct Flag {
-  std::string name;   ///< without dashes
-  std::string value;  ///< what the help calls its value; empty for a switch
-  std::string help;
-  std::string choices{};  ///< separated by spaces
-  bool repeats = false;   ///< each time that it is given counts
-};
 
 /// What the user typed, by flag name. A command's positional argument is under "".
 class Arguments {
@@ -31,7 +24,14 @@ class Arguments {
     return has(name) ? values.at(name) : std::vector<std::string>();
   }
   /// Refuses, showing `example`, if it was not given.
-  [[nodiscard]] std::string require(const std::string& name, const std::string& example) const;
+  void require(const std::string& name, const std::string& example) const;
+  /// The flags that were given, of those that any of these structs has.
+  [[nodiscard]] std::vector<Setting> settings_for(std::span<const AnyOptions> structs) const;
+  template <class Options>
+  [[nodiscard]] Options applied_to(Options options) const {
+    set_options(options, settings_for(std::array{AnyOptions(&options)}));
+    return options;
+  }
 };
 
 class Session;
@@ -57,11 +57,17 @@ Command verify_command();
 Command list_command();
 Command completions_command();
 
-/// The flags that every simulating command ends with, after its own.
-std::vector<Flag> with_common_flags(std::vector<Flag> own);
 std::vector<Flag> output_flags();
-Flag tests_flag(const std::string& fallback = "recommended");
-Flag power_method_flag();
+
+/// The options of these structs, then the command's own flags, and then those of its output.
+template <class... Options>
+std::vector<Flag> flags_for(std::string_view command, const std::vector<Flag>& own = {}) {
+  std::vector<Flag> flags = [&](Options... defaults) {
+    return flags_of(command, std::array{AnyOptions(&defaults)...});
+  }(Options()...);
+  for (const std::vector<Flag>& more : {own, output_flags()}) flags.insert(flags.end(), more.begin(), more.end());
+  return flags;
+}
 
 struct Invocation {
   const Command* command = nullptr;  ///< null if help or the version was asked for, and printed

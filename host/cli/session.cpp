@@ -11,8 +11,7 @@
 #include <iostream>
 #include <utility>
 
-#include "host/backends/processor.hpp"
-#include "host/io/lists.hpp"
+#include "host/options/lists.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity::cli {
@@ -38,20 +37,6 @@ std::string duration_words(double seconds) {
                          : text("{} days", grouped(whole / 86'400));
 }
 
-std::vector<int> devices_from(const std::string& written) {
-  std::vector<int> devices;
-  if (written == "all") {
-    for (std::size_t i = 0; i < std::max<std::size_t>(survey_gpus().names.size(), 1); ++i)
-      devices.push_back(static_cast<int>(i));
-    return devices;
-  }
-  for (const std::int64_t device : wholes_from("--devices", written)) {
-    if (device < 0 || device > 1023) refuse("--devices has {}, but a device's number must be from 0 to 1023", device);
-    devices.push_back(static_cast<int>(device));
-  }
-  return devices;
-}
-
 /// No file may be written over another that the command reads or writes.
 void check_distinct(const Arguments& arguments) {
   std::map<std::filesystem::path, std::string> seen;
@@ -70,17 +55,11 @@ void check_distinct(const Arguments& arguments) {
 
 Session::Session(const Arguments& arguments, std::shared_ptr<RemoteWorkers> remote)
     : format_(parse_format(arguments.get("format", "table"))),
-      seed_(seed_from(arguments.get("seed", "1"))),
       output_(arguments.get("output") == "-" ? "" : arguments.get("output")),
       plot_(arguments.get("plot")),
       on_terminal_(::isatty(STDERR_FILENO) == 1) {
-  execution_.backend = parse_backend(arguments.get("backend", "auto"));
-  if (arguments.has("threads")) {
-    const std::int64_t threads = whole_from("--threads", arguments.get("threads"));
-    if (threads < 1 || threads > 4096) refuse("--threads is {}, but must be from 1 to 4096", threads);
-    execution_.threads = static_cast<int>(threads);
-  }
-  if (arguments.has("devices")) execution_.devices = devices_from(arguments.get("devices"));
+  // In the library 0 stands for all threads. Here it is more likely an unset variable of a script.
+  if (whole_from("--threads", arguments.get("threads", "1")) == 0) refuse("--threads is 0, but must be from 1 to 4096");
   if (!arguments.has("quiet")) execution_.progress = [this](const Progress& progress) { show(progress); };
   execution_.cancelled = [] { return signalled_at != 0; };
   execution_.warn = [this](const std::string& message) { warn(message); };

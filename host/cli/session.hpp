@@ -21,9 +21,9 @@ class Session {
   Session& operator=(Session&&) = delete;
   ~Session() { clear_progress(); }
 
+  /// With its callbacks and ranks. The flags are still to be applied.
   [[nodiscard]] const Execution& execution() const { return execution_; }
   [[nodiscard]] Format format() const { return format_; }
-  [[nodiscard]] std::uint64_t seed() const { return seed_; }
 
   /// From now on a signal cancels the run in good order. Until then it ends the process at once.
   static void defer_signals();
@@ -54,7 +54,6 @@ class Session {
 
   Execution execution_;
   Format format_;
-  std::uint64_t seed_;
   std::string output_;
   std::string plot_;
   std::optional<AtomicFile> file_;
@@ -63,8 +62,5 @@ class Session {
   bool progress_shown_ = false;
   double next_progress_ = 0;
 };
-
-/// Sets whatever of a block the flags give.
-void apply_flags(const Arguments& arguments, Block& block);
 
 }  // namespace poissonity::cli

@@ -2,9 +2,8 @@
 #include <chrono>
 #include <utility>
 
+#include "host/api/simulation.hpp"
 #include "host/cli/session.hpp"
-#include "host/inference/simulation.hpp"
-#include "host/io/lists.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity::cli {
@@ -18,7 +17,7 @@ void stream_csv(SimulateOptions options, Session& session) {
   const auto start = std::chrono::steady_clock::now();
   for (std::int64_t skip = 0, part = 256; skip < samples;) {
     const std::int64_t count = std::min(part, samples - skip);
-    const std::string csv = report(simulation.part(skip, count), Format::csv);
+    const std::string csv = report(simulation.part(options.skip + skip, count), Format::csv);
     session.write(std::string_view(csv).substr(skip == 0 ? 0 : csv.find('\n') + 1));
     skip += count;
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -33,15 +32,9 @@ void stream_csv(SimulateOptions options, Session& session) {
 }
 
 int run_simulate(const Arguments& arguments, Session& session) {
-  SimulateOptions options{.alternative = arguments.require("alternative", "'poisson(2)'"),
-                          .n = whole_from("--n", arguments.require("n", "50")),
-                          .histograms = arguments.has("histograms"),
-                          .seed = session.seed(),
-                          .execution = session.execution()};
-  if (arguments.all("alternative").size() > 1)
-    refuse("--alternative is given {} times, but simulate takes one law", arguments.all("alternative").size());
-  options.tests = arguments.get("tests", options.tests);
-  if (arguments.has("samples")) options.samples = whole_from("--samples", arguments.get("samples"));
+  arguments.require("alternative", "'poisson(2)'");
+  arguments.require("n", "50");
+  const SimulateOptions options = arguments.applied_to(SimulateOptions{.execution = session.execution()});
   check_simulations("--samples", options.samples);
   if (session.format() == Format::csv) {
     stream_csv(options, session);
@@ -60,11 +53,7 @@ Command simulate_command() {
           "Draw samples, and give their statistics or their histograms",
           "poissonity simulate --alternative 'poisson(2)' --n 50 --samples 10 --tests ks,dispersion",
           std::nullopt,
-          with_common_flags({{"alternative", "LAW", "The law to draw from", "", true},
-                             {"n", "N", "The size of each sample"},
-                             {"samples", "M", "How many samples (50000)"},
-                             {"histograms", "", "Give each sample's frequencies instead of its statistics"},
-                             tests_flag()}),
+          flags_for<SimulateOptions>("simulate"),
           run_simulate};
 }
 

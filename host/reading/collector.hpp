@@ -3,9 +3,9 @@
 
 #include <unordered_map>
 
-#include "host/api/counter.hpp"
 #include "host/reading/data_rows.hpp"
 #include "host/reading/numbers.hpp"
+#include "host/support/counter.hpp"
 
 namespace poissonity::reading {
 

@@ -52,7 +52,7 @@ class Decoder::Converter {
 
 namespace {
 
-constexpr std::size_t kBlockBytes = 1 << 16;
+constexpr std::size_t kChunkBytes = 1 << 16;
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 [[noreturn]] void refuse_binary(std::string_view kind) {
@@ -115,30 +115,30 @@ Decoder::~Decoder() = default;
 
 void Decoder::fill() {
   const std::size_t held = bytes_.size();
-  bytes_.resize(held + kBlockBytes);
-  input_.read(&bytes_[held], kBlockBytes);
+  bytes_.resize(held + kChunkBytes);
+  input_.read(&bytes_[held], kChunkBytes);
   bytes_.resize(held + static_cast<std::size_t>(input_.gcount()));
   if (input_.bad()) refuse("reading it failed part of the way through");
 }
 
-std::string Decoder::next_block() {
+std::string Decoder::next_chunk() {
   if (started_) fill();
-  std::string block;
+  std::string chunk;
   if (converter_) {
     std::optional<std::string> converted = converter_->convert(bytes_, input_.eof());
     if (!converted || (converted->empty() && !bytes_.empty()))
       refuse("it is not valid {}. Save it as CSV in UTF-8, or name its encoding with --encoding.",
              converter_->encoding());
-    block = std::move(*converted);
+    chunk = std::move(*converted);
   } else {
-    block = std::exchange(bytes_, {});
+    chunk = std::exchange(bytes_, {});
   }
   // Tabs, line ends, form feeds, and the marks that old systems and terminals add, are the only controls in text.
   const auto is_binary = [](char c) { return static_cast<unsigned char>(c) < '\t' || (c > '\r' && c < '\x1A'); };
-  if (std::ranges::count_if(block, is_binary) > 0) refuse_binary("a binary file");
-  while (!started_ && block.starts_with(kByteOrderMark)) block.erase(0, kByteOrderMark.size());
+  if (std::ranges::count_if(chunk, is_binary) > 0) refuse_binary("a binary file");
+  while (!started_ && chunk.starts_with(kByteOrderMark)) chunk.erase(0, kByteOrderMark.size());
   started_ = true;
-  return block;
+  return chunk;
 }
 
 bool is_utf8(std::string_view name) {

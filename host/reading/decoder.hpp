@@ -1,4 +1,4 @@
-// Bytes to UTF-8 text, a block at a time. This is the one place that knows about encodings.
+// Bytes to UTF-8 text, a chunk at a time. This is the one place that knows about encodings.
 #pragma once
 
 #include <iosfwd>
@@ -20,7 +20,7 @@ class Decoder {
   ~Decoder();
 
   /// Empty at the end. Text in an undeclared legacy code page passes unchanged, since its digits are ASCII.
-  std::string next_block();
+  std::string next_chunk();
 
  private:
   class Converter;

@@ -42,20 +42,20 @@ std::size_t Record::width() const {
   return size;
 }
 
-FieldReader::FieldReader(std::string opening, TextBlocks more, char delimiter)
-    : block_(std::move(opening)), more_(std::move(more)), delimiter_(delimiter) {}
+FieldReader::FieldReader(std::string opening, TextChunks more, char delimiter)
+    : chunk_(std::move(opening)), more_(std::move(more)), delimiter_(delimiter) {}
 
 bool FieldReader::refill() {
-  const std::string next_block = more_ ? more_() : "";
-  if (next_block.empty()) more_ = nullptr;
-  block_.erase(0, position_).append(next_block);
+  const std::string next_chunk = more_ ? more_() : "";
+  if (next_chunk.empty()) more_ = nullptr;
+  chunk_.erase(0, position_).append(next_chunk);
   position_ = 0;
-  return !next_block.empty();
+  return !next_chunk.empty();
 }
 
 std::string_view FieldReader::look_ahead(std::size_t size) {
-  if (block_.size() - position_ < size && more_) refill();
-  return std::string_view(block_).substr(position_, size);
+  if (chunk_.size() - position_ < size && more_) refill();
+  return std::string_view(chunk_).substr(position_, size);
 }
 
 bool FieldReader::starts_comment() {
@@ -129,10 +129,10 @@ bool FieldReader::next_field(Field& field) {
   return true;
 }
 
-/// The fast path for most lines: printable ASCII within the block, with no quotes, comments or padding. It consumes
+/// The fast path for most lines: printable ASCII within the chunk, with no quotes, comments or padding. It consumes
 /// nothing if the line is otherwise.
 bool FieldReader::read_simple_line(Record& record) {
-  const std::string_view rest = std::string_view(block_).substr(position_, kLongestField);
+  const std::string_view rest = std::string_view(chunk_).substr(position_, kLongestField);
   if (!at_record_start_ || delimiter_ == kSpaces || rest.empty() || rest[0] == '/' || rest[0] == '%' || rest[0] == '`')
     return false;
   for (std::size_t at = 0, start = 0, size = 0; at + 1 < rest.size(); ++at) {

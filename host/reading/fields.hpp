@@ -55,8 +55,8 @@ class FieldSource {
   Field scratch_;
 };
 
-/// Gives an empty block at the end.
-using TextBlocks = std::function<std::string()>;
+/// Gives an empty chunk at the end.
+using TextChunks = std::function<std::string()>;
 
 /// Also of the no-break and zero-width spaces that come with text pasted from a page.
 void trim_in_place(std::string& value);
@@ -64,14 +64,14 @@ void trim_in_place(std::string& value);
 class FieldReader final : public FieldSource {
  public:
   /// Reads `opening`, and then `more`, which may be null.
-  FieldReader(std::string opening, TextBlocks more, char delimiter);
+  FieldReader(std::string opening, TextChunks more, char delimiter);
 
   bool next_field(Field& field) override;
   bool next(Record& record) override { return read_simple_line(record) || FieldSource::next(record); }
 
  private:
   static constexpr int kEnd = -1;
-  int peek() { return position_ < block_.size() || refill() ? static_cast<unsigned char>(block_[position_]) : kEnd; }
+  int peek() { return position_ < chunk_.size() || refill() ? static_cast<unsigned char>(chunk_[position_]) : kEnd; }
   bool refill();
   std::string_view look_ahead(std::size_t size);
   bool starts_comment();
@@ -82,9 +82,9 @@ class FieldReader final : public FieldSource {
   void read_quoted(Field& field);
   void read_plain(Field& field);
 
-  std::string block_;
+  std::string chunk_;
   std::size_t position_ = 0;
-  TextBlocks more_;
+  TextChunks more_;
   char delimiter_;
   std::int64_t line_ = 1;
   bool at_record_start_ = true;

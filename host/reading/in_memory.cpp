@@ -1,4 +1,4 @@
-#include "host/reading/in_memory.hpp"
+#include "poissonity/in_memory.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -19,7 +19,7 @@ struct Token {
 
 class Tokens {
  public:
-  Tokens(std::string start, TextBlocks more) : block_(std::move(start)), more_(std::move(more)) {}
+  Tokens(std::string start, TextChunks more) : chunk_(std::move(start)), more_(std::move(more)) {}
 
   const Token& peek(std::size_t ahead = 0) {
     while (ahead_.size() <= ahead) ahead_.push_back(scan());
@@ -36,12 +36,12 @@ class Tokens {
  private:
   /// 0 at the end.
   char current() {
-    if (position_ == block_.size() && more_) {
-      block_ = more_();
+    if (position_ == chunk_.size() && more_) {
+      chunk_ = more_();
       position_ = 0;
-      if (block_.empty()) more_ = nullptr;
+      if (chunk_.empty()) more_ = nullptr;
     }
-    return position_ < block_.size() ? block_[position_] : '\0';
+    return position_ < chunk_.size() ? chunk_[position_] : '\0';
   }
 
   void skip_spaces() {
@@ -79,8 +79,8 @@ class Tokens {
     return token;
   }
 
-  std::string block_;
-  TextBlocks more_;
+  std::string chunk_;
+  TextChunks more_;
   std::size_t position_ = 0;
   std::int64_t line_ = 1;
   std::deque<Token> ahead_;
@@ -100,7 +100,7 @@ std::string plain_element(std::string element) {
 
 class LiteralReader final : public FieldSource {
  public:
-  LiteralReader(std::string start, TextBlocks more) : tokens_(std::move(start), std::move(more)) {}
+  LiteralReader(std::string start, TextChunks more) : tokens_(std::move(start), std::move(more)) {}
 
   /// Passes a prompt, an assignment and the opening bracket. False if no literal starts here.
   bool enter() {
@@ -238,7 +238,7 @@ bool starts_literal(std::string_view start) {
   return LiteralReader(std::string(start.substr(0, 1 << 14)), nullptr).enter();
 }
 
-Source open_literal(std::string start, TextBlocks more) {
+Source open_literal(std::string start, TextChunks more) {
   auto reader = std::make_unique<LiteralReader>(std::move(start), std::move(more));
   reader->enter();
   Source source{.opening = {.delimiter = ',', .heading = reader->heading()}};

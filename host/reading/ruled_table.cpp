@@ -32,15 +32,15 @@ std::string plain_cell(std::string_view cell) {
 
 class RuleRemover {
  public:
-  RuleRemover(std::string start, TextBlocks more) : held_(std::move(start)), more_(std::move(more)) {}
+  RuleRemover(std::string start, TextChunks more) : held_(std::move(start)), more_(std::move(more)) {}
 
   std::string operator()() {
     std::string lines;
     while (lines.empty() && (more_ || !held_.empty())) {
-      const std::string block = more_ ? more_() : "";
-      held_ += block;
-      if (block.empty()) more_ = nullptr;
-      if (block.empty() && !held_.empty() && !held_.ends_with('\n')) held_ += '\n';
+      const std::string chunk = more_ ? more_() : "";
+      held_ += chunk;
+      if (chunk.empty()) more_ = nullptr;
+      if (chunk.empty() && !held_.empty() && !held_.ends_with('\n')) held_ += '\n';
       for (std::size_t at = 0; (at = held_.find('\r', at)) != std::string::npos && at + 1 < held_.size(); ++at) {
         if (held_[at + 1] != '\n') held_[at] = '\n';
       }
@@ -73,7 +73,7 @@ class RuleRemover {
   }
 
   std::string held_;
-  TextBlocks more_;
+  TextChunks more_;
   bool has_rule_ = false;
 };
 
@@ -88,6 +88,6 @@ bool holds_ruled_table(std::string_view start) {
   return is_rule(rule) && (rule.starts_with('|') || rule.find("--") != std::string_view::npos);
 }
 
-TextBlocks without_rules(std::string start, TextBlocks more) { return RuleRemover(std::move(start), std::move(more)); }
+TextChunks without_rules(std::string start, TextChunks more) { return RuleRemover(std::move(start), std::move(more)); }
 
 }  // namespace poissonity::reading

@@ -60,28 +60,28 @@ class Replay final : public FieldSource {
 };
 
 /// Adds to `start` until it is longer than `wanted`. Returns whether the text ended first.
-bool read_ahead(std::string& start, const TextBlocks& blocks, std::size_t wanted) {
+bool read_ahead(std::string& start, const TextChunks& chunks, std::size_t wanted) {
   while (start.size() <= wanted) {
-    const std::string block = blocks();
-    if (block.empty()) return true;
-    start += block;
+    const std::string chunk = chunks();
+    if (chunk.empty()) return true;
+    start += chunk;
   }
   return false;
 }
 
-Source delimited_source(std::string start, TextBlocks blocks, const ReadOptions& options) {
+Source delimited_source(std::string start, TextChunks chunks, const ReadOptions& options) {
   // Neither a long preamble of comments nor the long rows of a matrix may hide the first rows.
   const bool is_grid = options.rows || options.raw;
   Source source;
   const std::vector<Record>& records = source.opening.records;
   for (std::size_t wanted = kOpeningBytes; wanted <= (options.rows ? 1024 : 64) * kOpeningBytes; wanted *= 4) {
-    const bool complete = read_ahead(start, blocks, wanted);
+    const bool complete = read_ahead(start, chunks, wanted);
     source.opening = split_opening(start, complete, options);
     const bool is_one_long_line = !options.rows && !records.empty() && records.back().fields.size() > 1000 &&
                                   (!is_grid || (records.size() == 1 && is_number(records[0].fields.back())));
     if (complete || records.size() >= (is_grid ? 5 : 3) || is_one_long_line) break;
   }
-  source.fields = std::make_unique<FieldReader>(std::move(start), std::move(blocks), source.opening.delimiter);
+  source.fields = std::make_unique<FieldReader>(std::move(start), std::move(chunks), source.opening.delimiter);
   return source;
 }
 
@@ -101,19 +101,19 @@ Source open_source(std::istream& input, const ReadOptions& options) {
   if (!options.sheet.empty())
     refuse("--sheet is {}, but this is a text file, which has no sheets; leave the flag out",
            quoted_text(options.sheet));
-  TextBlocks blocks = [decoder] { return decoder->next_block(); };
+  TextChunks chunks = [decoder] { return decoder->next_chunk(); };
   std::string start;
-  read_ahead(start, blocks, kOpeningBytes);
+  read_ahead(start, chunks, kOpeningBytes);
   if (options.delimiter.empty() && starts_literal(start)) {
-    Source source = open_literal(std::move(start), std::move(blocks));
+    Source source = open_literal(std::move(start), std::move(chunks));
     source.fields = std::make_unique<Replay>(std::move(source.fields), source.opening, false);
     return source;
   }
   if (!options.delimiter.empty() || !holds_ruled_table(start))
-    return delimited_source(std::move(start), std::move(blocks), options);
+    return delimited_source(std::move(start), std::move(chunks), options);
   ReadOptions with_bars = options;
   with_bars.delimiter = "|";
-  return delimited_source("", without_rules(std::move(start), std::move(blocks)), with_bars);
+  return delimited_source("", without_rules(std::move(start), std::move(chunks)), with_bars);
 }
 
 }  // namespace poissonity::reading

@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "host/api/counter.hpp"
+#include "host/support/counter.hpp"
 
 namespace poissonity::reading {
 

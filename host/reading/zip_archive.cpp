@@ -119,9 +119,9 @@ ZipArchive::ZipArchive(const std::string& start, std::istream& input) : state_(s
       input.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in) == static_cast<std::streamoff>(start.size());
   if (!is_seekable) {
     state_->copy << start;
-    for (std::string block(1 << 16, '\0');
-         input.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0;) {
-      if (static_cast<std::uint64_t>(state_->copy.write(block.data(), input.gcount()).tellp()) > kMostUnpackedBytes)
+    for (std::string chunk(1 << 16, '\0');
+         input.read(chunk.data(), static_cast<std::streamsize>(chunk.size())).gcount() > 0;) {
+      if (static_cast<std::uint64_t>(state_->copy.write(chunk.data(), input.gcount()).tellp()) > kMostUnpackedBytes)
         refuse("the workbook is larger than the limit of 1 GB. Save its sheet as CSV, which has no limit.");
     }
   }
@@ -158,13 +158,13 @@ bool ZipArchive::open(const std::string& part, XmlVisitor visitor) {
 bool ZipArchive::advance() {
   State& state = *state_;
   if (!state.parser) return false;
-  std::array<char, 1 << 15> block{};
-  const int size = unzReadCurrentFile(state.zip.get(), block.data(), block.size());
+  std::array<char, 1 << 15> chunk{};
+  const int size = unzReadCurrentFile(state.zip.get(), chunk.data(), chunk.size());
   if (size < 0 || (size == 0 && unzCloseCurrentFile(state.zip.get()) != UNZ_OK))
     refuse_damaged(text("{} does not match its checksum", quoted_text(state.part)));
   if ((state.bytes_since_event += static_cast<std::size_t>(size)) > kLongestTag)
     refuse_damaged("its XML has an endless tag");
-  const XML_Status status = XML_Parse(state.parser.get(), block.data(), size, size == 0 ? 1 : 0);
+  const XML_Status status = XML_Parse(state.parser.get(), chunk.data(), size, size == 0 ? 1 : 0);
   if (state.failure) std::rethrow_exception(state.failure);
   if (status != XML_STATUS_OK) refuse_damaged(text("{} is not valid XML", quoted_text(state.part)));
   if (size == 0) state.parser.reset();

@@ -5,16 +5,23 @@
 namespace poissonity::reference {
 namespace {
 
-Real null_parameter(const Data& d, kernels::Family family, bool first) {
-  if (family == kernels::Family::stable) return first ? stable_fit(d).alpha : stable_fit(d).scale;
-  if (family == kernels::Family::gamma) return first ? d.mean : theta_of(d);
-  if (!first) return 0;
-  return family == kernels::Family::uniform ? 2 * d.mean : d.mean;
+Value null_parameter(const Data& d, kernels::Model model, bool first) {
+  switch (model) {
+    case kernels::Model::poisson:
+      return first ? d.mean : 0;
+    case kernels::Model::negative_binomial:
+      return first ? d.mean : theta_of(d);
+    case kernels::Model::poisson_uniform:
+      return first ? 2 * d.mean : 0;
+    case kernels::Model::discrete_stable:
+      return first ? stable_fit(d).alpha : stable_fit(d).scale;
+  }
+  return std::nullopt;
 }
 
 Value statistic(const Data& d, const ColumnSpec& column) {
   using Id = kernels::StatisticId;
-  const Real a = column.a;
+  const Real a = column.argument;
   // clang-format off
   switch (column.id) {
     case Id::dispersion: return dispersion(d);
@@ -49,7 +56,7 @@ Value statistic(const Data& d, const ColumnSpec& column) {
     case Id::cumulant3: return cumulant(d, 3);
     case Id::cumulant4: return cumulant(d, 4);
     case Id::smooth: return smooth(d, static_cast<int>(a));
-    case Id::power_divergence: return power_divergence(d, a, column.b);
+    case Id::power_divergence: return power_divergence(d, a, column.second_argument);
     case Id::cvm: return squared_gaps(d, Weight::fitted);
     case Id::anderson_darling: return squared_gaps(d, Weight::variance);
     case Id::cvm_unweighted: return squared_gaps(d, Weight::unit);
@@ -70,7 +77,7 @@ Value statistic(const Data& d, const ColumnSpec& column) {
     case Id::mixed_stable_damped: return mixed_stable(d, a, true);
     case Id::total: return d.total;
     case Id::count_at_most: return std::round(d.n * d.average([&](Real x) { return x <= a ? 1 : 0; }));
-    case Id::null_parameter: return null_parameter(d, static_cast<kernels::Family>(a), column.b == 0);
+    case Id::null_parameter: return null_parameter(d, column.model, a == 0);
     case Id::custom: break;
   }
   // clang-format on

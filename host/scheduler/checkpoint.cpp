@@ -20,19 +20,24 @@ void check_record(const JobRecord& record) {
   const bool ranges_fit = std::ranges::all_of(record.pending, [](const Range& range) {
     return range.first % kernels::kMostLanes == 0 && range.first < kLimit && range.count > 0 && range.count <= kLimit;
   });
-  const bool blocks_fit = std::ranges::all_of(record.state.tally.blocks, [](const ValueBlock& block) {
-    return block.count > 0 && block.values.size() % block.count == 0;
+  const bool pieces_fit = std::ranges::all_of(record.values.pieces, [](const ValueMatrix& piece) {
+    return piece.count > 0 && piece.values.size() % piece.count == 0;
   });
-  if (record.status > JobRecord::Status::finished || !ranges_fit || !blocks_fit)
+  if (record.status > JobStatus::finished || !ranges_fit || !pieces_fit)
     refuse("it is damaged: a job's record is impossible");
 }
 
-std::string difference(const std::vector<Setting>& saved, const std::vector<Setting>& wanted) {
-  const auto same = [](const Setting& a, const Setting& b) { return a.name == b.name && a.value == b.value; };
+std::string difference(const std::vector<IdentityEntry>& saved, const std::vector<IdentityEntry>& wanted) {
+  const auto same = [](const IdentityEntry& a, const IdentityEntry& b) {
+    return a.name == b.name && a.value == b.value;
+  };
   const auto [there, here] = std::ranges::mismatch(saved, wanted, same);
   if (there == saved.end() && here == wanted.end()) return "";
-  if (there == saved.end() || here == wanted.end() || there->name != here->name)
-    return "its settings are of another kind";
+  if (there == saved.end() || here == wanted.end() || there->name != here->name) {
+    const bool is_new = here != wanted.end() && std::ranges::count(saved, here->name, &IdentityEntry::name) == 0;
+    return text("{} is given only {}", printable((is_new || there == saved.end() ? here : there)->name),
+                is_new || there == saved.end() ? "here" : "there");
+  }
   // Long lists are shown from near their first difference.
   const auto common =
       static_cast<std::size_t>(std::ranges::mismatch(there->value, here->value).in1 - there->value.begin());
@@ -72,7 +77,7 @@ CheckpointContents decode_checkpoint(std::string_view bytes) {
   return contents;
 }
 
-Checkpoint::Checkpoint(std::filesystem::path file, std::vector<Setting> identity, Seconds interval)
+Checkpoint::Checkpoint(std::filesystem::path file, std::vector<IdentityEntry> identity, Seconds interval)
     : file_(std::move(file)), identity_(std::move(identity)), interval_(interval) {
   std::error_code ignored;
   if (std::filesystem::is_other(file_, ignored)) refuse_file("it is not a regular file");

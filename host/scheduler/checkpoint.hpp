@@ -3,14 +3,15 @@
 
 #include <filesystem>
 
-#include "host/scheduler/task_queue.hpp"
+#include "host/backends/processor.hpp"
+#include "host/scheduler/job_record.hpp"
 
 namespace poissonity {
 
 constexpr std::uint32_t kCheckpointVersion = 1;
 
 /// One thing that a study's results depend on, in words that an error can show.
-struct Setting {
+struct IdentityEntry {
   std::string name;
   std::string value;
   template <class Archive>
@@ -20,7 +21,7 @@ struct Setting {
 };
 
 struct CheckpointContents {
-  std::vector<Setting> identity;
+  std::vector<IdentityEntry> identity;
   std::vector<std::vector<JobRecord>> steps;
 };
 
@@ -30,7 +31,7 @@ CheckpointContents decode_checkpoint(std::string_view bytes);
 class Checkpoint {
  public:
   /// Reads the file if it exists. Refuses, without touching it, one that is damaged or of another study.
-  Checkpoint(std::filesystem::path file, std::vector<Setting> identity, Seconds interval);
+  Checkpoint(std::filesystem::path file, std::vector<IdentityEntry> identity, Seconds interval);
 
   [[nodiscard]] Seconds interval() const { return interval_; }
   /// What was saved of the next step, which has `jobs` jobs; empty if nothing was.
@@ -45,7 +46,7 @@ class Checkpoint {
   [[noreturn]] void refuse_file(const std::string& reason) const;
 
   std::filesystem::path file_;
-  std::vector<Setting> identity_;
+  std::vector<IdentityEntry> identity_;
   Seconds interval_;
   std::vector<std::vector<JobRecord>> saved_;
   std::vector<std::string> steps_;

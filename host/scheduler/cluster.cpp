@@ -12,6 +12,7 @@
 #include <thread>
 #include <utility>
 
+#include "host/backends/choice.hpp"
 #include "host/scheduler/launcher.hpp"
 #include "host/scheduler/task_queue.hpp"
 #include "host/support/archive.hpp"
@@ -24,8 +25,8 @@ namespace {
 
 enum Tag : int { kSetUp = 1, kReady, kTasks, kResults, kFailure, kQuit };
 
-/// Longer than a local turn, since each turn costs two messages.
-constexpr Seconds kRemoteTurn{0.1};
+/// Longer than a local time slice, since each costs two messages.
+constexpr TimeSlice kRemoteSlice{Seconds(0.1), kLongestRemoteNull};
 /// Small jobs travel together until they hold this many samples.
 constexpr std::uint64_t kRemoteBatch = 1 << 16;
 
@@ -122,9 +123,9 @@ struct Share {
 };
 
 /// Rank 0's side. A slot is one thread or GPU stream of another rank.
-class Ranks final : public RemoteWorkers {
+class OtherRanks final : public RemoteWorkers {
  public:
-  Ranks(MPI_Comm group, int size, Share share)
+  OtherRanks(MPI_Comm group, int size, Share share)
       : size_(size), share_(share), mailbox_(group), ranks_(static_cast<std::size_t>(size - 1)) {}
 
   [[nodiscard]] std::vector<RunInfo> ranks() const override { return ranks_; }
@@ -157,9 +158,9 @@ class Ranks final : public RemoteWorkers {
       while (!idle.empty() && hand_out(queue, idle.back())) idle.pop_back();
       const std::optional<Message> message = next_answer();
       if (!message) continue;
-      std::vector<Tally> tallies;
-      Reader(message->bytes)(idle.emplace_back(), tallies);
-      queue.complete(slots_.at(idle.back()).tasks, std::move(tallies));
+      std::vector<PartialResult> results;
+      Reader(message->bytes)(idle.emplace_back(), results);
+      queue.complete(slots_.at(idle.back()).tasks, std::move(results));
     }
   }
 
@@ -195,11 +196,11 @@ class Ranks final : public RemoteWorkers {
     Writer writer;
     writer(slot.thread, index, static_cast<std::uint32_t>(tasks.size()));
     for (const Task& task : tasks) {
-      // A slot remembers the work of its last turn, so a long job's description travels once.
-      const auto known = std::ranges::find(slot.tasks, task.work, &Task::work);
-      writer(task.range,
+      // A slot remembers the experiments of its last time slice, so a long job's description travels once.
+      const auto known = std::ranges::find(slot.tasks, task.experiment, &Task::experiment);
+      writer(task.range, task.is_whole_null,
              known == slot.tasks.end() ? std::int32_t{-1} : static_cast<std::int32_t>(known - slot.tasks.begin()));
-      if (known == slot.tasks.end()) writer(*task.work);
+      if (known == slot.tasks.end()) writer(*task.experiment);
     }
     slot.tasks = std::move(tasks);
     mailbox_.send(slot.rank, kTasks, writer.take());
@@ -273,29 +274,29 @@ class Worker {
       if (!has_tasks_.wait(lock, stop, [&] { return !inboxes_[thread].empty(); })) return;
       const std::string bytes = std::exchange(inboxes_[thread], {});
       lock.unlock();
-      answer([&] { return std::pair(kResults, take_turn(*processors_.all[thread], bytes, tasks)); });
+      answer([&] { return std::pair(kResults, perform_tasks(*processors_.all[thread], bytes, tasks)); });
     }
   }
 
-  static std::string take_turn(Processor& processor, std::string_view bytes, std::vector<Task>& tasks) {
+  static std::string perform_tasks(Processor& processor, std::string_view bytes, std::vector<Task>& tasks) {
     Reader reader(bytes);
     std::uint32_t thread = 0;
     std::uint32_t slot = 0;
     std::uint32_t count = 0;
     reader(thread, slot, count);
-    const std::vector<Task> last_turn = std::exchange(tasks, std::vector<Task>(count));
-    SharedBattery battery = last_turn.empty() ? nullptr : last_turn[0].work->battery;
+    const std::vector<Task> earlier = std::exchange(tasks, std::vector<Task>(count));
+    SharedBattery battery = earlier.empty() ? nullptr : earlier[0].experiment->battery;
     for (Task& task : tasks) {
       std::int32_t known = 0;
-      reader(task.range, known);
-      Work fresh{battery};
+      reader(task.range, task.is_whole_null, known);
+      Experiment fresh{.battery = battery};
       if (known < 0) reader(fresh);
-      task.work = known < 0 ? std::make_shared<const Work>(std::move(fresh))
-                            : last_turn.at(static_cast<std::size_t>(known)).work;
-      battery = task.work->battery;
+      task.experiment = known < 0 ? std::make_shared<const Experiment>(std::move(fresh))
+                                  : earlier.at(static_cast<std::size_t>(known)).experiment;
+      battery = task.experiment->battery;
     }
     Writer writer;
-    writer(slot, perform(processor, tasks, kRemoteTurn));
+    writer(slot, perform(processor, tasks, kRemoteSlice));
     return writer.take();
   }
 
@@ -380,7 +381,7 @@ std::optional<int> run_on_cluster(const std::vector<std::string>& words,
   int status = 0;
   std::string traffic;
   if (rank == 0) {
-    const auto ranks = std::make_shared<Ranks>(group, size, share);
+    const auto ranks = std::make_shared<OtherRanks>(group, size, share);
     status = command(ranks);
     if (!ranks->dismiss()) MPI_Abort(MPI_COMM_WORLD, status);
     traffic = ranks->traffic();

@@ -1,57 +1,79 @@
-// A computation in stages. The scheduler cuts each stage into tasks, and merges their tallies.
+// A computation in stages. The scheduler cuts each stage's experiment into tasks, and merges their results.
 #pragma once
 
 #include <functional>
 #include <optional>
 
-#include "host/scheduler/work.hpp"
+#include "host/experiment/experiment.hpp"
+#include "poissonity/errors.hpp"
 
 namespace poissonity {
 
-/// All that a job must remember between stages. Checkpoints hold exactly this.
-struct JobState {
-  Tally tally{};
-  /// The job's own notes while it runs, and its result once it has finished.
-  std::vector<double> numbers{};
+class Job {
+ public:
+  /// The samples that it simulates in all, and the histograms that each stands for. They serve progress reports only.
+  explicit Job(std::uint64_t samples, double weight = 1) : samples_(static_cast<double>(samples)), weight_(weight) {}
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+  Job(Job&&) = delete;
+  Job& operator=(Job&&) = delete;
+  virtual ~Job() = default;
 
-  template <class Archive>
-  void fields(Archive& archive) {
-    archive(tally, numbers);
-  }
+  [[nodiscard]] double samples() const { return samples_; }
+  [[nodiscard]] double weight() const { return weight_; }
+
+  /// Called first with an empty result, and then whenever a stage is complete. Returns the next stage's samples,
+  /// whose results will be merged into `so_far`, or nothing once the job has its answer.
+  virtual std::optional<Range> advance(PartialResult& so_far) = 0;
+  /// Of the current stage.
+  [[nodiscard]] virtual Experiment experiment() const = 0;
+
+  /// What a checkpoint holds of it besides its partial result: its own state, or once it has finished, its answer.
+  [[nodiscard]] virtual std::vector<double> notes() const { return {}; }
+  /// Calls refuse_notes() for notes that it cannot have written.
+  virtual void restore(std::span<const double> /*notes*/, bool /*is_finished*/) {}
+
+ private:
+  double samples_;
+  double weight_;
 };
 
-/// Its functions keep nothing but what they put in the state.
-struct Job {
-  /// Simulated samples in all, and for each sample of a range. They serve progress reports only.
-  double samples = 0;
-  double weight = 1;
-  /// Called first with an empty state, and then whenever a stage is complete. Returns the next stage's
-  /// samples, or nothing after leaving the result in `numbers`.
-  std::function<std::optional<Range>(JobState&)> advance{};
-  /// What the current stage computes.
-  std::function<Work(const JobState&)> work{};
-};
+[[noreturn]] inline void refuse_notes() {
+  throw InputError("the checkpoint holds a result of the wrong size; delete it to start afresh");
+}
 
-/// A job of one stage. `reduce` turns its tally into the result.
-inline Job single_stage_job(Range range, std::function<Work()> work, std::function<std::vector<double>(Tally&)> reduce,
-                            double weight = 1) {
-  const auto advance = [range, reduce = std::move(reduce)](JobState& state) -> std::optional<Range> {
-    if (state.tally.samples < range.count) return range;
-    state.numbers = reduce(state.tally);
+class SingleStageJob : public Job {
+ public:
+  explicit SingleStageJob(Range range, double weight = 1) : Job(range.count, weight), range_(range) {}
+
+  std::optional<Range> advance(PartialResult& so_far) final {
+    if (so_far.samples < range_.count) return range_;
+    conclude(so_far);
     return std::nullopt;
-  };
-  return {static_cast<double>(range.count), weight, advance,
-          [work = std::move(work)](const JobState&) { return work(); }};
-}
+  }
 
-/// The same job, with `transform` applied to its result.
-inline Job then(Job job, std::function<std::vector<double>(std::vector<double>)> transform) {
-  job.advance = [advance = std::move(job.advance), transform = std::move(transform)](JobState& state) {
-    const std::optional<Range> stage = advance(state);
-    if (!stage) state.numbers = transform(std::move(state.numbers));
-    return stage;
-  };
-  return job;
-}
+ protected:
+  virtual void conclude(PartialResult& result) = 0;
+
+ private:
+  Range range_;
+};
+
+/// One experiment, whose result is the answer. No checkpoint holds it.
+class ExperimentJob final : public SingleStageJob {
+ public:
+  /// The experiment is made only when its turn comes, since a law's table may be large.
+  ExperimentJob(Range range, std::function<Experiment()> make) : SingleStageJob(range), make_(std::move(make)) {}
+
+  [[nodiscard]] Experiment experiment() const override { return make_(); }
+  PartialResult& result() { return result_; }
+  ValueMatrix take_values() { return std::move(result_.as<ValuePieces>()).joined(); }
+
+ private:
+  void conclude(PartialResult& result) override { result_.reduced = std::move(result.reduced); }
+
+  std::function<Experiment()> make_;
+  PartialResult result_;
+};
 
 }  // namespace poissonity

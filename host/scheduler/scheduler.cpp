@@ -12,9 +12,9 @@ namespace poissonity {
 namespace {
 
 constexpr Seconds kReportEvery{0.05};
-/// How long a worker keeps a task: far above the cost of a merge, and short enough for a prompt interrupt.
-constexpr Seconds kCpuTurn{0.02};
-constexpr Seconds kGpuTurn{0.1};
+/// Far above the cost of a merge, and short enough for a prompt interrupt.
+constexpr TimeSlice kCpuSlice{Seconds(0.02), Seconds(0.1)};
+constexpr TimeSlice kGpuSlice{Seconds(0.1), Seconds(0.1)};
 
 Clock::time_point after(Seconds wait) {
   return Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(wait, Seconds(1e8)));
@@ -29,17 +29,37 @@ void stopping_on_error(TaskQueue& queue, Function function) {
   }
 }
 
+/// Threads that advance jobs. They start only when there is work for them, which most runs never have.
+class Helpers {
+ public:
+  explicit Helpers(TaskQueue& queue) : queue_(queue) {}
+
+  void grow_to(std::size_t count) {
+    const std::scoped_lock lock(mutex_);
+    while (threads_.size() < count)
+      threads_.emplace_back([this] { stopping_on_error(queue_, [this] { queue_.help(); }); });
+  }
+
+ private:
+  TaskQueue& queue_;
+  std::mutex mutex_;
+  std::vector<std::jthread> threads_;
+};
+
 }  // namespace
 
-Scheduler::Scheduler(Execution execution, Checkpoint* checkpoint)
+Scheduler::Scheduler(Execution execution, double cpu_seconds, Checkpoint* checkpoint)
     : execution_(std::move(execution)), checkpoint_(checkpoint) {
-  if (execution_.remote && execution_.statistics.empty()) remote_workers_ = execution_.remote->prepare(execution_);
+  keep_short_run_on_cpu(execution_, cpu_seconds);
+  if (execution_.remote && execution_.statistics.empty()) workers_.remote = execution_.remote->prepare(execution_);
   processors_ = make_processors(execution_);
   processors_.info.version = version();
-  on_gpu_ = processors_.info.backend == "cuda";
   if (std::ranges::any_of(execution_.statistics, [](const Statistic& one) { return one.compiled == nullptr; }))
     with_callbacks_ = make_callback_processor(*processors_.all[0]);
-  if (remote_workers_ > 0) describe_ranks(execution_.remote->ranks());
+  workers_.local = with_callbacks_ ? 1 : processors_.all.size();
+  workers_.on_gpu = processors_.on_gpu();
+  if (workers_.on_gpu && !with_callbacks_) workers_.helpers = static_cast<std::size_t>(threads_of(execution_));
+  if (workers_.remote > 0) describe_ranks(execution_.remote->ranks());
 }
 
 /// A report must name every kind of processor that had a part in it.
@@ -62,60 +82,55 @@ void Scheduler::describe_ranks(const std::vector<RunInfo>& ranks) {
   if (unlike.empty()) return;
   info.backend = "cuda+cpu";
   warn(text("rank 0 runs on {}, but {} on {}. Give the back end cuda or cpu to insist on one",
-            on_gpu_ ? "a GPU" : "the CPU", named(unlike), on_gpu_ ? "the CPU" : "a GPU"));
+            workers_.on_gpu ? "a GPU" : "the CPU", named(unlike), workers_.on_gpu ? "the CPU" : "a GPU"));
 }
 
-bool Scheduler::work_once(Processor& processor, TaskQueue& queue) const {
-  const std::vector<Task> tasks = queue.take(on_gpu_ ? processor.full_batch() : 1);
-  if (tasks.empty()) return false;
-  Processor& chosen = tasks.front().work->battery->has_callbacks() ? *with_callbacks_ : processor;
-  queue.complete(tasks, perform(chosen, tasks, on_gpu_ ? kGpuTurn : kCpuTurn));
-  return true;
+std::optional<std::size_t> Scheduler::work_once(Processor& processor, TaskQueue& queue) const {
+  const std::vector<Task> tasks = queue.take(workers_.on_gpu ? processor.full_batch() : 1);
+  if (tasks.empty()) return std::nullopt;
+  Processor& chosen = tasks.front().experiment->battery->has_callbacks() ? *with_callbacks_ : processor;
+  return queue.complete(tasks, perform(chosen, tasks, workers_.on_gpu ? kGpuSlice : kCpuSlice));
 }
 
-std::vector<std::vector<double>> Scheduler::run(const std::vector<Job>& jobs, const std::string& stage, double later) {
-  const bool has_callbacks = with_callbacks_ != nullptr;
-  const std::size_t local_workers = has_callbacks ? 1 : processors_.all.size();
+/// `watch` is called on this thread, about twenty times a second.
+void Scheduler::work_until_over(TaskQueue& queue, const std::function<void()>& watch) {
+  Helpers helpers(queue);
+  std::vector<std::jthread> threads;
+  const auto start = [&](auto work) { threads.emplace_back([&queue, work] { stopping_on_error(queue, work); }); };
+  stopping_on_error(queue, [&] {
+    if (queue.over()) return;
+    watch();
+    // A callback runs on this thread, which then works alone.
+    for (std::size_t i = 0; i < workers_.local && !with_callbacks_; ++i) {
+      start([&, i] {
+        while (const std::optional<std::size_t> wanted = work_once(*processors_.all[i], queue))
+          helpers.grow_to(*wanted);
+      });
+    }
+    if (workers_.remote > 0) start([&] { execution_.remote->serve(queue); });
+    const Seconds patience =
+        checkpoint_ != nullptr ? std::clamp(checkpoint_->interval(), Seconds(0.001), kReportEvery) : kReportEvery;
+    while (with_callbacks_ ? work_once(*processors_.all[0], queue).has_value() : !queue.over(patience)) watch();
+  });
+  // A batch system's kill follows its warning closely, so this does not wait for the workers.
+  if (checkpoint_ != nullptr) checkpoint_->record(queue.snapshot());
+  if (checkpoint_ != nullptr && queue.error()) save();
+}
+
+void Scheduler::run(std::span<Job* const> jobs, const std::string& name, double later) {
   TaskQueue queue(jobs, checkpoint_ != nullptr ? checkpoint_->begin_step(jobs.size()) : std::vector<JobRecord>(),
-                  local_workers + remote_workers_);
+                  workers_);
   resumed_ += queue.load().done;
-  {
-    std::vector<std::jthread> threads;
-    stopping_on_error(queue, [&] {
-      if (queue.over()) return;
-      monitor(queue, stage, later);
-      for (std::size_t i = 0; i < local_workers && !has_callbacks; ++i) {
-        threads.emplace_back([&, i] {
-          stopping_on_error(queue, [&] {
-            while (work_once(*processors_.all[i], queue)) continue;
-          });
-        });
-      }
-      if (remote_workers_ > 0)
-        threads.emplace_back([&] { stopping_on_error(queue, [&] { execution_.remote->serve(queue); }); });
-      const Seconds patience =
-          checkpoint_ != nullptr ? std::clamp(checkpoint_->interval(), Seconds(0.001), kReportEvery) : kReportEvery;
-      while (has_callbacks ? work_once(*processors_.all[0], queue) : !queue.over(patience))
-        monitor(queue, stage, later);
-    });
-    // A batch system's kill follows its warning closely, so this does not wait for the workers.
-    if (checkpoint_ != nullptr) checkpoint_->record(queue.snapshot());
-    if (checkpoint_ != nullptr && queue.error()) save();
-  }
+  work_until_over(queue, [&] { monitor(queue, name, later); });
   if (const std::exception_ptr error = queue.error()) std::rethrow_exception(error);
 
   for (const std::unique_ptr<Processor>& processor : processors_.all) warn_of(*processor);
-  if (has_callbacks) warn_of(*with_callbacks_);
+  if (with_callbacks_) warn_of(*with_callbacks_);
   earlier_steps_ += queue.load().total;
-  std::vector<std::vector<double>> results;
-  for (JobRecord& record : queue.release_records()) {
-    count_capped(static_cast<std::int64_t>(record.state.tally.capped));
-    results.push_back(std::move(record.state.numbers));
-  }
-  return results;
+  count_capped(static_cast<std::int64_t>(queue.capped_draws()));
 }
 
-void Scheduler::monitor(TaskQueue& queue, const std::string& stage, double later) {
+void Scheduler::monitor(TaskQueue& queue, const std::string& name, double later) {
   const Clock::time_point now = Clock::now();
   if (checkpoint_ != nullptr && now >= next_save_) {
     checkpoint_->record(queue.snapshot());
@@ -128,7 +143,7 @@ void Scheduler::monitor(TaskQueue& queue, const std::string& stage, double later
   if (execution_.cancelled && execution_.cancelled()) throw Cancelled("the run was cancelled");
   if (!execution_.progress) return;
   const TaskQueue::Load load = queue.load();
-  Progress progress{stage, earlier_steps_ + std::min(load.done, load.total), earlier_steps_ + load.total + later,
+  Progress progress{name, earlier_steps_ + std::min(load.done, load.total), earlier_steps_ + load.total + later,
                     Seconds(now - started_).count()};
   progress.per_second = progress.seconds > 0 ? std::max(progress.done - resumed_, 0.0) / progress.seconds : 0;
   progress.seconds_left = progress.per_second > 0 ? (progress.total - progress.done) / progress.per_second
@@ -153,8 +168,8 @@ void Scheduler::warn(const std::string& message) {
   if (execution_.warn) execution_.warn(message);
 }
 
-void Scheduler::warn_of(const Processor& processor) {
-  for (const std::string& message : processor.warnings()) warn(message);
+void Scheduler::warn_of(Processor& processor) {
+  for (const std::string& message : processor.take_warnings()) warn(message);
 }
 
 RunInfo Scheduler::finish() {
@@ -163,7 +178,10 @@ RunInfo Scheduler::finish() {
     warn(text("{} {} capped: at 1e15 for the mixed_stable tests, and at 1e7 for the others",
               counted(capped, "simulated count"), capped == 1 ? "was" : "were"));
   }
-  return processors_.info;
+  RunInfo info = processors_.info;
+  with_callbacks_.reset();
+  retire(execution_, std::move(processors_));
+  return info;
 }
 
 }  // namespace poissonity

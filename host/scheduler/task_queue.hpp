@@ -2,38 +2,42 @@
 #pragma once
 
 #include <condition_variable>
+#include <deque>
 #include <exception>
 #include <mutex>
+#include <set>
 
 #include "host/scheduler/job.hpp"
+#include "host/scheduler/job_record.hpp"
+#include "host/scheduler/task.hpp"
 
 namespace poissonity {
 
-/// A job as a checkpoint holds it.
-struct JobRecord {
-  enum class Status : std::uint8_t { waiting, running, finished };
-  Status status = Status::waiting;
-  JobState state{};
-  std::vector<Range> pending{};  ///< the samples of the current stage that are not in the tally
+/// A null that takes one thread longer than this is worth the traffic of sharing it among ranks.
+constexpr Seconds kLongestRemoteNull{2};
 
-  template <class Archive>
-  void fields(Archive& archive) {
-    archive(status, state, pending);
-  }
+struct Workers {
+  std::size_t local = 1;
+  std::size_t remote = 0;
+  bool on_gpu = false;
+  /// Threads that only advance jobs, so that those which feed a GPU need not.
+  std::size_t helpers = 0;
 };
 
 class TaskQueue {
  public:
   /// `records` is empty, or one for each job from an earlier run.
-  TaskQueue(std::span<const Job> jobs, std::vector<JobRecord> records, std::size_t workers);
+  TaskQueue(std::span<Job* const> jobs, std::vector<JobRecord> records, Workers workers);
 
-  /// Tasks that share a battery, gathered until they hold `wanted` samples; none if none is free just now.
-  std::vector<Task> try_take(std::uint64_t wanted);
-  /// The same for a local thread, which also advances jobs between stages. It waits, and gives none once the queue is
-  /// over.
+  /// For a local thread, which also advances jobs between stages: tasks that share a battery, gathered until they hold
+  /// `wanted` samples. It waits, and gives none once the queue is over.
   std::vector<Task> take(std::uint64_t wanted);
-  /// Merges the tallies, and puts back whatever they did not reach.
-  void complete(std::span<const Task> tasks, std::vector<Tally> tallies);
+  /// For a remote worker. It gives none if none is free just now.
+  std::vector<Task> try_take(std::uint64_t wanted);
+  /// Merges the results, and puts back whatever they did not reach. Returns how many helpers could now be busy.
+  std::size_t complete(std::span<const Task> tasks, std::vector<PartialResult> results);
+  /// All that a helper does. It returns once the queue is over.
+  void help();
 
   /// Ends the run. The first error is kept.
   void stop(std::exception_ptr error = nullptr);
@@ -49,29 +53,43 @@ class TaskQueue {
   /// The records in encoded form, with tasks under way counted as not begun.
   [[nodiscard]] std::string snapshot();
   /// For when no worker is left.
-  std::vector<JobRecord> release_records() { return std::move(records_); }
+  [[nodiscard]] std::uint64_t capped_draws() const;
 
  private:
-  struct Active {
-    std::size_t job = 0;
-    std::shared_ptr<const Work> work{};  ///< null until the job is given its next stage
-    std::vector<Range> under_way{};
+  struct Entry {
+    JobStatus status = JobStatus::waiting;
+    PartialResult result{};
+    std::shared_ptr<const Experiment> experiment{};  ///< of the current stage
     std::uint64_t stage_size = 0;
-    bool advancing = false;
+    std::vector<Range> pending{};
+    std::vector<Range> under_way{};
+    bool is_slow = false;  ///< a whole null that has proved longer than kLongestRemoteNull
   };
 
-  std::vector<Task> gather(std::uint64_t wanted);
-  [[nodiscard]] std::uint64_t free_samples() const;
-  bool advance_one(std::unique_lock<std::mutex>& lock, bool may_start);
+  void resume(std::size_t job, JobRecord&& record);
+  void open_stage(std::size_t job);
+  void close_stage(std::size_t job);
+  static bool is_untouched_null(const Entry& entry);
+  [[nodiscard]] std::uint64_t share_of(const Entry& entry, std::uint64_t wanted, bool is_remote) const;
+  std::vector<Task> gather(std::uint64_t wanted, bool is_remote);
+  bool start_job(std::unique_lock<std::mutex>& lock);
+  bool advance_first(std::unique_lock<std::mutex>& lock, std::deque<std::size_t>& jobs);
+  void advance(std::unique_lock<std::mutex>& lock, std::size_t job);
+  void wake_all();
   [[nodiscard]] bool is_over() const { return stopped_ || unfinished_ == 0; }
 
-  std::span<const Job> jobs_;
-  std::vector<JobRecord> records_;
-  std::size_t workers_;
-  std::vector<Active> active_;
+  std::span<Job* const> jobs_;
+  std::vector<Entry> entries_;
+  Workers workers_;
+  std::set<std::size_t> open_;  ///< the jobs with pending samples
+  /// The jobs whose stage is complete: those with only counts to read, and those with values to sort.
+  std::deque<std::size_t> counted_;
+  std::deque<std::size_t> to_sort_;
   std::size_t next_job_ = 0;
+  std::size_t running_ = 0;
   std::size_t unfinished_ = 0;
   std::size_t advancing_ = 0;
+  std::uint64_t pending_samples_ = 0;
   std::uint64_t remote_demand_ = 0;
   bool saving_ = false;
   bool stopped_ = false;
@@ -79,6 +97,7 @@ class TaskQueue {
   std::exception_ptr error_;
   std::mutex mutex_;
   std::condition_variable work_changed_;
+  std::condition_variable help_wanted_;
   std::condition_variable run_changed_;
 };
 

@@ -2,13 +2,16 @@
 //   template <class Archive> void fields(Archive& archive) { archive(a, b, c); }
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "poissonity/errors.hpp"
@@ -31,6 +34,22 @@ class Writer {
  private:
   void append(const void* data, std::size_t size) {
     if (size > 0) bytes_.append(static_cast<const char*>(data), size);
+  }
+
+  void put(std::monostate /*nothing*/) {}
+  template <class T>
+  void put(const std::optional<T>& value) {
+    put(value.has_value());
+    if (value) put(*value);
+  }
+  template <class... Types>
+  void put(const std::variant<Types...>& value) {
+    put(static_cast<std::uint8_t>(value.index()));
+    std::visit([this](const auto& held) { this->put(held); }, value);
+  }
+  template <Plain T, std::size_t kSize>
+  void put(const std::array<T, kSize>& values) {
+    append(values.data(), sizeof values);
   }
 
   template <class T>
@@ -72,6 +91,27 @@ class Reader {
     require(size, 1);
     if (size > 0) std::memcpy(data, bytes_.data(), size);
     bytes_.remove_prefix(size);
+  }
+
+  void get(std::monostate& /*nothing*/) {}
+  template <class T>
+  void get(std::optional<T>& value) {
+    bool is_set = false;
+    get(is_set);
+    value.reset();
+    if (is_set) get(value.emplace());
+  }
+  template <class... Types>
+  void get(std::variant<Types...>& value) {
+    std::uint8_t index = 0;
+    get(index);
+    if (index >= sizeof...(Types)) throw InputError("it holds a value of an unknown kind");
+    int position = 0;
+    ((position++ == index ? get(value.template emplace<Types>()) : void()), ...);
+  }
+  template <Plain T, std::size_t kSize>
+  void get(std::array<T, kSize>& values) {
+    extract(values.data(), sizeof values);
   }
 
   template <class T>

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -30,6 +31,14 @@ template <class... Arguments>
 std::string_view trim(std::string_view value);
 std::string lowercase(std::string_view value);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
+/// With commas between what `describe` makes of each item.
+template <class Items, class Describe = std::identity>
+std::string comma_list(const Items& items, Describe describe = {}) {
+  std::vector<std::string> parts;
+  parts.reserve(items.size());
+  for (const auto& item : items) parts.push_back(text("{}", std::invoke(describe, item)));
+  return join(parts, ",");
+}
 /// As in "a, b and c".
 std::string join_with(const std::vector<std::string>& parts, std::string_view conjunction);
 /// With commas between thousands.

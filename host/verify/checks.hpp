@@ -13,13 +13,18 @@ std::vector<VerifyRow> check_statistics(Scheduler& candidate, const VerifyOption
 std::vector<VerifyRow> check_fits(Scheduler& candidate, const VerifyOptions& options);
 /// Each sampler against the exact probabilities of its law.
 std::vector<VerifyRow> check_samplers(Scheduler& candidate, const VerifyOptions& options);
-/// Counts and windows against a literal count of the same values.
+/// Every reduction against a literal count of the same values.
 std::vector<VerifyRow> check_reductions(Scheduler& candidate, const VerifyOptions& options);
 
-/// The values of each work's first samples. Its `keep` is ignored.
-std::vector<ValueBlock> values_of(Scheduler& scheduler, std::span<const Work> works, std::uint64_t samples);
-/// The same, one work at a time. In a shared batch a GPU would take its most general kernels for them all.
-std::vector<ValueBlock> values_apart(Scheduler& scheduler, std::span<const Work> works, std::uint64_t samples);
+/// The results of experiments that run together, each on its first samples.
+std::vector<PartialResult> results_of(Scheduler& scheduler, std::span<const Experiment> experiments,
+                                      std::uint64_t samples);
+/// The same for experiments that keep their values.
+std::vector<ValueMatrix> values_of(Scheduler& scheduler, std::span<const Experiment> experiments,
+                                   std::uint64_t samples);
+/// The same, one at a time. In a shared batch a GPU would take its most general kernels for them all.
+std::vector<ValueMatrix> values_apart(Scheduler& scheduler, std::span<const Experiment> experiments,
+                                      std::uint64_t samples);
 /// Adds one comparison to a row.
 void record(VerifyRow& row, double error, const std::string& name);
 

@@ -4,42 +4,56 @@
 #include "host/verify/checks.hpp"
 
 namespace poissonity::verification {
+namespace {
 
-std::vector<VerifyRow> check_reductions(Scheduler& candidate, const VerifyOptions& options) {
-  // Enough for many blocks and for many tiles of a scan, and not a whole number of either.
+struct Stream {
+  std::string name;
+  Draw draw;
+};
+
+/// Each reduction runs on all the streams together, as in a study.
+void recount_all(Scheduler& candidate, const SharedBattery& battery, const std::vector<Stream>& streams,
+                 std::vector<Reduction> (*reductions_for)(const ValueMatrix&), std::vector<VerifyRow>& rows) {
+  // Enough for many blocks and for several tiles of a sort, and not a whole number of either.
   constexpr std::uint64_t kSamples = 3001;
-  std::vector<ColumnSpec> columns = columns_of(parse_tests("ks,dispersion,pearson(1)"));
-  columns.insert(columns.begin(), {kernels::StatisticId::total});
-  const SharedBattery battery = make_battery(std::move(columns));
-  // Ties and undefined values abound in the first, and are rare in the second.
-  const auto sparse = PreparedLaw::of(parse_law("negative_binomial(1,0.7)"));
-  const std::vector<Work> works{{battery, Draw::warp(sparse, 9, options.seed, kernels::Family::poisson)},
-                                {battery, Draw::null(kernels::Family::poisson, 4, 0, 30, options.seed)}};
-  const std::vector<ValueBlock> values = values_apart(candidate, works, kSamples);
-
-  const std::string names[] = {"warp speed", "warp speed, by total", "a null", "a null, by total"};
-  std::vector<std::vector<RecountOutcome>> outcomes(std::size(names));
-  std::vector<Job> jobs;
-  for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    const Work work{battery, works[i / 2].draw, Keep::sieved,
-                    exacting_sieve(values[i / 2], i % 2 == 0 ? std::nullopt : std::optional(0))};
-    const auto compare = [&, i, sieve = work.sieve](Tally& tally) {
-      outcomes[i] = recount(sieve, values[i / 2], tally);
-      return std::vector<double>();
-    };
-    jobs.push_back(single_stage_job(
-        {0, kSamples}, [work] { return Work(work); }, compare));
-  }
-  candidate.run(jobs, "verifying");
-
-  std::vector<VerifyRow> rows(outcomes[0].size());
-  for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    for (std::size_t r = 0; r < rows.size(); ++r) {
-      const RecountOutcome& outcome = outcomes[i][r];
-      rows[r].test = "reduction: " + outcome.what;
-      for (std::int64_t k = 0; k < outcome.compared; ++k) record(rows[r], k < outcome.mismatches ? 1 : 0, names[i]);
+  std::vector<Experiment> experiments;
+  experiments.reserve(streams.size());
+  for (const Stream& stream : streams) experiments.push_back({stream.draw, battery});
+  const std::vector<ValueMatrix> values = values_apart(candidate, experiments, kSamples);
+  std::vector<std::vector<Reduction>> reductions;
+  std::ranges::transform(values, std::back_inserter(reductions), reductions_for);
+  for (std::size_t kind = 0; kind < reductions[0].size(); ++kind) {
+    for (std::size_t i = 0; i < streams.size(); ++i) experiments[i].reduction = reductions[i][kind];
+    std::vector<PartialResult> results = results_of(candidate, experiments, kSamples);
+    for (std::size_t i = 0; i < streams.size(); ++i) {
+      for (const RecountOutcome& outcome : recount(experiments[i].reduction, values[i], results[i])) {
+        auto row = std::ranges::find(rows, "reduction: " + outcome.what, &VerifyRow::test);
+        if (row == rows.end()) row = rows.insert(row, {.test = "reduction: " + outcome.what});
+        for (std::int64_t k = 0; k < outcome.compared; ++k)
+          record(*row, k < outcome.mismatches ? 1 : 0, streams[i].name);
+      }
     }
   }
+}
+
+}  // namespace
+
+std::vector<VerifyRow> check_reductions(Scheduler& candidate, const VerifyOptions& options) {
+  std::vector<ColumnSpec> columns = columns_of(parse_tests("ks,dispersion,pearson(1)"));
+  columns.insert(columns.begin(), {kernels::StatisticId::total});
+  const SharedBattery battery = make_battery(columns);
+  // Ties and undefined values abound in the first two, and are rare in the third.
+  const Stream warp{"warp speed", Draw::warp(PreparedLaw::of(parse_law("negative_binomial(1,0.7)")), 9, options.seed,
+                                             kernels::Model::poisson)};
+  const Stream tied{"a null with ties", Draw::poisson(0.4, 9, options.seed)};
+  const Stream smooth{"a null", Draw::poisson(4, 30, options.seed)};
+
+  std::vector<VerifyRow> rows;
+  recount_all(candidate, battery, {warp, smooth}, exacting_counts, rows);
+  recount_all(candidate, battery, {tied, smooth}, exacting_ranks, rows);
+  recount_all(
+      candidate, make_battery({columns[0]}), {tied, smooth},
+      [](const ValueMatrix&) { return std::vector<Reduction>{FindDistinct()}; }, rows);
   return rows;
 }
 

@@ -10,7 +10,7 @@
 namespace poissonity::verification {
 namespace {
 
-using kernels::Family;
+using kernels::Model;
 using reference::ExactPmf;
 
 /// By Chernoff's bound a right sampler passes this with probability under 2 e^(-49/2) = 5e-11 in each comparison.
@@ -23,21 +23,24 @@ struct SamplerCase {
   ExactPmf pmf;
 };
 
-/// Every regime of kernels/random/.
+/// Every regime of kernels/sources/.
 std::vector<SamplerCase> sampler_cases(std::uint64_t seed) {
   using reference::binomial_pmf, reference::negative_binomial_pmf, reference::poisson_pmf, reference::stable_pmf;
   std::vector<SamplerCase> cases;
   const auto law = [&](const char* sampler, const char* spec, double n, ExactPmf pmf) {
     cases.push_back({sampler, text("{}, n = {}", spec, n),
-                     Draw::alternative(PreparedLaw::of(parse_law(spec)), n, seed, Family::stable), std::move(pmf)});
+                     Draw::alternative(PreparedLaw::of(parse_law(spec)), n, seed, Model::discrete_stable),
+                     std::move(pmf)});
   };
-  const auto null = [&](const char* sampler, Family family, double a, double b, double n, ExactPmf pmf) {
-    cases.push_back({sampler, text("{} null ({}, {}), n = {}", null_name(family), a, b, n),
-                     Draw::null(family, a, b, n, seed), std::move(pmf)});
+  const auto null = [&](const char* sampler, Model model, kernels::Parameters<double> parameters, double n,
+                        ExactPmf pmf) {
+    cases.push_back({sampler,
+                     text("{} null ({}, {}), n = {}", model_name(model), parameters.first, parameters.second, n),
+                     Draw::null(model, parameters, n, seed), std::move(pmf)});
   };
-  const auto replicates = [&](const char* sampler, Family family, double n, ExactPmf pmf) {
-    cases.push_back({sampler, text("{} replicates of {} threes", null_name(family), n),
-                     Draw::warp(PreparedLaw::of(parse_law("pmf(0,0,0,1)")), n, seed, family), std::move(pmf)});
+  const auto replicates = [&](const char* sampler, Model model, double n, ExactPmf pmf) {
+    cases.push_back({sampler, text("{} replicates of {} threes", model_name(model), n),
+                     Draw::warp(PreparedLaw::of(parse_law("pmf(0,0,0,1)")), n, seed, model), std::move(pmf)});
   };
   law("table", "negative_binomial(3,0.75)", 500, negative_binomial_pmf(3, 0.75));
   law("table", "binomial(12,0.6)", 37, binomial_pmf(12, 0.6));
@@ -45,13 +48,14 @@ std::vector<SamplerCase> sampler_cases(std::uint64_t seed) {
   law("table", "binomial(9,0.3)", 600, binomial_pmf(9, 0.3));
   law("table", "poisson(4)", 1e9, poisson_pmf(4));
   for (const auto& [mean, n] : {std::pair(0.05, 400.0), {3, 130}, {300, 20}, {2, 700}, {20, 1e9}})
-    null("Poisson", Family::poisson, mean, 0, n, poisson_pmf(mean));
-  replicates("Poisson", Family::poisson, 100, poisson_pmf(3));
+    null("Poisson", Model::poisson, {mean}, n, poisson_pmf(mean));
+  replicates("Poisson", Model::poisson, 100, poisson_pmf(3));
   law("Poisson", "poisson_rates(1,9)", 40, [](double x) { return (poisson_pmf(1)(x) + poisson_pmf(9)(x)) / 2; });
   for (const auto& [mean, excess, n] : {std::tuple(3.0, 2.0, 60.0), {6, 1, 1e7}, {4, 20, 20}, {60, 12, 20}})
-    null("negative binomial", Family::gamma, mean, excess, n, negative_binomial_pmf(mean / excess, 1 / (1 + excess)));
-  replicates("uniform rate", Family::uniform, 30, reference::uniform_rate_pmf(6));
-  null("heavy tails", Family::stable, 0.6, 1.5, 20, stable_pmf(0.6, 1.5));
+    null("negative binomial", Model::negative_binomial, {mean, excess}, n,
+         negative_binomial_pmf(mean / excess, 1 / (1 + excess)));
+  replicates("uniform rate", Model::poisson_uniform, 30, reference::uniform_rate_pmf(6));
+  null("heavy tails", Model::discrete_stable, {0.6, 1.5}, 20, stable_pmf(0.6, 1.5));
   law("heavy tails", "zero_inflated(0.3,mixture(0.5,discrete_stable(0.8,4),discrete_weibull(0.6,0.2)))", 20,
       [stable = stable_pmf(0.8, 4)](double x) {
         return (x == 0 ? 0.3 : 0) + 0.35 * (stable(x) + reference::weibull_pmf(0.6, 0.2)(x));
@@ -91,18 +95,19 @@ double deviation(double successes, double trials, double p) {
 
 /// Pooled counts cannot see whether observations are independent. One sample's count up to x is then binomial.
 void check_spread(std::span<const double> counts, double n, double cdf, const std::string& name, VerifyRow& row) {
-  constexpr double kLevels[] = {0.05, 0.3, 0.7, 0.95};
+  constexpr double kQuantiles[] = {0.05, 0.3, 0.7, 0.95};
   const double first = std::max(0.0, n * cdf - 7 * std::sqrt(n * cdf * (1 - cdf)) - 10);
-  for (const CdfPoint& point : cdf_points(reference::binomial_pmf(n, cdf), first, n, kLevels)) {
+  for (const CdfPoint& point : cdf_points(reference::binomial_pmf(n, cdf), first, n, kQuantiles)) {
     const auto at_most = std::ranges::count_if(counts, [&](double count) { return count <= point.x; });
     record(row, deviation(static_cast<double>(at_most), static_cast<double>(counts.size()), point.cdf), name);
   }
 }
 
-void check_case(const SamplerCase& one, const std::vector<CdfPoint>& points, const ValueBlock& values, VerifyRow& row) {
+void check_case(const SamplerCase& one, const std::vector<CdfPoint>& points, const ValueMatrix& values,
+                VerifyRow& row) {
   const double n = one.draw.n;
-  const std::size_t first_column = (one.draw.stages() - 1) * (points.size() + 1);
-  const kernels::SourceKind kind = one.draw.segment(0, 0).source.kind;
+  const std::size_t first_column = (one.draw.generations() - 1) * (points.size() + 1);
+  const kernels::SourceKind kind = one.draw.range(0, 0).source.kind;
   const bool alike = kind != kernels::SourceKind::conditional && kind != kernels::SourceKind::rates;
   for (std::size_t i = 0; i < points.size(); ++i) {
     std::vector<double> counts;
@@ -114,28 +119,28 @@ void check_case(const SamplerCase& one, const std::vector<CdfPoint>& points, con
     if (alike && i == points.size() / 2) check_spread(counts, n, points[i].cdf, one.name, row);
   }
   if (kind != kernels::SourceKind::conditional) return;
-  const bool kept =
-      std::ranges::all_of(values.column(points.size()), [&](double total) { return total == one.draw.a; });
+  const bool kept = std::ranges::all_of(
+      values.column(points.size()), [&](double total) { return total == std::get<GivenTotal>(one.draw.source).total; });
   record(row, kept ? 0 : std::numeric_limits<double>::infinity(), one.name);
 }
 
 }  // namespace
 
 std::vector<VerifyRow> check_samplers(Scheduler& candidate, const VerifyOptions& options) {
-  constexpr double kLevels[] = {0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999};
+  constexpr double kQuantiles[] = {0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999};
   constexpr std::int64_t kMostSamples = 1 << 17;
   const std::vector<SamplerCase> cases = sampler_cases(options.seed);
   std::vector<std::vector<CdfPoint>> points;
-  std::vector<Work> works;
+  std::vector<Experiment> experiments;
   for (const SamplerCase& one : cases) {
     std::vector<ColumnSpec> columns;
-    for (const CdfPoint& point : points.emplace_back(cdf_points(one.pmf, 0, reference::kLastStableValue, kLevels)))
+    for (const CdfPoint& point : points.emplace_back(cdf_points(one.pmf, 0, reference::kLastStableValue, kQuantiles)))
       columns.push_back({kernels::StatisticId::count_at_most, point.x});
     columns.push_back({kernels::StatisticId::total});
-    works.push_back({make_battery(std::move(columns)), one.draw});
+    experiments.push_back({one.draw, make_battery(std::move(columns))});
   }
-  const std::vector<ValueBlock> values =
-      values_apart(candidate, works, static_cast<std::uint64_t>(std::min(256 * options.samples, kMostSamples)));
+  const std::vector<ValueMatrix> values =
+      values_apart(candidate, experiments, static_cast<std::uint64_t>(std::min(256 * options.samples, kMostSamples)));
   std::vector<VerifyRow> rows;
   for (std::size_t c = 0; c < cases.size(); ++c) {
     const std::string test = "sampler: " + cases[c].sampler;

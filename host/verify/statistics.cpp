@@ -2,16 +2,17 @@
 #include <algorithm>
 
 #include "host/backends/agreement.hpp"
-#include "host/inference/checks.hpp"
+#include "host/experiment/histogram_sampler.hpp"
+#include "host/methods/checks.hpp"
 #include "host/reference/reference.hpp"
 #include "host/support/text.hpp"
 #include "host/verify/checks.hpp"
-#include "kernels/numbers/scalar.hpp"
+#include "kernels/models/models.hpp"
 
 namespace poissonity::verification {
 namespace {
 
-using kernels::Family;
+using kernels::Model;
 
 struct Case {
   std::string name;
@@ -21,7 +22,7 @@ struct Case {
 
 /// Between them they reach every sampler, both kinds of histogram, undefined and overflowing values, and in each
 /// kernel a walk that starts above 0.
-std::vector<Case> cases_for(std::uint64_t seed, Family null) {
+std::vector<Case> cases_for(std::uint64_t seed, Model null) {
   std::vector<Case> cases;
   const auto warp = [&](std::string_view law, double n, bool for_fits = true) {
     cases.push_back({text("{}, n = {}", law, n), Draw::warp(PreparedLaw::of(parse_law(law)), n, seed, null), for_fits});
@@ -35,26 +36,26 @@ std::vector<Case> cases_for(std::uint64_t seed, Family null) {
   warp("poisson_rates(90,120)", 12);
   warp("poisson(2500)", 8);
   warp("mixture(0.97,poisson(1),poisson(400))", 25);
-  if (null == Family::poisson) {
+  if (null == Model::poisson) {
     warp("poisson(300)", 3000, false);
     warp("poisson(0.000001)", 5e6, false);
     cases.push_back({"60 events in 25 units", Draw::conditional(60, 25, seed)});
     cases.push_back({"900 events in 6 units", Draw::conditional(900, 6, seed)});
   }
-  if (null == Family::stable) warp("discrete_stable(0.6,1.5)", 40);
+  if (null == Model::discrete_stable) warp("discrete_stable(0.6,1.5)", 40);
   return cases;
 }
 
-std::vector<Work> works_for(const std::vector<Case>& cases, const NullGroup& group) {
+std::vector<Experiment> experiments_for(const std::vector<Case>& cases, const NullGroup& group) {
   std::vector<ColumnSpec> without_fits = group.battery->specs();
   for (ColumnSpec& column : without_fits) {
     if (is_mixture_fit(column.id)) column = {};
   }
   const SharedBattery quick = make_battery(std::move(without_fits));
-  std::vector<Work> works;
-  works.reserve(cases.size());
-  for (const Case& one : cases) works.push_back({one.for_fits ? group.battery : quick, one.draw});
-  return works;
+  std::vector<Experiment> experiments;
+  experiments.reserve(cases.size());
+  for (const Case& one : cases) experiments.push_back({one.draw, one.for_fits ? group.battery : quick});
+  return experiments;
 }
 
 }  // namespace
@@ -65,7 +66,7 @@ std::vector<VerifyRow> check_statistics(Scheduler& candidate, const VerifyOption
   literal.backend = Backend::reference;
   literal.devices.clear();
   literal.remote = nullptr;
-  Scheduler reference(literal);
+  Scheduler reference(literal, kInfinity);
 
   std::vector<VerifyRow> rows;
   rows.reserve(tests.size());
@@ -73,11 +74,11 @@ std::vector<VerifyRow> check_statistics(Scheduler& candidate, const VerifyOption
   const auto samples = static_cast<std::size_t>(options.samples);
   for (const NullGroup& group : group_by_null(tests)) {
     const std::vector<Case> cases = cases_for(options.seed, group.null);
-    const std::vector<Work> works = works_for(cases, group);
-    const std::vector<ValueBlock> values = values_apart(candidate, works, samples);
-    const std::vector<ValueBlock> truths = values_of(reference, works, samples);
+    const std::vector<Experiment> experiments = experiments_for(cases, group);
+    const std::vector<ValueMatrix> values = values_apart(candidate, experiments, samples);
+    const std::vector<ValueMatrix> truths = values_of(reference, experiments, samples);
     for (std::size_t c = 0; c < cases.size(); ++c) {
-      for (std::size_t column = 0; column < cases[c].draw.stages() * group.tests.size(); ++column) {
+      for (std::size_t column = 0; column < cases[c].draw.generations() * group.tests.size(); ++column) {
         const std::size_t t = column % group.tests.size();
         if (!cases[c].for_fits && is_mixture_fit(group.tests[t].id)) continue;
         for (const double error :
@@ -95,17 +96,17 @@ std::vector<VerifyRow> check_fits(Scheduler& candidate, const VerifyOptions& opt
   const auto samples = static_cast<std::size_t>(options.samples);
   std::vector<VerifyRow> rows;
   HistogramSampler sampler;
-  for (const Family null : {Family::poisson, Family::gamma, Family::uniform, Family::stable}) {
+  for (const Model null : kernels::kEveryModel) {
     VerifyRow& row =
-        rows.emplace_back(VerifyRow{.test = text("fit: {}", null_name(null)), .tolerance = tolerance_of(kParameter)});
-    const auto family = static_cast<double>(null);
-    const SharedBattery battery = make_battery({{kParameter, family, 0}, {kParameter, family, 1}});
+        rows.emplace_back(VerifyRow{.test = text("fit: {}", model_name(null)), .tolerance = tolerance_of(kParameter)});
+    const SharedBattery battery = make_battery({ColumnSpec::parameter(null, 0), ColumnSpec::parameter(null, 1)});
     const std::vector<Case> cases = cases_for(options.seed, null);
-    const std::vector<ValueBlock> values = values_apart(candidate, works_for(cases, {.battery = battery}), samples);
+    const std::vector<ValueMatrix> values =
+        values_apart(candidate, experiments_for(cases, {.battery = battery}), samples);
     for (std::size_t c = 0; c < cases.size(); ++c) {
       std::vector<double> truths[2];
       for (std::size_t i = 0; i < samples; ++i) {
-        const auto fit = reference::evaluate(battery->specs(), sampler.sample(cases[c].draw.segment(0, 0), i).pairs);
+        const auto fit = reference::evaluate(battery->specs(), sampler.sample(cases[c].draw.range(0, 0), i).pairs);
         for (std::size_t which = 0; which < 2; ++which)
           truths[which].push_back(fit[which].value_or(kernels::kUndefined));
       }

@@ -5,34 +5,47 @@
 
 namespace poissonity {
 
-std::vector<ValueBlock> verification::values_of(Scheduler& scheduler, std::span<const Work> works,
-                                                std::uint64_t samples) {
-  const auto in_order = [samples](Tally& tally) {
-    const std::size_t columns = tally.blocks.at(0).values.size() / tally.blocks[0].count;
-    std::vector<double> values(columns * samples);
-    for (const ValueBlock& block : tally.blocks) {
-      for (std::size_t column = 0; column < columns; ++column)
-        std::ranges::copy(block.column(column), &values[column * samples + block.first]);
-    }
-    tally.capped = 0;  // a comparison is not affected by them
-    return values;
-  };
-  std::vector<Job> jobs;
-  for (const Work& work : works) {
-    const auto for_values = [&work] { return Work{work.battery, work.draw, Keep::values}; };
-    jobs.push_back(single_stage_job({0, samples}, for_values, in_order));
-  }
-  std::vector<ValueBlock> blocks;
-  for (std::vector<double>& values : scheduler.run(jobs, "verifying"))
-    blocks.push_back({0, samples, std::move(values)});
-  return blocks;
+namespace {
+
+/// A comparison is not affected by capped draws, so they get no warning.
+class ComparedJob final : public SingleStageJob {
+ public:
+  ComparedJob(const Experiment& experiment, std::uint64_t samples, PartialResult& result)
+      : SingleStageJob({0, samples}), experiment_(experiment), result_(result) {}
+
+  [[nodiscard]] Experiment experiment() const override { return experiment_; }
+
+ private:
+  void conclude(PartialResult& result) override { result_ = std::exchange(result, {}); }
+
+  const Experiment& experiment_;
+  PartialResult& result_;
+};
+
+}  // namespace
+
+std::vector<PartialResult> verification::results_of(Scheduler& scheduler, std::span<const Experiment> experiments,
+                                                    std::uint64_t samples) {
+  std::vector<PartialResult> results(experiments.size());
+  std::deque<ComparedJob> jobs;
+  for (std::size_t i = 0; i < experiments.size(); ++i) jobs.emplace_back(experiments[i], samples, results[i]);
+  scheduler.run(jobs, "verifying");
+  return results;
 }
 
-std::vector<ValueBlock> verification::values_apart(Scheduler& scheduler, std::span<const Work> works,
-                                                   std::uint64_t samples) {
-  std::vector<ValueBlock> blocks;
-  for (const Work& work : works) blocks.push_back(std::move(values_of(scheduler, {&work, 1}, samples)[0]));
-  return blocks;
+std::vector<ValueMatrix> verification::values_of(Scheduler& scheduler, std::span<const Experiment> experiments,
+                                                 std::uint64_t samples) {
+  std::vector<ValueMatrix> values;
+  for (PartialResult& result : results_of(scheduler, experiments, samples))
+    values.push_back(std::move(result.as<ValuePieces>()).joined());
+  return values;
+}
+
+std::vector<ValueMatrix> verification::values_apart(Scheduler& scheduler, std::span<const Experiment> experiments,
+                                                    std::uint64_t samples) {
+  std::vector<ValueMatrix> values;
+  for (const Experiment& one : experiments) values.push_back(std::move(values_of(scheduler, {&one, 1}, samples)[0]));
+  return values;
 }
 
 void verification::record(VerifyRow& row, double error, const std::string& name) {
@@ -51,7 +64,8 @@ VerifyResult verify(const VerifyOptions& options) {
   const std::string every_test = "all,mixed_gamma,mixed_gamma_limit,mixed_uniform,mixed_stable,mixed_stable_damped";
   const std::vector<TestSpec> tests =
       parse_single_tests(options.tests.empty() ? every_test : options.tests, options.execution.statistics, "verify");
-  Scheduler candidate(options.execution);
+  // However short the run, it is a GPU that most needs verifying.
+  Scheduler candidate(options.execution, kInfinity);
 
   VerifyResult result{.rows = verification::check_statistics(candidate, options, tests), .seed = options.seed};
   for (const auto check : {verification::check_fits, verification::check_samplers, verification::check_reductions}) {

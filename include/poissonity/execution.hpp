@@ -63,6 +63,7 @@ struct Progress {
 
 /// Where and how a job runs. None of it changes the samples drawn.
 struct Execution {
+  /// `automatic` takes a GPU if there is one, unless the CPU would need under about a second.
   Backend backend = Backend::automatic;
   int threads = 0;             ///< 0: all that the process may use
   std::vector<int> devices{};  ///< CUDA device numbers; empty: device 0
@@ -76,6 +77,9 @@ struct Execution {
   std::function<void(const std::string&)> warn{};
   /// How the command lends its MPI ranks.
   std::shared_ptr<RemoteWorkers> remote{};
+  /// Keeps the GPU's streams and buffers after the run, so that the next one skips their start and the self-check.
+  /// The program must then not reset the device. The Python and R packages set it.
+  bool keep_gpu_ready = false;
 };
 
 /// How a result was made.

@@ -15,9 +15,10 @@
 
 #include <cmath>
 
+#include "kernels/data/sample_view.hpp"
+#include "kernels/data/sparse_histogram.hpp"
+#include "kernels/data/streamed_sample.hpp"
 #include "kernels/extension.hpp"
-#include "kernels/sample/sparse_tally.hpp"
-#include "kernels/sample/streamed_sample.hpp"
 #include "kernels/simd/lane_sample.hpp"
 #include "poissonity/execution.hpp"
 
@@ -32,7 +33,7 @@ template <class Definition>
 struct OnDevice {
   template <class Sample>
   __device__ __forceinline__ static double evaluate(const Sample& sample, const Column& /*column*/) {
-    return Definition::evaluate(sample);
+    return Definition::evaluate(SampleView<Sample>(sample));
   }
 };
 
@@ -43,13 +44,13 @@ int launch_extension(const void* description) {
   const cudaError_t status = cudaSetDevice(launch.device);
   if (status != cudaSuccess) return status;
   using Statistics = OnDevice<Definition>;
-  return launch_evaluation(launch.swept ? swept_kernel<Statistics> : stored_kernel<Statistics>,
+  return launch_evaluation(launch.scanned ? scanned_kernel<Statistics> : stored_kernel<Statistics>,
                            evaluate_sparse<Statistics>, launch);
 }
 #else
 template <class Definition>
 [[gnu::flatten]] void evaluate_extension(const void* sample, double* values) {
-  store(LaneReal(Definition::evaluate(*static_cast<const LaneSample*>(sample))), values);
+  store(LaneReal(Definition::evaluate(SampleView(*static_cast<const LaneSample*>(sample)))), values);
 }
 
 template <class Definition>
@@ -58,7 +59,7 @@ Extension portable_extension() {
   if constexpr (requires { Definition::uses_fit; }) extension.uses_fit = Definition::uses_fit;
   extension.lanes[static_cast<int>(InstructionSet::portable)] = evaluate_extension<Definition>;
   extension.sparse = [](const void* sample) -> double {
-    return Definition::evaluate(*static_cast<const StreamedSample<SparseTally, Scaled>*>(sample));
+    return Definition::evaluate(SampleView(*static_cast<const StreamedSample<SparseHistogram, Scaled>*>(sample)));
   };
   return extension;
 }

@@ -36,4 +36,20 @@ const std::string& shown_name(const Row& row) {
   return row.name.empty() ? row.test : row.name;
 }
 
+/// Those names: one for each row of the result's table, or for each column of statistics of a simulation.
+template <class Result>
+std::vector<std::string> typed_names(const Result& result) {
+  std::vector<std::string> names;
+  if constexpr (std::is_same_v<Result, SimulateResult>) {
+    names = result.names;
+  } else if constexpr (std::is_same_v<Result, TestResult>) {
+    for (const SampleResult& sample : result.samples) {
+      for (const TestRow& row : sample.rows) names.push_back(shown_name(row));
+    }
+  } else {
+    for (const auto& row : result.rows) names.push_back(shown_name(row));
+  }
+  return names;
+}
+
 }  // namespace poissonity

@@ -20,7 +20,7 @@ struct Fitting : BuiltIn<bit_of(KernelClass::fitting)> {};
 struct Every : BuiltIn<kEveryClass> {};
 
 /// In ordinary.cu and sparse.cu.
-EvaluationKernel ordinary_kernel(bool swept);
+EvaluationKernel ordinary_kernel(bool scanned);
 EvaluationKernel sparse_kernel();
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

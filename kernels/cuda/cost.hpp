@@ -2,8 +2,8 @@
 // The constants come from counting nvcc's PTX, and tests/ptx/kernel_test.cpp holds them to it.
 #pragma once
 
-#include "kernels/random/regimes.hpp"
-#include "kernels/work.hpp"
+#include "kernels/models/models.hpp"
+#include "kernels/sources/regimes.hpp"
 
 namespace poissonity::kernels::cuda {
 
@@ -46,23 +46,20 @@ POISSONITY_FN double cost_of_evaluating(const cuda::EvaluationCost& cost, double
   return cells * cost.per_cell + (rows + 4) * (cost.per_row + starts * cost.per_start + sums * cost.per_sum);
 }
 
-POISSONITY_FN cuda::DrawingCost cost_of_sweep(double cells, double n) {
-  return {(n / 8 + 2) * (cells + 4) * 200, true};
-}
+POISSONITY_FN cuda::DrawingCost cost_of_scan(double cells, double n) { return {(n / 8 + 2) * (cells + 4) * 200, true}; }
 
-POISSONITY_FN cuda::DrawingCost cost_of_parametric(Family family, double a, double b, double n) {
-  if (family != Family::poisson && family != Family::gamma) return {n * 2000, false};
-  const double excess = family == Family::gamma ? b : 0;
-  const double reach = 8 * sqrt(a * (1 + excess)) + 16 * (1 + excess);
-  if (n <= kCellByCellFromN && is_swept_law(a, excess)) return cost_of_sweep(a + 0.5 * reach, n);
-  if (n > kCellByCellFromN && is_law_drawn_by_cell(a, excess, n))
-    return {(min(a, reach) + reach) * kBinomialInstructions, true};
-  return {n * (excess > 0 ? 2000 : 1000), false};
+POISSONITY_FN cuda::DrawingCost cost_of_parametric(const PoissonGamma<double>& law, double n) {
+  if (!law.exists) return {n * 2000, false};
+  const double reach = 8 * sqrt(law.mean * (1 + law.excess)) + 16 * (1 + law.excess);
+  if (n <= kCellByCellFromN && is_scanned_law(law.mean, law.excess)) return cost_of_scan(law.mean + 0.5 * reach, n);
+  if (n > kCellByCellFromN && is_law_drawn_by_cell(law.mean, law.excess, n))
+    return {(min(law.mean, reach) + reach) * kBinomialInstructions, true};
+  return {n * (law.excess > 0 ? 2000 : 1000), false};
 }
 
 POISSONITY_FN cuda::DrawingCost cost_of_conditional(double total, double n) {
   if (is_spread_unit_by_unit(total, n)) return {n * kBinomialInstructions, false};
-  cuda::DrawingCost cost = cost_of_parametric(Family::poisson, total / n, 0, n);
+  cuda::DrawingCost cost = cost_of_parametric({true, total / n}, n);
   const double rows = min(14 * sqrt(total / n) + 8, n);
   const bool in_bulk = total >= kToppedUpFromTotal;
   cost.instructions += (in_bulk ? 2 * kFewestEventsInATopUp : 3 * sqrt(total)) * (400 + 25 * rows);
@@ -75,18 +72,18 @@ POISSONITY_OUTLINED cuda::DrawingCost cost_of_drawing(const Source& source, doub
   switch (source.kind) {
     case SourceKind::table:
       if (table_is_drawn_by_cell(n, source.table.size)) return {source.table.size * kBinomialInstructions, true};
-      return table_is_swept(n, source.table.size) ? cost_of_sweep(source.table.size, n) : cuda::DrawingCost{n * 600};
+      return table_is_scanned(n, source.table.size) ? cost_of_scan(source.table.size, n) : cuda::DrawingCost{n * 600};
     case SourceKind::mixture:
       return {n * (1000 + 1500.0 * source.component_count), false};
-    case SourceKind::parametric:
-      return cost_of_parametric(source.family, source.a, source.b, n);
+    case SourceKind::model:
+      return cost_of_parametric(as_poisson_gamma(source.model, source.parameters), n);
     case SourceKind::conditional:
-      return cost_of_conditional(source.a, n);
+      return cost_of_conditional(source.total, n);
     case SourceKind::rates:
       POISSONITY_ROLLED
       for (int i = 0; i < source.number_count && i < n; ++i) {
         const double turns = floor((n - 1 - i) / source.number_count) + 1;
-        cost.instructions += cost_of_parametric(Family::poisson, source.numbers[i], 0, turns).instructions;
+        cost.instructions += cost_of_parametric({true, source.numbers[i]}, turns).instructions;
       }
       break;
     case SourceKind::given:

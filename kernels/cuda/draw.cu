@@ -1,32 +1,31 @@
-// Draws samples for the kernels that only evaluate, which so need no registers for samplers.
+// The drawing kernel. With the samplers here, the kernels that evaluate need no registers for them.
 #include "kernels/cuda/evaluate.cuh"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-// Three blocks to a multiprocessor is the most that leaves the samplers enough registers.
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock, 3) draw_stored(const cuda::Batch batch) {
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, cuda::kDrawingBlocksPerMultiprocessor)
+    draw_stored(const cuda::Batch batch) {
   const unsigned slot = blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x;
   const Place start = Place::of(batch, slot);
   batch.wide[slot] = 0;
   if (!start.has_work(batch)) return;
   const Source source = start.source(batch);
-  if (cost_of_drawing(source, start.segment.n).instructions > batch.dense_allowance) {
+  if (cost_of_drawing(source, start.range.n).instructions > batch.dense_allowance) {
     batch.wide[slot] = 1;
     return;
   }
-  StoredTally tally(batch, slot, window_start(source, start.segment.n));
-  draw(start.stream(batch.stage), source, start.segment.n, tally);
+  StoredHistogram histogram(batch, slot, lowest_row(source, start.range.n));
+  draw(start.stream(batch.generation), source, start.range.n, histogram);
 
   const Place place = Place::of(batch, afresh(slot));
-  const Counts<double, StoredTally> counts(tally, place.segment.n);
-  const double cost = cost_of_drawing(source, place.segment.n).instructions + cost_of_evaluating(batch, counts);
+  const Counts<double, StoredHistogram> counts(histogram, place.range.n);
+  const double cost = cost_of_drawing(source, place.range.n).instructions + cost_of_evaluating(batch, counts);
   if (is_wide(counts, source.cap) || cost > batch.dense_allowance) {
     batch.wide[place.slot] = 1;
     return;
   }
-  tally.keep();
-  if (batch.stage == 0 && place.segment.refit != Family::none)
-    place.keep_null(batch, fit_null(counts, place.segment.refit));
+  histogram.keep();
+  if (batch.generation == 0 && place.range.refits) place.keep_null(batch, fit_model(counts, place.range.refit));
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

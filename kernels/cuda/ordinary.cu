@@ -3,19 +3,16 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-/// Half of a multiprocessor that holds 2048 threads. It leaves each thread 64 registers.
-constexpr int kHalfOccupancy = 8;
-
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock, kHalfOccupancy)
-    ordinary_swept(const cuda::Batch batch, const Battery battery) {
-  sweep_and_evaluate<Light>(batch, battery);
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, cuda::kOrdinaryBlocksPerMultiprocessor)
+    ordinary_scanned(const cuda::Batch batch, const Battery battery) {
+  scan_and_evaluate<Light>(batch, battery);
 }
 
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock, kHalfOccupancy)
+__global__ void __launch_bounds__(cuda::kThreadsPerBlock, cuda::kOrdinaryBlocksPerMultiprocessor)
     ordinary_stored(const cuda::Batch batch, const Battery battery) {
   evaluate_stored<Light>(batch, battery);
 }
 
-EvaluationKernel ordinary_kernel(bool swept) { return swept ? ordinary_swept : ordinary_stored; }
+EvaluationKernel ordinary_kernel(bool scanned) { return scanned ? ordinary_scanned : ordinary_stored; }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

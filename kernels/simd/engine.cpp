@@ -2,12 +2,12 @@
 #include "kernels/simd/engine.hpp"
 
 #include "kernels/extension.hpp"
-#include "kernels/random/histograms.hpp"
-#include "kernels/sample/window.hpp"
+#include "kernels/simd/counting.hpp"
 #include "kernels/simd/lane_sample.hpp"
 #include "kernels/simd/repeats.hpp"
-#include "kernels/simd/sieve.hpp"
 #include "kernels/simd/sparse_path.hpp"
+#include "kernels/sources/histograms.hpp"
+#include "kernels/sources/lowest_row.hpp"
 #include "kernels/statistics/battery.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
@@ -58,36 +58,38 @@ auto belongs_in_a_lane(const Sample& s) {
 
 class Evaluator {
  public:
-  Evaluator(const Segment& segment, const Battery& battery, const Workspace& workspace, std::size_t stride)
-      : segment_(segment),
+  Evaluator(const SampleRange& range, const Battery& battery, const Workspace& workspace, std::size_t stride)
+      : range_(range),
         battery_(battery),
         workspace_(workspace),
         stride_(stride),
-        tally_(workspace.tally, workspace.rows),
-        repeats_(workspace.repeats, battery, segment.n, stride) {}
+        histograms_(workspace.histograms, workspace.rows),
+        repeats_(workspace.repeats, battery, range.n, stride) {}
 
   [[nodiscard]] Shortage shortage() const { return shortage_; }
   [[nodiscard]] double capped() const { return capped_; }
 
   void run_group(std::uint64_t item, int wanted, double* values) {
     if (repeats_.crowded()) settle();
-    tally_.restart(window_start(segment_.source, segment_.n));
-    draw(Stream<Real>(segment_, segment_.key, item), segment_.source, segment_.n, tally_);
-    NullFit<Real> null{0.0, 0.0};
+    histograms_.restart(lowest_row(range_.source, range_.n));
+    draw(Stream<Real>(range_, range_.key, item), range_.source, range_.n, histograms_);
+    Parameters<Real> null{0.0, 0.0};
     Mask done = Real(0.0) == 0.0;
-    if (repeats_.defer(tally_, values)) {
+    if (repeats_.defer(histograms_, values)) {
       null = refit_lanes();
     } else {
-      done = evaluate_lanes(values, segment_.refit, null);
+      done = evaluate_lanes(values, range_.refits, null);
     }
-    if (segment_.refit != Family::none && any(done)) {
-      const bool poisson = segment_.refit == Family::poisson;
-      tally_.restart(poisson && any(null.a > 100.0) ? window_start(lowest_lane(select(done, null.a, Real(kInfinity))))
-                                                    : 0);
-      draw_parametric(Stream<Real>(segment_, segment_.refit_key, item), segment_.refit, select(done, null.a, Real(0.0)),
-                      select(done, null.b, Real(0.0)), segment_.n, cap_of_null(segment_.refit), tally_);
-      if (!all(done) || !repeats_.defer(tally_, replicate_part(values)))
-        done = done && evaluate_lanes(replicate_part(values), Family::none, null);
+    if (range_.refits && any(done)) {
+      // Only at large Poisson means do the lanes gain from rows that start above 0.
+      const bool raised = range_.refit == Model::poisson && any(PoissonModel::mean(null) > 100.0);
+      histograms_.restart(
+          raised ? lowest_poisson_row(lowest_lane(select(done, PoissonModel::mean(null), Real(kInfinity)))) : 0);
+      draw_parametric<Real>(Stream<Real>(range_, range_.refit_key, item), range_.refit,
+                            {select(done, null.first, Real(0.0)), select(done, null.second, Real(0.0))}, range_.n,
+                            cap_of(range_.refit), histograms_);
+      if (!all(done) || !repeats_.defer(histograms_, replicate_part(values)))
+        done = done && evaluate_lanes(replicate_part(values), false, null);
     }
     if (all(done)) return;
     const unsigned finished = lane_bits(done);
@@ -98,8 +100,8 @@ class Evaluator {
 
   /// Writes the values of the samples that were left to the table of repeats.
   [[gnu::noinline, gnu::flatten]] void settle() {
-    repeats_.settle(tally_, [&](auto put) {
-      LaneSample sample(tally_.view(), segment_.n);
+    repeats_.settle(histograms_, [&](auto put) {
+      LaneSample sample(histograms_.view(), range_.n);
       // A histogram that has a code belongs in a lane, and needs fewer cells than any workspace has.
       sample.fit(battery_.needs, sample.total >= 0.0, cells(), workspace_.rows);
       const bool events = any(sample.total > 0.0);
@@ -112,11 +114,11 @@ class Evaluator {
   }
 
  private:
-  [[nodiscard, gnu::flatten]] NullFit<Real> refit_lanes() const {
-    if (segment_.refit == Family::none) return {0.0, 0.0};
+  [[nodiscard, gnu::flatten]] Parameters<Real> refit_lanes() const {
+    if (!range_.refits) return {0.0, 0.0};
     // The usual case apart, so that it pays for the mean alone.
-    if (segment_.refit == Family::poisson) return {LaneSample(tally_.view(), segment_.n).mean, 0.0};
-    return fit_null(LaneSample(tally_.view(), segment_.n), segment_.refit);
+    if (range_.refit == Model::poisson) return PoissonModel::fit(LaneSample(histograms_.view(), range_.n));
+    return fit_model(LaneSample(histograms_.view(), range_.n), range_.refit);
   }
 
   [[nodiscard]] double* replicate_part(double* values) const {
@@ -134,26 +136,27 @@ class Evaluator {
   }
 
   /// Returns the lanes whose values it wrote.
-  [[gnu::flatten]] Mask evaluate_lanes(double* values, Family refit, NullFit<Real>& null) {
-    LaneSample sample(tally_.view(), segment_.n);
-    const Mask active = !tally_.overflowed() && belongs_in_a_lane(sample);
+  [[gnu::flatten]] Mask evaluate_lanes(double* values, bool refits, Parameters<Real>& null) {
+    LaneSample sample(histograms_.view(), range_.n);
+    const Mask active = !histograms_.overflowed() && belongs_in_a_lane(sample);
     if (!any(active) || !sample.fit(battery_.needs, active, cells(), workspace_.rows)) return Real(0.0) > 0.0;
     const bool events = any(sample.total > 0.0);
     for (int i = 0; i < battery_.size; ++i) evaluate_column(sample, events, i, column_of(values, i));
-    if (refit != Family::none) null = fit_null(sample, refit);
+    if (refits) null = fit_model(sample, range_.refit);
     return active;
   }
 
-  // For a sample that is too wide for a lane, or too far from its neighbours to share their window.
+  // For a sample that is too wide for a lane, or too far from its neighbours to share their rows.
   void run_alone(std::uint64_t item, double* values) {
-    const NullFit<double> null = run_stage_alone(segment_.source, segment_.key, item, segment_.refit, values);
-    if (segment_.refit == Family::none || shortage_ != Shortage::none) return;
-    run_stage_alone(source_of(segment_.refit, null), segment_.refit_key, item, Family::none, replicate_part(values));
+    const Parameters<double> null = run_generation_alone(range_.source, range_.key, item, range_.refits, values);
+    if (!range_.refits || shortage_ != Shortage::none) return;
+    run_generation_alone(source_of(range_.refit, null), range_.refit_key, item, false, replicate_part(values));
   }
 
-  NullFit<double> run_stage_alone(const Source& source, Key key, std::uint64_t item, Family refit, double* values) {
+  Parameters<double> run_generation_alone(const Source& source, StreamKey key, std::uint64_t item, bool refits,
+                                          double* values) {
     const SparseSample drawn =
-        draw_sparse(segment_, source, key, item, refit, workspace_.sparse, workspace_.sparse_rows);
+        draw_sparse(range_, source, key, item, refits, workspace_.sparse, workspace_.sparse_rows);
     if (drawn.rows < 0) shortage_ = Shortage::sparse_rows;
     if (drawn.rows < 0) return {};
     capped_ += drawn.capped;
@@ -162,11 +165,11 @@ class Evaluator {
     bool in_a_lane = is_within_a_lane(drawn.mean, span);
     if (in_a_lane && 2 * span >= workspace_.rows) shortage_ = Shortage::rows;
     if (in_a_lane && shortage_ == Shortage::none) {
-      tally_.restart(static_cast<int>(drawn.smallest));
-      for (int i = 0; i < 2 * drawn.rows; i += 2) tally_.add_row(pairs[i], pairs[i + 1]);
-      LaneSample sample(tally_.view(), segment_.n);
+      histograms_.restart(static_cast<int>(drawn.smallest));
+      for (int i = 0; i < 2 * drawn.rows; i += 2) histograms_.add_row(pairs[i], pairs[i + 1]);
+      LaneSample sample(histograms_.view(), range_.n);
       in_a_lane = all(belongs_in_a_lane(sample));
-      // Asking for twice the room lets later groups share a window instead of coming here one by one.
+      // Asking for twice the room lets later groups share their rows instead of coming here one by one.
       if (in_a_lane && !sample.fit(battery_.needs, sample.total >= 0.0, cells(), workspace_.rows / 2))
         shortage_ = Shortage::rows;
       if (in_a_lane && 24 * sqrt(drawn.mean) >= workspace_.rows) shortage_ = Shortage::rows;
@@ -176,26 +179,26 @@ class Evaluator {
         *column_of(values, i) = lanes[0];
       }
     }
-    if (!in_a_lane) evaluate_sparse(workspace_.sparse, drawn.rows, segment_.n, battery_, values, stride_);
-    return {drawn.null_a, drawn.null_b};
+    if (!in_a_lane) evaluate_sparse(workspace_.sparse, drawn.rows, range_.n, battery_, values, stride_);
+    return drawn.fit;
   }
 
-  const Segment& segment_;
+  const SampleRange& range_;
   const Battery& battery_;
   const Workspace& workspace_;
   std::size_t stride_;
-  LaneTally tally_;
+  LaneHistograms histograms_;
   Repeats repeats_;
   Shortage shortage_ = Shortage::none;
   double capped_ = 0;
 };
 
-Shortage evaluate(const Segment& segment, const Battery& battery, const Workspace& workspace, double* values,
+Shortage evaluate(const SampleRange& range, const Battery& battery, const Workspace& workspace, double* values,
                   std::size_t stride, double& capped) {
-  Evaluator evaluator(segment, battery, workspace, stride);
-  for (std::uint32_t start = 0; start < segment.count && evaluator.shortage() == Shortage::none; start += kLanes) {
-    const std::uint32_t left = segment.count - start;
-    evaluator.run_group(segment.first + start, left < kLanes ? static_cast<int>(left) : kLanes, values + start);
+  Evaluator evaluator(range, battery, workspace, stride);
+  for (std::uint32_t start = 0; start < range.count && evaluator.shortage() == Shortage::none; start += kLanes) {
+    const std::uint32_t left = range.count - start;
+    evaluator.run_group(range.first + start, left < kLanes ? static_cast<int>(left) : kLanes, values + start);
   }
   evaluator.settle();
   capped = evaluator.capped();
@@ -206,5 +209,5 @@ Shortage evaluate(const Segment& segment, const Battery& battery, const Workspac
 }  // namespace poissonity::kernels::inline POISSONITY_ISA
 
 poissonity::kernels::Engine poissonity::kernels::engines::POISSONITY_ISA() {
-  return {evaluate, count_defined, probe, decide};
+  return {evaluate, count_defined, keep_window, count_rejections};
 }

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 
+#include "kernels/reduce/rules.hpp"
+#include "kernels/reduce/window.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels {
@@ -32,8 +34,8 @@ struct RepeatTable {
 /// Memory that the caller lends to an engine, aligned to 64 bytes.
 struct Workspace {
   int rows = 0;
-  double* tally = nullptr;  ///< rows x kMostLanes zeros; left as zeros
-  double* cells = nullptr;  ///< (rows + kSpareCells) x kMostLanes x kCellFields
+  double* histograms = nullptr;  ///< rows x kMostLanes zeros; left as zeros
+  double* cells = nullptr;       ///< (rows + kSpareCells) x kMostLanes x kCellFields
   int sparse_rows = 0;
   double* sparse = nullptr;        ///< 2 x sparse_rows
   RepeatTable* repeats = nullptr;  ///< may be null
@@ -41,23 +43,23 @@ struct Workspace {
 
 enum class Shortage : std::uint8_t { none, rows, sparse_rows };
 
-struct ProbeCounts {
+struct WindowCounts {
   std::size_t above = 0;
   std::size_t kept = 0;
 };
 
 struct Engine {
-  /// Draws the segment's samples and writes sample i's column c to values[c x stride + i]. `first` and
+  /// Draws the range's samples and writes sample i's column c to values[c x stride + i]. `first` and
   /// `stride` are multiples of kMostLanes, and the last group is written whole. On a shortage the caller
   /// starts again with more memory.
-  Shortage (*evaluate)(const Segment& segment, const Battery& battery, const Workspace& workspace, double* values,
+  Shortage (*evaluate)(const SampleRange& range, const Battery& battery, const Workspace& workspace, double* values,
                        std::size_t stride, double& capped);
   /// These three take a count that is a multiple of kMostLanes.
   std::size_t (*count_defined)(const double* values, std::size_t count);
-  ProbeCounts (*probe)(const Probe& probe, const double* values, std::size_t count, double* kept);
-  /// Adds to each rule's count the samples that it rejects under one group's bounds.
-  void (*decide)(const Decisions& decisions, int group, const double* values, std::size_t stride, std::size_t count,
-                 std::uint64_t* rejections);
+  WindowCounts (*keep_window)(const Window& window, const double* values, std::size_t count, double* kept);
+  /// Adds to each rule's count the samples that it rejects under one key's thresholds.
+  void (*count_rejections)(const Rules& rules, int group, const double* values, std::size_t stride, std::size_t count,
+                           std::uint64_t* rejections);
 };
 
 namespace engines {

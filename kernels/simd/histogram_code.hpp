@@ -1,7 +1,7 @@
 // A small histogram as two numbers, so that it can be looked up.
 #pragma once
 
-#include "kernels/simd/lane_tally.hpp"
+#include "kernels/simd/lane_histograms.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
@@ -35,20 +35,20 @@ class HistogramCode {
     return all(most < radix_);
   }
 
-  POISSONITY_FN void unpack(const Real (&words)[kWords], LaneTally& tally) const {
-    tally.restart(0);
+  POISSONITY_FN void unpack(const Real (&words)[kWords], LaneHistograms& histogram) const {
+    histogram.restart(0);
     Real zeros = n_;
     for (int word = 0; word < kWords; ++word) {
       Real number = words[word] - kOffset;
       for (int x = word * digits_ + 1; any(number > 0.0); ++x) {
         const Real higher = floor(Real(number * (1 / radix_)));
         const Real count = number - higher * radix_;
-        tally.add_row(x, count);
+        histogram.add_row(x, count);
         zeros = zeros - count;
         number = higher;
       }
     }
-    tally.add_row(0, zeros);
+    histogram.add_row(0, zeros);
   }
 
  private:

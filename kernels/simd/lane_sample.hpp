@@ -3,10 +3,10 @@
 
 #include <cstddef>
 
+#include "kernels/data/cell.hpp"
+#include "kernels/data/counts.hpp"
 #include "kernels/numbers/reciprocal.hpp"
-#include "kernels/sample/cell.hpp"
-#include "kernels/sample/counts.hpp"
-#include "kernels/simd/lane_tally.hpp"
+#include "kernels/simd/lane_histograms.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {

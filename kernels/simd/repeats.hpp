@@ -13,8 +13,8 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 
 /// An entry is a histogram's code and then a value for each column of the battery.
 ///
-/// A group of samples takes three calls to pass through, so that first the index and then its entries can reach the
-/// cache. Samples whose entry was not the first under their hash are listed, and settle() finds or makes theirs.
+/// Software pipeline: prefetch the hash index, then the entry, then copy. Samples that miss at the first slot of
+/// their hash are listed, and settle() finds or makes their entries.
 class Repeats {
  public:
   using Real = LaneReal;
@@ -24,10 +24,10 @@ class Repeats {
   Repeats(RepeatTable* table, const Battery& battery, double n, std::size_t stride)
       : table_(table), battery_(battery), code_(n), stride_(stride) {}
 
-  /// Takes on the job of writing these samples' values, if it can.
-  POISSONITY_FN bool defer(const LaneTally& tally, double* values) {
+  /// Queues these samples, whose values are written later. False if they have no code, or there is no table.
+  POISSONITY_FN bool defer(const LaneHistograms& histogram, double* values) {
     Real words[kWords];
-    if (table_ == nullptr || any(tally.overflowed()) || !code_.pack(tally.view(), words)) return false;
+    if (table_ == nullptr || any(histogram.overflowed()) || !code_.pack(histogram.view(), words)) return false;
     Group& group = groups_[taken_++ % kUnderWay];
     group.values = values;
     store(words[0], group.words[0]);
@@ -45,9 +45,10 @@ class Repeats {
   /// Whether settle() must come before the next group and its replicates.
   [[nodiscard]] bool crowded() const { return listed_ + kUnderWay * kLanes > RepeatTable::kMostListed; }
 
-  /// Writes all values that are still owed. `evaluate(put)` must call put(column, lanes) for the tally's histograms.
+  /// Writes the values of all queued samples. `evaluate(put)` must call put(column, lanes) for the histogram's
+  /// histograms.
   template <class Evaluate>
-  void settle(LaneTally& tally, Evaluate evaluate) {
+  void settle(LaneHistograms& histogram, Evaluate evaluate) {
     if (taken_ == 0) return;
     advance(0);
     const int known = table_->size;
@@ -55,7 +56,7 @@ class Repeats {
       list_[i].entry = find_or_add(list_[i].words[0], list_[i].words[1]);
       __builtin_prefetch(list_[i].entry + table_->entry_size - 1);
     }
-    for (int first = known; first < table_->size; first += kLanes) fill_entries(first, tally, evaluate);
+    for (int first = known; first < table_->size; first += kLanes) fill_entries(first, histogram, evaluate);
     for (int column = 0; column < battery_.size; ++column) {
       const std::size_t offset = offset_of(column);
       for (int i = 0; i < listed_; ++i) list_[i].values[offset] = list_[i].entry[kWords + column];
@@ -94,7 +95,7 @@ class Repeats {
     return static_cast<std::size_t>(battery_.columns[column].position) * stride_;
   }
 
-  /// Moves the groups on, until at most `left` are under way.
+  /// Advances the pipeline until at most `left` groups are in it.
   [[gnu::noinline, gnu::flatten]] void advance(unsigned left) {
     while (guessed_ + left / 2 < taken_) guess_entries(groups_[guessed_++ % kUnderWay]);
     while (copied_ + left < taken_) copy_out(groups_[copied_++ % kUnderWay]);
@@ -152,7 +153,7 @@ class Repeats {
   }
 
   template <class Evaluate>
-  POISSONITY_FN void fill_entries(int first, LaneTally& tally, Evaluate evaluate) {
+  POISSONITY_FN void fill_entries(int first, LaneHistograms& histogram, Evaluate evaluate) {
     double* entries[kLanes];
     double codes[kWords][kLanes];
     for (int i = 0; i < kLanes; ++i) {
@@ -161,7 +162,7 @@ class Repeats {
     }
     Real words[kWords];
     for (int word = 0; word < kWords; ++word) load(words[word], codes[word]);
-    code_.unpack(words, tally);
+    code_.unpack(words, histogram);
     evaluate([&](int column, const double* lanes) {
       POISSONITY_UNROLL
       for (int i = 0; i < kLanes; ++i) entries[i][kWords + column] = lanes[i];

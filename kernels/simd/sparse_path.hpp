@@ -14,13 +14,12 @@ struct SparseSample {
   double smallest = 0;
   double largest = 0;
   double capped = 0;
-  double null_a = 0;  ///< the family `refit`, fitted
-  double null_b = 0;
+  Parameters<double> fit;  ///< of the range's model, if it was asked for
 };
 
-/// Draws item `item` of `segment`'s numbering from `source` into (value, count) pairs with rising values
+/// Draws item `item` of `range`'s numbering from `source` into (value, count) pairs with rising values
 /// and positive counts.
-SparseSample draw_sparse(const Segment& segment, const Source& source, Key key, std::uint64_t item, Family refit,
+SparseSample draw_sparse(const SampleRange& range, const Source& source, StreamKey key, std::uint64_t item, bool refits,
                          double* pairs, int capacity);
 
 void evaluate_sparse(double* pairs, int rows, double n, const Battery& battery, double* values, std::size_t stride);

@@ -1,7 +1,7 @@
 // Tests on Anscombe's transform Y = sqrt(X + 3/8) (Brown and Zhao 2002, corrected).
 #pragma once
 
-#include "kernels/sample/cell.hpp"
+#include "kernels/data/cell.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {

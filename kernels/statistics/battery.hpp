@@ -18,7 +18,7 @@ POISSONITY_FN Real total(const S& s, const Column& /*column*/) {
 
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real count_at_most(const S& s, const Column& column) {
-  return s.count_up_to(column.a);
+  return s.count_up_to(column.argument);
 }
 
 /// The statistic of `column`, if it is built in and of one of the kernel classes in the set `kClasses`.

@@ -1,7 +1,7 @@
 // Tests that compare observed counts O with expected counts E (Karlis and Xekalaki 2000, corrected).
 #pragma once
 
-#include "kernels/sample/cell.hpp"
+#include "kernels/data/cell.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
@@ -40,40 +40,42 @@ POISSONITY_FN Real sum_over_classes(const S& s, double least, Term term) {
   return select(started, sum, Real(kUndefined));
 }
 
-/// sum (O - E)^2 / E, with end classes that expect at least a.
+/// sum (O - E)^2 / E, with end classes that expect at least the argument.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real pearson(const S& s, const Column& column) {
-  return sum_over_classes(s, column.a, [](const Real& /*observed*/, const Real& expected, const Real& surplus) {
+  return sum_over_classes(s, column.argument, [](const Real& /*observed*/, const Real& expected, const Real& surplus) {
     return square(surplus) / expected;
   });
 }
 
-/// Cressie and Read's 2 / (a (a+1)) sum E ((O/E)^(a+1) - 1), with end classes that expect at least b.
+/// Cressie and Read's 2 / (a (a+1)) sum E ((O/E)^(a+1) - 1), for the argument a. End classes expect the second one.
 /// Each term gives up (a+1)(O - E), which sums to 0, and is then non-negative. For a <= -1 an empty
 /// class leaves the statistic undefined.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real power_divergence(const S& s, const Column& column) {
-  const double a = column.a;
-  return sum_over_classes(s, column.b, [a](const Real& observed, const Real& expected, const Real& surplus) {
-    const Real ratio = surplus / expected;
-    const Real log_ratio = log1p(select(observed > 0.0, ratio, Real(0.0)));
-    // Near a = 0 or a = -1 the form is the one whose division by that small number is harmless.
-    Real term = 0.0;
-    if (a > -0.5) {
-      term = (observed * (a == 0 ? log_ratio : expm1(Real(a * log_ratio)) * (1 / a)) - surplus) * (2 / (a + 1));
-    } else {
-      term = (expected * (a == -1 ? log_ratio : expm1(Real((a + 1) * log_ratio)) * (1 / (a + 1))) - surplus) * (2 / a);
-    }
-    // Both forms cancel as O nears E, where the series takes over.
-    term = select(abs(ratio) * (1 + abs(a)) < 0x1p-20, surplus * ratio * (1.0 + ratio * ((a - 1) / 3)), term);
-    return select(observed > 0.0, term, a > -1 ? expected * (2 / (a + 1)) : Real(kUndefined));
-  });
+  const double a = column.argument;
+  return sum_over_classes(
+      s, column.second_argument, [a](const Real& observed, const Real& expected, const Real& surplus) {
+        const Real ratio = surplus / expected;
+        const Real log_ratio = log1p(select(observed > 0.0, ratio, Real(0.0)));
+        // Near a = 0 or a = -1 the form is the one whose division by that small number is harmless.
+        Real term = 0.0;
+        if (a > -0.5) {
+          term = (observed * (a == 0 ? log_ratio : expm1(Real(a * log_ratio)) * (1 / a)) - surplus) * (2 / (a + 1));
+        } else {
+          term =
+              (expected * (a == -1 ? log_ratio : expm1(Real((a + 1) * log_ratio)) * (1 / (a + 1))) - surplus) * (2 / a);
+        }
+        // Both forms cancel as O nears E, where the series takes over.
+        term = select(abs(ratio) * (1 + abs(a)) < 0x1p-20, surplus * ratio * (1.0 + ratio * ((a - 1) / 3)), term);
+        return select(observed > 0.0, term, a > -1 ? expected * (2 / (a + 1)) : Real(kUndefined));
+      });
 }
 
 /// The number of those classes, for the degrees of freedom of the limit law.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real class_count(const S& s, const Column& column) {
-  return sum_over_classes(s, column.a, [](const auto&... /*class*/) { return Real(1.0); });
+  return sum_over_classes(s, column.argument, [](const auto&... /*class*/) { return Real(1.0); });
 }
 
 /// (sum O^2/E - n - (M-1)) / sqrt((M-1)/M (2M - ((M+1)^2 + 2M)/n + sum 1/E)) over the cells 0..M, unpooled.

@@ -1,17 +1,17 @@
 // Z_k = sqrt(n) (F(k) - Fn(k)) / s_k with s_k^2 = F(k) Q(k) - L p(k)^2 (Di Noia et al., corrected).
 #pragma once
 
+#include "kernels/data/cell.hpp"
 #include "kernels/numbers/reproducible.hpp"
-#include "kernels/sample/cell.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-/// Z at k = a. That cell may lie where p(k) underflows although Z does not, so everything is taken
+/// Z at the argument k. That cell may lie where p(k) underflows although Z does not, so everything is taken
 /// relative to p(k), from the tail on k's own side of the mean.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real di_noia(const S& s, const Column& column) {
-  const double k = column.a;
+  const double k = column.argument;
   const auto lower = s.mean >= k + 1;
   const Real inverse_mean = 1.0 / s.mean;
   const Real lead = select(lower, Real(1.0), s.mean * (1 / (k + 1)));

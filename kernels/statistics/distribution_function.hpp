@@ -2,7 +2,7 @@
 // (Karlis and Xekalaki 2000; Kirui et al. 2024; Szekely and Rizzo 2004). All are defined whenever T > 0.
 #pragma once
 
-#include "kernels/sample/cell.hpp"
+#include "kernels/data/cell.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {

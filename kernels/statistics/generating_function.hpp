@@ -2,7 +2,7 @@
 // Meintanis and Nikitin 2008). All are defined whenever T > 0, but for kocherlakota(1).
 #pragma once
 
-#include "kernels/sample/cell.hpp"
+#include "kernels/data/cell.hpp"
 #include "kernels/statistics/pgf_integral.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
@@ -16,10 +16,10 @@ POISSONITY_FN Real exp_curvature(const Real& x) {
   return all(small) ? series : select(small, series, expm1(x) - x);
 }
 
-/// sqrt(n) (g(t) - e^(L (t-1))) / sqrt(e^(L (t^2-1)) - e^(2 L (t-1)) (1 + u)) at t = a, with u = L (1-t)^2.
+/// sqrt(n) (g(t) - e^(L (t-1))) / sqrt(e^(L (t^2-1)) - e^(2 L (t-1)) (1 + u)) at the argument t, with u = L (1-t)^2.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real kocherlakota(const S& s, const Column& column) {
-  const double t = column.a;
+  const double t = column.argument;
   if (t == 1) return kUndefined;
   const double log_size = t == 0 ? -1e30 : log(abs(t));
   const Real u = s.mean * ((1 - t) * (1 - t));
@@ -94,7 +94,7 @@ POISSONITY_FN Real nakamura(const S& s, const Column& /*column*/) {
 /// sd^2 = L Var[1 / (N+a+1)] + L^2 E[((N+a+1) (N+a+2))^-2].
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real meintanis_nikitin(const S& s, const Column& column) {
-  const double a = column.a;
+  const double a = column.argument;
   const Real at_mean = 1.0 / (s.mean + (a + 1));
   // Each term gives up (x - L) / (L+a+1), which sums to 0.
   SnappedSum<Real> sum;

@@ -1,8 +1,8 @@
 // Tests whose null is a mixed Poisson law (Meintanis 2011, corrected): n times the integral of D(t)^2 t^gamma,
-// with gamma = a, for a contrast D of the empirical generating function g that vanishes under the null.
+// for the argument gamma and a contrast D of the empirical generating function g that vanishes under the null.
 #pragma once
 
-#include "kernels/random/null_fit.hpp"
+#include "kernels/models/models.hpp"
 #include "kernels/statistics/generating_function.hpp"
 #include "kernels/statistics/moments.hpp"
 
@@ -11,8 +11,8 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 /// Negative binomial null: D = (1 + theta (1-t)) g' - L g, with theta = max(0, variance / L - 1).
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real mixed_gamma(const S& s, const Column& column) {
-  const Real theta = variance_excess(s);
-  return pgf_integral(s, column.a, column.constants, [&](const PgfPoint<Real>& g) {
+  const Real theta = NegativeBinomialModel::excess_of(s);
+  return pgf_integral(s, column.argument, column.constants, [&](const PgfPoint<Real>& g) {
     return g.slope_fall - s.mean * g.value_fall + theta * g.rest * g.slope;
   });
 }
@@ -34,7 +34,7 @@ POISSONITY_FN Real mixed_gamma_limit(const S& s, const Column& /*column*/) {
 /// Rate uniform on (0, A), with A = 2 L: D = y g + e^-y - 1, for y = A (1-t).
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real mixed_uniform(const S& s, const Column& column) {
-  return pgf_integral(s, column.a, column.constants, [&](const PgfPoint<Real>& g) {
+  return pgf_integral(s, column.argument, column.constants, [&](const PgfPoint<Real>& g) {
     const Real y = 2.0 * s.mean * g.rest;
     return y * g.value_fall + exp_curvature(Real(-y));
   });
@@ -48,41 +48,43 @@ POISSONITY_FN Real stable_start(const S& s) {
 
 /// Discrete stable null: (1-t) D = (1-t) g' - alpha b (1-t)^alpha g.
 template <class Real>
-POISSONITY_FN Real damped_stable_contrast(const PgfPoint<Real>& g, const NullFit<Real>& fit) {
-  return g.rest * g.slope - fit.a * fit.b * exp(Real(fit.a * log(g.rest))) * g.value;
+POISSONITY_FN Real damped_stable_contrast(const PgfPoint<Real>& g, const Parameters<Real>& fit) {
+  const Real alpha = DiscreteStableModel::exponent(fit);
+  return g.rest * g.slope - alpha * DiscreteStableModel::scale(fit) * exp(Real(alpha * log(g.rest))) * g.value;
 }
 
 /// The integral is finite only for alpha > 1/2; otherwise the statistic is undefined.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real mixed_stable(const S& s, const Column& column) {
-  const NullFit<Real> fit = fit_null(s, Family::stable);
-  const auto finite = s.total > 0.0 && fit.a > 0.5;
+  const Parameters<Real> fit = fit_model(s, Model::discrete_stable);
+  const Real alpha = DiscreteStableModel::exponent(fit);
+  const auto finite = s.total > 0.0 && alpha > 0.5;
   const Real start = stable_start(s);
-  const Real nodes = trapezoid_sum(s, column.a, start, true, finite,
+  const Real nodes = trapezoid_sum(s, column.argument, start, true, finite,
                                    [&](const PgfPoint<Real>& g) { return damped_stable_contrast(g, fit) / g.rest; });
   // Below the first node D is L - alpha b u^(alpha - 1), and the nodes there form geometric series.
   const auto series = [&](const Real& power) {
     return exp(Real(power * log(start))) / expm1(Real(power * kTrapezoidStep));
   };
-  const Real pull = fit.a * fit.b;
+  const Real pull = alpha * DiscreteStableModel::scale(fit);
   const Real below =
-      square(s.mean) * series(1.0) - 2.0 * s.mean * pull * series(fit.a) + square(pull) * series(2.0 * fit.a - 1.0);
+      square(s.mean) * series(1.0) - 2.0 * s.mean * pull * series(alpha) + square(pull) * series(2.0 * alpha - 1.0);
   return select(finite, s.n * kTrapezoidStep * (nodes + below), Real(kUndefined));
 }
 
 /// The same with D multiplied by 1 - t, which keeps the largest count from dominating.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real mixed_stable_damped(const S& s, const Column& column) {
-  const NullFit<Real> fit = fit_null(s, Family::stable);
+  const Parameters<Real> fit = fit_model(s, Model::discrete_stable);
   const auto contrast = [&](const PgfPoint<Real>& g) { return damped_stable_contrast(g, fit); };
-  return s.n * kTrapezoidStep * trapezoid_sum(s, column.a, stable_start(s), true, s.total > 0.0, contrast);
+  return s.n * kTrapezoidStep * trapezoid_sum(s, column.argument, stable_start(s), true, s.total > 0.0, contrast);
 }
 
-/// Parameter b (0 or 1) of the null family a, as fitted to the sample.
+/// The column's model, fitted to the sample: its first parameter if the argument is 0, and otherwise its second.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real null_parameter(const S& s, const Column& column) {
-  const NullFit<Real> fit = fit_null(s, static_cast<Family>(static_cast<int>(column.a)));
-  return column.b == 0 ? fit.a : fit.b;
+  const Parameters<Real> fit = fit_model(s, column.model);
+  return column.argument == 0 ? fit.first : fit.second;
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

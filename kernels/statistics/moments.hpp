@@ -151,11 +151,12 @@ POISSONITY_FN Real deviance(const S& s, const Column& /*column*/) {
   return 2.0 * sum;
 }
 
-/// Neyman's smooth test of order k = a: the squared sums of the orthonormal Charlier polynomials 2..k, over n.
+/// Neyman's smooth test of order k, the argument: the squared sums of the orthonormal Charlier polynomials 2..k, over
+/// n.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real smooth(const S& s, const Column& column) {
   // Unnormalised polynomials are whole numbers when L is. The highest order keeps them within a double.
-  const int order = static_cast<int>(column.a);
+  const int order = static_cast<int>(column.argument);
   Real sum = 0.0;
   Real norm = s.n * s.mean;
   POISSONITY_ROLLED

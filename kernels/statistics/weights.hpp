@@ -4,7 +4,7 @@
 // r is 1 at every unobserved x, so the cells outside a walk add their weights in closed form.
 #pragma once
 
-#include "kernels/sample/cell.hpp"
+#include "kernels/data/cell.hpp"
 #include "kernels/work.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
@@ -57,8 +57,8 @@ POISSONITY_FN auto weight_laplace(const S& s, const Column& column) {
   WeightedMisfit<kNorm, Big> distance;
   Big weight = 1.0;
   if (any(s.first() > 0.0)) {
-    weight = big_exp<Big>(Real(-column.a * s.first()));
-    distance.add_unobserved(Big(-expm1(Real(-column.a * s.first())) * run), Big(min(s.first(), Real(1.0))));
+    weight = big_exp<Big>(Real(-column.argument * s.first()));
+    distance.add_unobserved(Big(-expm1(Real(-column.argument * s.first())) * run), Big(min(s.first(), Real(1.0))));
   }
   s.template for_each_cell<Reach::observed>([&](const auto& cell) {
     distance.add(cell.misfit, weight);

@@ -30,12 +30,19 @@ class Ranks(CommandTest):
     def test_ranks_print_once_what_one_process_prints(self):
         for line in (
             STUDY,
-            f"test {NESTS} --replicates 2e6",
+            f"test {NESTS} --replicates 3e6",
             "power --alternative discrete_stable(0.7,1) --n 9 --samples 300 --tests mixed_stable,mixed_stable_damped",
         ):
             printed, errors = self.launch(line).communicate()
             self.assertEqual(printed, self.output(line), errors)
             self.assertGreater(int(errors.split("rank 0 handled ")[1].split()[0]), 4, "the other ranks did no work")
+
+    def test_only_critical_values_and_counts_reach_rank_zero(self):
+        line = "power --alternative binomial(9,0.3) --n 40 --tests recommended,combined --samples 2000"
+        printed, errors = self.launch(line).communicate()
+        self.assertEqual(printed, self.output(line), errors)
+        values_of_one_null = 9999 * 8 * 8
+        self.assertLess(int(errors.split(" messages, ")[1].split()[0]), values_of_one_null)
 
     def test_bad_usage_is_reported_once(self):
         process = self.launch("power --n 5")

@@ -13,7 +13,7 @@ SHIM = os.environ["POISSONITY_SHIM"]
 class Shim(CommandTest):
     @unittest.skipUnless(MPIEXEC, "this build has no MPI")
     def test_a_rank_whose_gpu_fails_is_named_in_the_report(self):
-        job = [SHIM, *words(f"test {NESTS} --tests ks --replicates 999 --format json")[1:]]
+        job = [SHIM, *words("verify --tests ks --samples 1 --format json")[1:]]  # auto keeps other short jobs on the CPU
         process = self.mpiexec(["-n", "1", *job, ":", "-n", "1", "env", "POISSONITY_SHIM_GPU=unloadable", *job])
         printed, errors = process.communicate(timeout=300)
         report = json.loads(printed)
@@ -23,7 +23,7 @@ class Shim(CommandTest):
         self.assertIn("but rank 1 on the CPU", errors)
 
     def test_csv_in_parts_starts_the_back_end_once(self):
-        line = "simulate --alternative poisson(2) --n 5 --tests dispersion --samples 3000 --format csv"
+        line = "simulate --alternative poisson(2) --n 5 --tests dispersion --samples 3000 --format csv --backend cuda"
         result = subprocess.run(
             [SHIM, *words(line)[1:]],
             env={**os.environ, "POISSONITY_SHIM_GPU": "talkative"},

@@ -6,11 +6,11 @@ include(${root}/cmake/Grouping.cmake)
 
 file(GLOB reading ${root}/host/reading/*.cpp)
 list(FILTER reading EXCLUDE REGEX no_zip_archive)
-set(rest api/sample catalogue/laws catalogue/pmf catalogue/spec catalogue/test_catalogue catalogue/tests api/names io/lists scheduler/checkpoint
-         support/atomic_file support/distributions)
+set(rest catalogue/laws catalogue/pmf catalogue/spec catalogue/test_catalogue catalogue/tests options/lists options/settings options/table
+         backends/no_cuda scheduler/checkpoint support/atomic_file support/distributions support/names support/sample)
 list(TRANSFORM rest REPLACE ".+" "${root}/host/\\0.cpp")
 
-add_executable(fuzzer ${root}/host/io/study_file.cpp ${root}/host/support/text.cpp)
+add_executable(fuzzer ${root}/host/options/study_file.cpp ${root}/host/support/text.cpp)
 poissonity_source_group(fuzzer reading ${reading})
 poissonity_source_group(fuzzer rest ${rest} targets.cpp)
 target_link_libraries(fuzzer PRIVATE minizip expat)

@@ -102,6 +102,7 @@ void fuzz_specs(std::string_view bytes) {
   const Law law = parse_law(bytes);
   require(parse_law(law.canonical()).canonical() == law.canonical());
   if (!law.inner.empty() || law.id == LawId::poisson_mixture || law.id == LawId::poisson_rates) return;
+  if (law.id == LawId::discrete_stable && law.numbers[0] < 1) return;
   const Pmf pmf = tabulate(law, 300);
   double sum = pmf.beyond;
   for (const double probability : pmf.probabilities) sum += probability;

@@ -42,7 +42,7 @@ class PtxKernels : public testing::Test {
 };
 
 TEST_F(PtxKernels, TheSelfCheckNoticesAnyKernelThatDoesNothing) {
-  ASSERT_GE(launchable_kernels().size(), 12U);
+  ASSERT_GE(launchable_kernels().size(), 23U);
   for (const std::string& kernel : launchable_kernels()) {
     shim::configure({});
     ptx::sabotage({.skipped_kernel = kernel});
@@ -58,9 +58,10 @@ TEST_F(PtxKernels, VerifyRunsEveryKernel) {
 
 TEST_F(PtxKernels, BothGuardsNoticeAPlantedFault) {
   for (const ptx::Mutation& fault : {ptx::Mutation{"count_exceedances", "setp.gt.f64", "setp.ge.f64"},
-                                     {"count_exceedances", "setp.lt.f64", "setp.le.f64"},
+                                     {"merge_runs", "setp.le.u64", "setp.ge.u64"},
+                                     {"count_as_extreme", "setp.gt.f64", "setp.lt.f64"},
                                      {"DeviceSelectSweep", "setp.le.f64", "setp.lt.f64"},
-                                     {"ordinary_swept", "max.f64", "min.f64"}}) {
+                                     {"ordinary_scanned", "max.f64", "min.f64"}}) {
     SCOPED_TRACE(fault.function + ": " + fault.from);
     ptx::sabotage({fault});
     EXPECT_THROW(make_processors(on("cuda")), BackendError);
@@ -72,7 +73,7 @@ TEST_F(PtxKernels, BothGuardsNoticeAPlantedFault) {
 // The reference shares the samplers and the fits, so a fault in their source would show in these rows alone.
 TEST_F(PtxKernels, VerifyHoldsSamplersAndFitsToIndependentValues) {
   for (const auto& [fault, row] : {std::pair(ptx::Mutation{"8binomial", "sqrt.rn.f64", "abs.f64"}, "sampler: table"),
-                                   {{"8fit_null", "div.rn.f64", "mul.rn.f64"}, "fit: negative binomial"}}) {
+                                   {{"9fit_model", "div.rn.f64", "mul.rn.f64"}, "fit: negative binomial"}}) {
     ptx::sabotage({.mutation = fault, .skips_self_check = true});
     EXPECT_THAT(verify({.tests = "dispersion", .samples = 2, .execution = on("cuda")}).rows,
                 testing::Contains(testing::Field(&VerifyRow::test, row)));
@@ -101,8 +102,8 @@ TEST_F(PtxKernels, NoLaunchComesNearAWatchdog) {
     const Draw draw = Draw::warp(PreparedLaw::of(parse_law(law)), n, 1, specs[0].null);
     ptx::profile().clear();
     std::uint64_t capped[2] = {};
-    const ValueBlock values = gpu->values(battery, draw, 0, 8, &capped[0]);
-    const ValueBlock truths = cpu->values(battery, draw, 0, 8, &capped[1]);
+    const ValueMatrix values = gpu->values(battery, draw, 0, 8, &capped[0]);
+    const ValueMatrix truths = cpu->values(battery, draw, 0, 8, &capped[1]);
     for (const auto& [kernel, counts] : ptx::profile()) EXPECT_LT(counts.longest_warp, kMostInAWarp) << kernel;
     EXPECT_EQ(capped[0], capped[1]);
     for (std::size_t column = 0; column < 2 * specs.size(); ++column) {
@@ -111,7 +112,7 @@ TEST_F(PtxKernels, NoLaunchComesNearAWatchdog) {
                   testing::Each(testing::Le(tolerance_of(id))));
     }
   }
-  EXPECT_THAT(gpu->warnings(), testing::ElementsAre(HasSubstr("the CPU evaluated them")));
+  EXPECT_THAT(gpu->take_warnings(), testing::ElementsAre(HasSubstr("the CPU evaluated them")));
 }
 
 }  // namespace

@@ -15,7 +15,8 @@ function(add_shim_variant variant marker)
   add_library(${name}_runtime OBJECT fibers.cpp runtime.cpp)
   add_library(${name}_host OBJECT)
   poissonity_source_group(${name}_host cuda ${POISSONITY_CUDA_HOST_SOURCES})
-  add_executable(${name} shim_test.cpp ../unit/own_statistic.cpp)
+  add_executable(${name} ../unit/own_statistic.cpp)
+  poissonity_source_group(${name} tests reducer_test.cpp shim_test.cpp)
   target_compile_definitions(${name} PRIVATE POISSONITY_WITH_CUDA)
   target_compile_options(${name} PRIVATE -O0 -UPOISSONITY_WITH_X86 -UPOISSONITY_WITH_NEON)
   foreach(target ${name} ${name}_kernels ${name}_runtime ${name}_host)
@@ -29,7 +30,7 @@ function(add_shim_variant variant marker)
   target_link_libraries(${name} PRIVATE ${name}_kernels ${name}_runtime ${name}_host backend_suite poissonity_without_gpu ${POISSONITY_BOOST_CONTEXT})
   target_link_options(${name} PRIVATE ${flags})
   add_dependencies(poissonity_tests ${name})
-  add_test(NAME ${name} COMMAND ${name} --gtest_filter=Shim.*:CudaPlan.*:*/cuda)
+  add_test(NAME ${name} COMMAND ${name} --gtest_filter=Shim.*:CudaPlan.*:*/CudaReducer.*:*/cuda)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "TSAN_OPTIONS=halt_on_error=1" FAIL_REGULAR_EXPRESSION "skipped, as there is no GPU")
 endfunction()
 
@@ -39,8 +40,8 @@ add_shim_variant(address SHIM_ADDRESS_SANITIZER -g1 -fsanitize=address,undefined
 add_shim_variant(thread SHIM_THREAD_SANITIZER -g1 -fsanitize=thread)
 poissonity_source_group(shim_thread_host scheduler
   ${PROJECT_SOURCE_DIR}/host/scheduler/checkpoint.cpp ${PROJECT_SOURCE_DIR}/host/scheduler/scheduler.cpp
-  ${PROJECT_SOURCE_DIR}/host/scheduler/task_queue.cpp ${PROJECT_SOURCE_DIR}/host/scheduler/work.cpp
-  ${PROJECT_SOURCE_DIR}/host/support/atomic_file.cpp)
+  ${PROJECT_SOURCE_DIR}/host/scheduler/task_queue.cpp ${PROJECT_SOURCE_DIR}/host/scheduler/task.cpp
+  ${PROJECT_SOURCE_DIR}/host/scheduler/job_record.cpp)
 
 # The whole command with the shim as its GPU, for trying `--backend cuda` without one.
 add_executable(poissonity_shim)

@@ -2,7 +2,7 @@
 
 #include "tests/shim/faulty_kernels.hpp"
 
-#include "host/backends/cuda_memory.hpp"
+#include "host/backends/cuda/memory.hpp"
 #include "kernels/cuda/evaluate.cuh"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {

@@ -1,5 +1,5 @@
 // The layout of a GPU's batches, which needs no GPU.
-#include "host/backends/cuda_plan.hpp"
+#include "host/backends/cuda/plan.hpp"
 
 #include "tests/unit/support.hpp"
 
@@ -13,7 +13,7 @@ TEST(CudaPlan, BatchesKeepToTheirMemoryAndTime) {
     const BatteryPlan battery(columns_of(parse_tests(tests)));
     const gpu::Planner planner(battery, budget);
     for (const Draw& draw : {draw_of("poisson(1)", 50), draw_of("discrete_stable(0.5,1)", 1000)}) {
-      const std::vector<gpu::Part> parts = planner.next_batch({{&draw, 0, 1U << 22U}}, gpu::kMostSlots);
+      const std::vector<gpu::Part> parts = planner.next_batch({{&draw, 0, 1U << 22U, &kKeepValues}}, gpu::kMostSlots);
       const kernels::cuda::Batch batch = planner.shape(parts, kernels::cuda::kMostSparseRows).batch;
       const auto slots = static_cast<double>(batch.slots);
       EXPECT_LE(batch.slots * (2 * battery.width() + 2) * sizeof(double), kBuffer);
@@ -21,7 +21,7 @@ TEST(CudaPlan, BatchesKeepToTheirMemoryAndTime) {
       EXPECT_GE(batch.sparse_blocks, 1);
       EXPECT_LE(1.0 * batch.sparse_blocks * gpu::kBlock * batch.sparse_rows * 2 * sizeof(double), kBuffer);
       EXPECT_LE(slots * batch.dense_allowance, budget.per_batch * (1 + 1e-12));
-      EXPECT_GE(batch.dense_allowance, kernels::cost_of_drawing(draw.segment(0, 0).source, draw.n).instructions);
+      EXPECT_GE(batch.dense_allowance, kernels::cost_of_drawing(draw.range(0, 0).source, draw.n).instructions);
     }
   }
 }
@@ -31,9 +31,27 @@ TEST(CudaPlan, OrdinaryJobsStayOnTheGpuAndFillIt) {
   const gpu::Planner planner(battery, gpu::budget_of_gpu(true));
   for (const Draw& draw : {draw_of("poisson(1)", 50), draw_of("poisson(20)", 200), draw_of("poisson(5)", 1e9)}) {
     EXPECT_FALSE(planner.is_beyond_a_thread(draw));
-    EXPECT_GE(planner.next_batch({{&draw, 0, 1U << 22U}}, gpu::kMostSlots)[0].request.count, 1U << 17U);
+    EXPECT_GE(planner.next_batch({{&draw, 0, 1U << 22U, &kKeepValues}}, gpu::kMostSlots)[0].request.count, 1U << 17U);
   }
   EXPECT_TRUE(planner.is_beyond_a_thread(draw_of("discrete_stable(0.5,1)", 100'000)));
+}
+
+TEST(CudaPlan, HoldsNullsOfUpToAMillionReplicatesAndFillsItselfWithSmallOnes) {
+  const BatteryPlan battery(columns_of(parse_tests("recommended")));
+  const gpu::Planner planner(battery, gpu::budget_of_gpu(true));
+  const Draw null = Draw::poisson(3, 100, 1);
+  const Reduction selection = SelectCriticalValues{std::vector(battery.width(), Tail::upper), {0.05}};
+  const Reduction other = SelectCriticalValues{std::vector(battery.width(), Tail::upper), {0.1}};
+  const auto held = [&](const std::deque<Request>& waiting) {
+    return planner.next_nulls(waiting, gpu::kMostSlots).size();
+  };
+  const Request small{&null, 0, 9999, &selection};
+  EXPECT_EQ(held(std::deque(2, Request{&null, 0, 1'000'000, &selection})), 1U);
+  EXPECT_EQ(held(std::deque(500, small)), gpu::kMostSlots / gpu::slots_for(9999));
+  EXPECT_EQ(held({small, small, {&null, 0, 9999, &other}, small}), 2U);
+  EXPECT_EQ(held({small, {&null, 0, 999, &selection}}), 1U);
+  const Draw dear = Draw::poisson(5000, 100, 1);
+  EXPECT_EQ(held({{&dear, 0, 1'000'000, &selection}}), 0U);
 }
 
 }  // namespace

@@ -3,7 +3,8 @@
 #include <numeric>
 #include <random>
 
-#include "kernels/random/philox.hpp"
+#include "host/scheduler/scheduler.hpp"
+#include "kernels/sources/philox.hpp"
 #include "tests/shim/device.hpp"
 #include "tests/shim/faulty_kernels.hpp"
 #include "tests/unit/support.hpp"
@@ -27,6 +28,16 @@ class Shim : public testing::Test {
             .tests = "ks,dispersion",
             .method = Method::warp,
             .samples = 20'000};
+  }
+  /// How `auto` would run a job that takes the CPU an hour.
+  static RunInfo long_run() { return Scheduler({}, 3600.0 * available_threads()).finish(); }
+  static Block bootstrap(std::int64_t replicates) {
+    return {.alternatives = {{"binomial(2,0.1)"}},
+            .n = {6},
+            .tests = "ks,dispersion,combined",
+            .alpha = {0.2},
+            .samples = 300,
+            .replicates = replicates};
   }
   static std::string on_cpu() { return report(power(study(), {on("portable")}), Format::csv); }
 };
@@ -116,7 +127,7 @@ TEST_F(Shim, AFaultEndsTheRunAndKeepsItsCheckpoint) {
 
 TEST_F(Shim, ADeviceThatComputesWronglyIsRefused) {
   shim::configure({.corrupts_results = true});
-  EXPECT_THAT(refusal<BackendError>([] { power(study()); }), HasSubstr("failed its self-check"));
+  EXPECT_THAT(refusal<BackendError>([] { power(study(), {on("cuda")}); }), HasSubstr("failed its self-check"));
 }
 
 TEST_F(Shim, AThreadSleepsWhileItWaitsUnlessItsProgramChoseOtherwise) {
@@ -157,19 +168,87 @@ TEST_F(Shim, ABatchThatWouldTakeTooLongIsCutWithTheSameResults) {
   EXPECT_THAT(result.run.warnings, testing::ElementsAre(HasSubstr("the CPU evaluated them")));
   EXPECT_LE(shim::record().largest_allocation, std::size_t{256} << 20U);
 }
+
+TEST_F(Shim, OnlyCriticalValuesAndCountsComeBack) {
+  const auto bytes_for = [](std::int64_t replicates) {
+    Block singles = bootstrap(replicates);
+    singles.tests = "ks,dispersion";
+    const std::size_t before = shim::traffic().bytes_to_host;
+    power(Study{"", {bootstrap(replicates), singles}}, {on("cuda")});
+    test({sample_of({0, 1, 3}), sample_of({2, 2, 0}), sample_of({1, 1})},
+         {.tests = "ks,dispersion", .replicates = replicates, .execution = on("cuda")});
+    return shim::traffic().bytes_to_host - before;
+  };
+  EXPECT_EQ(bytes_for(2999), bytes_for(99));
+}
+
+TEST_F(Shim, ANullThatDoesNotFitIsReducedOnTheHostWithTheSameResults) {
+  shim::configure({.memory_per_device = 3'000'000});
+  EXPECT_EQ(report(power(bootstrap(29'999), {on("cuda")}), Format::csv),
+            report(power(bootstrap(29'999), {on("portable")}), Format::csv));
+  EXPECT_GT(shim::record().failed_allocations, 0);
+}
 #endif
+
+TEST_F(Shim, TheCpusThreadsTakeANullThatIsTooDearForTheGpu) {
+  shim::configure({.has_watchdog = true});
+  const Sample sample = sample_of({5'000'000, 5'003'000});
+  const TestResult truth = test(sample, {.tests = "ks,dispersion", .replicates = 49, .execution = on("portable")});
+  const TestResult result =
+      test(sample, {.tests = "ks,dispersion", .replicates = 49, .execution = {.backend = Backend::cuda, .threads = 3}});
+  for (std::size_t t = 0; t < 3; ++t) EXPECT_EQ(result.samples[0].rows[t].p_value, truth.samples[0].rows[t].p_value);
+  EXPECT_THAT(result.run.warnings, testing::Contains(HasSubstr("the CPU evaluated them")));
+}
+
+#if defined(SHIM_PLAIN)
+// In a process of its own, since what it keeps ready is never freed.
+TEST_F(Shim, AGpuThatIsKeptReadyIsCheckedOnce) {
+  const auto second_run_is_cheaper = [] {
+    Execution execution = on("cuda");
+    execution.keep_gpu_ready = true;
+    shim::configure({});
+    const std::string first = report(power(bootstrap(99), {execution}), Format::csv);
+    const long with_check = shim::record().launches[0];
+    const bool is_same = report(power(bootstrap(99), {execution}), Format::csv) == first;
+    std::_Exit(is_same && shim::record().launches[0] - with_check < with_check / 3 ? 0 : 1);
+  };
+  EXPECT_EXIT(second_run_is_cheaper(), testing::ExitedWithCode(0), "");
+}
+#endif
+
+TEST_F(Shim, AutoKeepsAShortJobOnTheCpuAndGivesALongOneToTheGpu) {
+  shim::configure({});
+  EXPECT_EQ(power(study()).run.backend, "cpu");
+  EXPECT_EQ(test(sample_of({0, 1, 3, 1})).run.backend, "cpu");
+  EXPECT_EQ(shim::record().launches[0], 0);
+
+  const Execution impatient{.cancelled = [] { return true; }};
+  Block endless = study();
+  endless.samples = kMaxSimulations;
+  const std::function<void()> long_jobs[] = {
+      [&] { power(endless, {impatient}); },
+      [&] {
+        test(sample_of({0, 1, 3}), {.replicates = kMaxSimulations, .execution = impatient});
+      },
+      [&] { critical({.lambda = {1}, .n = {9}, .replicates = kMaxSimulations, .execution = impatient}); },
+      [&] { sample_size({.alternatives = {"binomial(3,0.5)"}, .samples = kMaxSimulations, .execution = impatient}); }};
+  for (const std::function<void()>& job : long_jobs) {
+    shim::configure({.launches_until_failure = 0});
+    EXPECT_THROW(job(), BackendError);
+  }
+}
 
 TEST_F(Shim, AutoWarnsOfAnUnusableGpuAndCudaRefusesIt) {
   for (const auto& [settings, reason] : {std::pair(shim::Settings{.driver_version = 11040}, "supports CUDA 11.4"),
                                          std::pair(shim::Settings{.kernels_load = false}, "loading the kernels")}) {
     shim::configure(settings);
-    const RunInfo run = power(study()).run;
+    const RunInfo run = long_run();
     EXPECT_EQ(run.backend, "cpu");
     EXPECT_THAT(run.warnings, testing::ElementsAre(HasSubstr(reason)));
     EXPECT_THAT(refusal<BackendError>([] { power(study(), {on("cuda")}); }), HasSubstr(reason));
   }
   shim::configure({.devices = 0});
-  EXPECT_THAT(power(study()).run.warnings, testing::IsEmpty());
+  EXPECT_THAT(long_run().warnings, testing::IsEmpty());
 }
 
 }  // namespace

@@ -3,13 +3,14 @@
 #include <cmath>
 
 #include "host/backends/agreement.hpp"
+#include "host/backends/recount.hpp"
 #include "host/support/text.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {
 namespace {
 
-using kernels::Family;
+using kernels::Model;
 
 class EveryBackend : public OnTarget {};
 class FastBackend : public OnTarget {};
@@ -146,16 +147,16 @@ std::vector<Draw> every_sampler() {
                           Draw::conditional(9000, 3000, 1),
                           Draw::conditional(3e5, 9000, 1),
                           Draw::conditional(1e9, 7e8, 1)};
-  for (const auto& [family, a, b, n] : {std::tuple(Family::poisson, 3.0, 0.0, 130.0),
-                                        {Family::poisson, 5000, 0, 7},
-                                        {Family::poisson, 700, 0, 1e6},
-                                        {Family::gamma, 3, 2, 30},
-                                        {Family::gamma, 4, 40, 11},
-                                        {Family::gamma, 6, 1, 9000},
-                                        {Family::stable, 0.4, 1, 12}}) {
-    draws.push_back(Draw::null(family, a, b, n, 1));
+  for (const auto& [model, first, second, n] : {std::tuple(Model::poisson, 3.0, 0.0, 130.0),
+                                                {Model::poisson, 5000, 0, 7},
+                                                {Model::poisson, 700, 0, 1e6},
+                                                {Model::negative_binomial, 3, 2, 30},
+                                                {Model::negative_binomial, 4, 40, 11},
+                                                {Model::negative_binomial, 6, 1, 9000},
+                                                {Model::discrete_stable, 0.4, 1, 12}}) {
+    draws.push_back(Draw::null(model, {first, second}, n, 1));
   }
-  for (const Family null : {Family::poisson, Family::gamma, Family::uniform, Family::stable}) {
+  for (const Model null : {Model::poisson, Model::negative_binomial, Model::poisson_uniform, Model::discrete_stable}) {
     draws.push_back(Draw::warp(PreparedLaw::of(parse_law("mixture(0.5,poisson(0.3),poisson(600))")), 2, 1, null));
     draws.push_back(Draw::warp(PreparedLaw::of(parse_law("negative_binomial(2,0.4)")), 25, 1, null));
   }
@@ -168,9 +169,9 @@ TEST_P(FastBackend, DrawsTheSameSamplesAsTheScalarSampler) {
   // Past 2^32, where the sample number spills into a second word of the counter.
   constexpr std::uint64_t kFirst = (std::uint64_t{1} << 32U) - 16;
   for (const Draw& draw : every_sampler()) {
-    const ValueBlock values = backend->values(battery, draw, kFirst, 45);
-    const ValueBlock truths = make_reference_processor()->values(battery, draw, kFirst, 45);
-    for (std::size_t column = 0; column < 2 * draw.stages(); column += 2) {
+    const ValueMatrix values = backend->values(battery, draw, kFirst, 45);
+    const ValueMatrix truths = make_reference_processor()->values(battery, draw, kFirst, 45);
+    for (std::size_t column = 0; column < 2 * draw.generations(); column += 2) {
       EXPECT_TRUE(same_bits(values.column(column), truths.column(column))) << "n = " << draw.n;
       EXPECT_THAT(relative_errors(values.column(column + 1), truths.column(column + 1), kernels::StatisticId::anscombe),
                   testing::Each(testing::Lt(1e-9)));
@@ -184,10 +185,10 @@ TEST_P(FastBackend, AValueDependsOnItsOwnHistogramAlone) {
   for (const Draw& draw :
        {draw_of("negative_binomial(1,0.3)", 12), draw_of("poisson(0.1)", 9),
         draw_of("mixture(0.6,poisson(60),poisson(130))", 3), draw_of("mixture(0.9,poisson(1),poisson(500))", 4)}) {
-    const ValueBlock together = backend->values(battery, draw, 0, 20);
+    const ValueMatrix together = backend->values(battery, draw, 0, 20);
     for (std::uint32_t i = 0; i < together.count; ++i) {
-      const ValueBlock alone = backend->values(
-          battery, Draw::observed(HistogramSampler().sample(draw.segment(0, 0), i).pairs, draw.n), 0, 1);
+      const ValueMatrix alone =
+          backend->values(battery, Draw::observed(HistogramSampler().sample(draw.range(0, 0), i).pairs, draw.n), 0, 1);
       for (std::size_t t = 0; t < battery.width(); ++t)
         EXPECT_TRUE(same_bits(alone.column(t), together.column(t).subspan(i, 1)))
             << "test " << t << ", sample " << i << ", n = " << draw.n;
@@ -197,7 +198,7 @@ TEST_P(FastBackend, AValueDependsOnItsOwnHistogramAlone) {
 
 // A run of under 64 samples never uses the CPU's table of repeated histograms, and a long one does.
 TEST_P(VectorBackend, RepeatedHistogramsGetTheSameBits) {
-  const auto warp = [](std::string_view law, double n, Family null) {
+  const auto warp = [](std::string_view law, double n, Model null) {
     return Draw::warp(PreparedLaw::of(parse_law(law)), n, 1, null);
   };
   const auto remembering = processor();
@@ -206,18 +207,18 @@ TEST_P(VectorBackend, RepeatedHistogramsGetTheSameBits) {
         {kEveryTest, draw_of("poisson(30)", 1), 200},
         {kEveryTest, draw_of("zero_inflated(0.9995,poisson(5))", 4000), 200},
         {"kirui", draw_of("poisson(0.3)", 1000), 200},  // counts on both sides of the code's largest digit
-        {"kirui", warp("mixture(0.995,poisson(0.2),poisson(900))", 7, Family::poisson), 2000},
+        {"kirui", warp("mixture(0.995,poisson(0.2),poisson(900))", 7, Model::poisson), 2000},
         {"kirui", Draw::conditional(9, 7, 1), 500},
-        {"mixed_gamma", warp("negative_binomial(2,0.6)", 7, Family::gamma), 500},
-        {"kirui,rueda", warp("poisson(1.2)", 63, Family::poisson),
+        {"mixed_gamma", warp("negative_binomial(2,0.6)", 7, Model::negative_binomial), 500},
+        {"kirui,rueda", warp("poisson(1.2)", 63, Model::poisson),
          150'000}}) {  // more histograms than there is room for
     const BatteryPlan battery(columns_of(parse_tests(tests)));
     const auto plain = processor();
     constexpr std::uint32_t kShortRun = 48;
-    const ValueBlock all = remembering->values(battery, draw, 0, count);
+    const ValueMatrix all = remembering->values(battery, draw, 0, count);
     for (std::uint32_t first = 0; first + kShortRun <= count; first += kShortRun) {
-      const ValueBlock part = plain->values(battery, draw, first, kShortRun);
-      for (std::size_t column = 0; column < battery.width() * draw.stages(); ++column)
+      const ValueMatrix part = plain->values(battery, draw, first, kShortRun);
+      for (std::size_t column = 0; column < battery.width() * draw.generations(); ++column)
         ASSERT_TRUE(same_bits(part.column(column), all.column(column).subspan(first, kShortRun)))
             << tests << " at n = " << draw.n << ", column " << column << ", from sample " << first;
     }
@@ -244,6 +245,42 @@ TEST_P(EveryBackend, EveryMethodGivesTheSameDecisions) {
     if (method == Method::warp) block.samples = 3000;
   }
   EXPECT_EQ(report(power(study, {on(GetParam())}), Format::csv), report(power(study, {on("portable")}), Format::csv));
+}
+
+TEST_P(EveryBackend, TheNestedLoopGivesTheSameDecisions) {
+  for (const Method method : {Method::bootstrap, Method::conditional}) {
+    const Block block{.alternatives = {{"zero_inflated(0.5,poisson(1))"}},
+                      .n = {6},
+                      .tests = "ks,dispersion,combined",
+                      .method = method,
+                      .alpha = {0.3},
+                      .samples = 40,
+                      .replicates = 29,
+                      .nested = true};
+    const PowerResult result = power(block, {on(GetParam())});
+    EXPECT_GT(result.rows[2].power, 0);
+    EXPECT_EQ(report(result, Format::csv), report(power(block, {on("portable")}), Format::csv));
+  }
+}
+
+// Of the three nulls one has many undefined replicates, one has no other, and one needs the sparse kernel.
+TEST_P(EveryBackend, ReducesNullsAsALiteralCountDoes) {
+  const auto backend = processor();
+  const BatteryPlan battery(columns_of(parse_tests("dispersion,ks,weight_l1_laplace(0.01)")));
+  const std::vector<Draw> nulls{Draw::poisson(0.2, 5, 1), Draw::poisson(1e-12, 5, 1),
+                                draw_of("mixture(0.99,poisson(2),poisson(400))", 4)};
+  for (const std::uint32_t count : {1U, 19U, 129U}) {
+    std::vector<ValueMatrix> values;
+    values.reserve(nulls.size());
+    for (const Draw& null : nulls) values.push_back(backend->values(battery, null, 0, count));
+    for (const Reduction& reduction : exacting_ranks(values[0])) {
+      std::vector<PartialResult> results(nulls.size());
+      std::vector<Request> requests;
+      for (std::size_t i = 0; i < nulls.size(); ++i) requests.push_back({&nulls[i], 0, count, &reduction, &results[i]});
+      backend->run(battery, requests);
+      for (std::size_t i = 0; i < nulls.size(); ++i) expect_recount(reduction, values[i], results[i]);
+    }
+  }
 }
 
 TEST_P(EveryBackend, CountsCappedDraws) {

@@ -20,7 +20,7 @@ void write_bytes(const std::filesystem::path& file, const std::string& bytes) {
 TEST(Checkpoint, AFileOfVersionOneResumesToTheSameBytes) {
   std::size_t running = 0;
   for (const auto& step : decode_checkpoint(fixture_bytes()).steps)
-    running += static_cast<std::size_t>(std::ranges::count(step, JobRecord::Status::running, &JobRecord::status));
+    running += static_cast<std::size_t>(std::ranges::count(step, JobStatus::running, &JobRecord::status));
   EXPECT_GT(running, 0U);
   const TemporaryFile file;
   write_bytes(file.path, fixture_bytes());

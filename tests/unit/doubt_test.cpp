@@ -13,7 +13,7 @@ std::vector<std::int64_t> random_counts(const std::string& law, std::int64_t n, 
   static std::map<std::string, Draw> draws;
   const std::string key = text("{} {}", law, n);
   if (!draws.contains(key)) draws.emplace(key, draw_of(law, static_cast<double>(n)));
-  const std::vector<double> pairs = HistogramSampler().sample(draws.at(key).segment(0, 0), seed).pairs;
+  const std::vector<double> pairs = HistogramSampler().sample(draws.at(key).range(0, 0), seed).pairs;
   std::vector<std::int64_t> counts;
   for (std::size_t i = 0; i < pairs.size(); i += 2)
     counts.insert(counts.end(), static_cast<std::size_t>(pairs[i + 1]), std::llround(pairs[i]));

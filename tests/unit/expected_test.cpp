@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <random>
 
-#include "host/inference/limit_laws.hpp"
+#include "host/methods/limit_laws.hpp"
 #include "host/support/text.hpp"
 #include "tests/unit/support.hpp"
 

@@ -1,14 +1,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
-#include <numeric>
-#include <random>
 #include <thread>
 
-#include "host/inference/quantiles.hpp"
-#include "host/inference/ranked_null.hpp"
-#include "host/scheduler/scheduler.hpp"
 #include "host/support/text.hpp"
 #include "tests/unit/support.hpp"
 
@@ -16,180 +10,6 @@ namespace poissonity {
 namespace {
 
 using testing::HasSubstr;
-
-bool tie(double a, double b) {
-  return a == b ||
-         (std::isfinite(a) && std::isfinite(b) && std::abs(a - b) <= 1e-9 * std::max(std::abs(a), std::abs(b)));
-}
-
-std::vector<double> defined_falling(std::span<const double> values, double sign) {
-  std::vector<double> sorted;
-  for (const double value : values) {
-    if (!std::isnan(value)) sorted.push_back(sign * value);
-  }
-  std::ranges::sort(sorted, std::greater());
-  return sorted;
-}
-
-TEST(Ties, FollowTheRule) {
-  EXPECT_EQ(critical_rank(0.07, 999), 70U);
-  EXPECT_EQ(critical_rank(0.05, 18), 0U);
-  EXPECT_EQ(critical_rank(0.05, 999'999'999'998), 49'999'999'999U);
-  EXPECT_EQ(highest_tie(0), 0);
-  EXPECT_TRUE(std::isfinite(highest_tie(std::numeric_limits<double>::max())));
-  for (const double value : {-1e-200, -3.0, 3.0, 1e200}) {
-    EXPECT_TRUE(tie(value, value + 0.99 * (highest_tie(value) - value)));
-    EXPECT_FALSE(tie(value, value + 1.01 * (highest_tie(value) - value)));
-  }
-}
-
-// A margin of 0 makes windows miss, which forces the search to widen them and start again. Little room
-// forces a second pass.
-TEST(Quantiles, AreExactOrderStatisticsEvenWithAtomsAndMisses) {
-  const std::vector<TestSpec> tests =
-      parse_tests("cvm,dispersion,weight_sup_laplace,pearson(5),weight_l2_empirical:both");
-  const SharedBattery battery = make_battery(columns_of(tests));
-  std::vector<Tail> tails;
-  tails.reserve(tests.size());
-  for (const TestSpec& spec : tests) tails.push_back(spec.tail);
-  const auto targets = std::make_shared<const std::vector<Target>>(targets_of(tails, std::vector{0.05, 0.3, 1e-6}));
-  const Draw draw =
-      Draw::warp(PreparedLaw::of(parse_law("negative_binomial(30,0.75)")), 11, 1, kernels::Family::poisson);
-  constexpr std::uint32_t kCount = 20'001;
-  const ValueBlock all = make_cpu_processor(usable_instruction_sets()[0])->values(*battery, draw, 0, kCount);
-  for (const QuantileTuning& tuning : {QuantileTuning{},
-                                       {.margin = 0},
-                                       {.most_in_one_pass = 0, .most_kept = 40},
-                                       {.margin = 0, .most_in_one_pass = 0, .most_kept = 3}}) {
-    const std::vector<double> numbers =
-        Scheduler({.threads = 3})
-            .run({quantile_job(
-                     battery, [&] { return Draw(draw); }, kCount, targets, true, tuning)},
-                 "")[0];
-    const Quantiles quantiles(numbers, targets->size());
-    for (std::size_t t = 0; t < targets->size(); ++t) {
-      const Target& target = (*targets)[t];
-      const std::vector<double> null = defined_falling(all.column(tests.size() + target.test), target.sign);
-      const std::uint64_t rank = critical_rank(target.level, null.size());
-      const double value = rank == 0 ? kInfinite : null[rank - 1];
-      EXPECT_EQ(quantiles.critical_value(t, kAskedLevel), value);
-      EXPECT_EQ(quantiles.rejections(t, kAskedLevel),
-                std::ranges::count_if(defined_falling(all.column(target.test), target.sign),
-                                      [&](double x) { return x > value && !tie(x, value); }));
-    }
-  }
-}
-
-TEST(Quantiles, KeepNoMoreThanTheirLimitHoweverManyTheReplicates) {
-  const SharedBattery battery = make_battery(columns_of(parse_tests("cvm")));
-  const auto targets =
-      std::make_shared<const std::vector<Target>>(targets_of(std::vector{Tail::upper}, std::vector{0.5}));
-  const auto draw = [] { return Draw::null(kernels::Family::poisson, 9, 0, 40, 1); };
-  const auto most_kept = [&](QuantileTuning tuning) {
-    Job job = quantile_job(battery, draw, 600'000, targets, false, tuning);
-    std::size_t most = 0;
-    job.advance = [&most, advance = job.advance](JobState& state) {
-      const std::optional<Range> stage = advance(state);
-      for (Runs& kept : state.tally.kept) most = std::max(most, kept.sorted().size());
-      return stage;
-    };
-    const double critical_value = Scheduler({.backend = Backend::cpu}).run({job}, "")[0][kAskedLevel];
-    return std::pair(most, critical_value);
-  };
-  const auto one_pass = most_kept({});
-  const auto two_passes = most_kept({.most_in_one_pass = 0, .most_kept = 1000});
-  EXPECT_GT(one_pass.first, 2000U);
-  EXPECT_LE(two_passes.first, 1000U);
-  EXPECT_EQ(two_passes.second, one_pass.second);
-}
-
-double literal_p(const std::vector<double>& all, double own, Tail tail) {
-  if (std::isnan(own)) return 1;
-  const std::vector<double> defined = defined_falling(all, 1);
-  const auto up = std::ranges::count_if(defined, [&](double x) { return x > own || tie(x, own); });
-  const auto down = std::ranges::count_if(defined, [&](double x) { return x < own || tie(x, own); });
-  return std::min(
-      1.0, static_cast<double>(tail == Tail::upper ? up : (tail == Tail::lower ? down : 2 * std::min(up, down))) /
-               static_cast<double>(defined.size()));
-}
-
-/// Columns with atoms, chains of near ties, heavy tails, infinities and undefined values.
-ValueBlock awkward_block(std::mt19937_64& random, std::uint64_t count) {
-  ValueBlock block{.count = count};
-  for (int column = 0; column < 4; ++column) {
-    for (std::uint64_t i = 0; i < count; ++i) {
-      const double u = static_cast<double>(random() % 100'000 + 1) * 1e-5;
-      const std::array kinds{std::floor(9 * u * u), 1 + std::floor(900 * u) * 3e-10, std::tan(3.14159 * u),
-                             std::exp(1 / u)};
-      block.values.push_back(random() % 4 == 0 ? kNotDefined : kinds.at(static_cast<std::size_t>(column)));
-    }
-  }
-  return block;
-}
-
-TEST(Combined, RanksAwkwardValuesAsALiteralCountDoes) {
-  std::mt19937_64 random(1);  // NOLINT(cert-msc51-cpp): a seeded test
-  const std::vector tails{Tail::both, Tail::lower, Tail::both, Tail::upper};
-  const std::vector blocks{awkward_block(random, 37), awkward_block(random, 250), awkward_block(random, 113)};
-  // Each replicate's smallest p-value, after the sample's own; NaN where no test is defined.
-  const auto smallest_p = [&](std::span<const double> sample, bool counted) {
-    std::vector<double> minima(401, kNotDefined);
-    for (std::size_t t = 0; t < tails.size(); ++t) {
-      std::vector<double> all{sample[t]};
-      for (const ValueBlock& block : blocks) std::ranges::copy(block.column(t), std::back_inserter(all));
-      for (std::size_t i = 0; i < all.size(); ++i) {
-        Exceedances counts{.defined = counted ? 0U : 1U};
-        counts.add(all[i], all);
-        if (!std::isnan(all[i]))
-          minima[i] =
-              std::fmin(minima[i], Exceedances::share(tails[t], counts.at_least, counts.at_most, counts.defined));
-      }
-    }
-    return minima;
-  };
-  std::vector<std::vector<double>> samples(9);
-  for (std::vector<double>& sample : samples) sample = awkward_block(random, 1).values;
-  RankedNull null(blocks, tails);
-  const auto results = null.combine(std::vector<std::span<const double>>(samples.begin(), samples.end()));
-  for (std::size_t s = 0; s < samples.size(); ++s) {
-    const std::vector<double> minima = smallest_p(samples[s], true);
-    EXPECT_EQ(results[s].smallest_p, minima[0]);
-    EXPECT_EQ(results[s].p_value,
-              static_cast<double>(std::ranges::count_if(minima, [&](double m) { return m <= minima[0]; })) /
-                  static_cast<double>(defined_falling(minima, 1).size()));
-  }
-  const std::vector<double> falling = defined_falling(smallest_p(std::vector(4, kNotDefined), false), 1);
-  ASSERT_EQ(null.any_defined(), falling.size());
-  for (const std::size_t rank : {std::size_t{20}, std::size_t{1}, falling.size(), std::size_t{150}})
-    EXPECT_EQ(null.smallest_p_of_rank(rank), falling[falling.size() - rank]);
-}
-
-TEST(Combined, FollowsItsDefinition) {
-  const std::string list = "ks,dispersion,nass,cumulant3:lower,pearson(1)";
-  const std::vector<TestSpec> tests = parse_tests(list);
-  const auto cpu = make_cpu_processor(usable_instruction_sets()[0]);
-  for (const Sample& sample :
-       {sample_of({0, 0, 1, 4, 0, 2, 0, 0}), sample_of({0, 1, 0, 0, 1}), sample_of({3, 3, 2, 4, 3, 3, 3, 2, 4})}) {
-    const std::vector<double> observed = statistics_of(*cpu, sample, list);
-    const ValueBlock null = cpu->values(
-        BatteryPlan(columns_of(tests)),
-        Draw::null(kernels::Family::poisson, sample.mean(), 0, static_cast<double>(sample.size()), 1), 0, 399);
-    std::vector<double> minima(400, kNotDefined);
-    const std::vector<TestRow> rows =
-        test(sample, {.tests = list, .replicates = 399, .execution = {.backend = Backend::cpu}}).samples[0].rows;
-    for (std::size_t t = 0; t < tests.size(); ++t) {
-      std::vector<double> all{observed[t]};
-      std::ranges::copy(null.column(t), std::back_inserter(all));
-      EXPECT_EQ(rows[t].p_value.value_or(1), literal_p(all, observed[t], tests[t].tail));
-      for (std::size_t i = 0; i < all.size(); ++i)
-        minima[i] = std::isnan(all[i]) ? minima[i] : std::fmin(minima[i], literal_p(all, all[i], tests[t].tail));
-    }
-    const std::vector<double> usable = defined_falling(minima, 1);
-    EXPECT_EQ(rows.back().p_value,
-              static_cast<double>(std::ranges::count_if(usable, [&](double m) { return m <= minima[0]; })) /
-                  static_cast<double>(usable.size()));
-  }
-}
 
 TEST(PValues, AreTheSameAloneInAListAndPastAMillionReplicates) {
   const Sample sample = sample_of({0, 0, 1, 4, 0, 2, 0, 0});
@@ -307,8 +127,8 @@ TEST_P(HonestErrors, MatchTheSpreadOverFortySeeds) {
 TEST(Critical, ValuesAreTheOnesThatFixedUses) {
   const std::vector<CriticalRow> rows =
       critical({.lambda = {2}, .n = {15}, .tests = "dispersion,ks", .alpha = {0.1, 1e-5}, .replicates = 9999}).rows;
-  EXPECT_EQ(rows[1].upper, kInfinite);
-  EXPECT_EQ(rows[1].lower, -kInfinite);
+  EXPECT_EQ(rows[1].upper, kInfinity);
+  EXPECT_EQ(rows[1].lower, -kInfinity);
   EXPECT_FALSE(rows[2].lower);
   double rejections = 0;
   for (const SimulatedSample& sample :

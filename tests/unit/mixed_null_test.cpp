@@ -20,11 +20,11 @@ std::vector<double> pairs_of(const std::map<double, double>& histogram) {
 }
 
 /// The law of a Poisson rate under the null, as fitted to the data.
-std::function<double(Generator&)> fitted_rate(kernels::Family null, const reference::Data& data) {
+std::function<double(Generator&)> fitted_rate(kernels::Model null, const reference::Data& data) {
   const auto mean = static_cast<double>(data.mean);
-  if (null == kernels::Family::uniform) return std::uniform_real_distribution(0.0, 2 * mean);
+  if (null == kernels::Model::poisson_uniform) return std::uniform_real_distribution(0.0, 2 * mean);
   const auto theta = static_cast<double>(reference::theta_of(data));
-  if (null == kernels::Family::gamma) return std::gamma_distribution(mean / theta, theta);
+  if (null == kernels::Model::negative_binomial) return std::gamma_distribution(mean / theta, theta);
   // A positive stable number, by Chambers, Mallows and Stuck's formula.
   const reference::StableFit fit = reference::stable_fit(data);
   return [alpha = static_cast<double>(fit.alpha), scale = static_cast<double>(fit.scale)](Generator& bits) {

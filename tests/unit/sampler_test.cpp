@@ -6,16 +6,16 @@
 
 #include "host/reference/probabilities.hpp"
 #include "host/support/distributions.hpp"
+#include "kernels/data/sparse_histogram.hpp"
 #include "kernels/numbers/bounded.hpp"
-#include "kernels/random/conditional.hpp"
-#include "kernels/random/variates.hpp"
-#include "kernels/sample/sparse_tally.hpp"
+#include "kernels/sources/conditional.hpp"
+#include "kernels/sources/variates.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {
 namespace {
 
-using kernels::Family;
+using kernels::Model;
 using reference::binomial_pmf, reference::ExactPmf, reference::negative_binomial_pmf, reference::poisson_pmf;
 using reference::stable_pmf, reference::uniform_rate_pmf, reference::weibull_pmf;
 using Tallied = std::map<double, double>;
@@ -52,7 +52,7 @@ double pooled_p(const Draw& draw, const ExactPmf& pmf, double last = 1e7) {
   Tallied seen;
   HistogramSampler sampler;
   for (std::uint64_t i = 0; i < static_cast<std::uint64_t>(std::max(400'000 / draw.n, 20.0)); ++i) {
-    const std::vector<double> pairs = sampler.sample(draw.segment(0, 0), i).pairs;
+    const std::vector<double> pairs = sampler.sample(draw.range(0, 0), i).pairs;
     double size = 0;
     for (std::size_t j = 0; j < pairs.size(); j += 2) seen[pairs[j]] += pairs[j + 1], size += pairs[j + 1];
     EXPECT_EQ(size, draw.n);
@@ -61,9 +61,9 @@ double pooled_p(const Draw& draw, const ExactPmf& pmf, double last = 1e7) {
 }
 
 TEST(Philox, GivesThePublishedAnswers) {
-  const auto words = [](std::array<std::uint32_t, 4> counter, kernels::Key key) {
+  const auto words = [](std::array<std::uint32_t, 4> counter, kernels::StreamKey key) {
     return std::bit_cast<std::array<std::uint32_t, 4>>(
-        kernels::philox(std::bit_cast<kernels::Block<std::int32_t>>(counter), key));
+        kernels::philox(std::bit_cast<kernels::Quad<std::int32_t>>(counter), key));
   };
   EXPECT_THAT(words({0, 0, 0, 0}, {0, 0}), testing::ElementsAre(0x6627e8d5U, 0xe169c58dU, 0xbc57ac4cU, 0x9b00dbd8U));
   EXPECT_THAT(words({0x243f6a88U, 0x85a308d3U, 0x13198a2eU, 0x03707344U}, {0xa4093822U, 0x299f31d0U}),
@@ -109,18 +109,19 @@ TEST(Samplers, NullFamiliesInEveryRegime) {
                                 {3, 513},
                                 {5000, 1e5},
                                 {5000, 600}}) {
-    EXPECT_GT(pooled_p(Draw::null(Family::poisson, mean, 0, n, 1), poisson_pmf(mean)), kLeastP) << mean << ", " << n;
+    EXPECT_GT(pooled_p(Draw::poisson(mean, n, 1), poisson_pmf(mean)), kLeastP) << mean << ", " << n;
   }
   for (const auto& [mean, excess, n] :
        {std::tuple(2.0, 1.5, 100.0), {2, 1.5, 1e7}, {5, 30, 100}, {900, 20, 100}, {900, 2, 1e5}}) {
-    EXPECT_GT(
-        pooled_p(Draw::null(Family::gamma, mean, excess, n, 1), negative_binomial_pmf(mean / excess, 1 / (1 + excess))),
-        kLeastP)
+    EXPECT_GT(pooled_p(Draw::null(Model::negative_binomial, {mean, excess}, n, 1),
+                       negative_binomial_pmf(mean / excess, 1 / (1 + excess))),
+              kLeastP)
         << mean << ", " << excess << ", " << n;
   }
-  EXPECT_GT(pooled_p({.family = Family::uniform, .a = 25, .n = 40}, uniform_rate_pmf(25)), kLeastP);
+  EXPECT_GT(pooled_p({.family = Model::poisson_uniform, .a = 25, .n = 40}, uniform_rate_pmf(25)), kLeastP);
   for (const auto& [alpha, b] : {std::pair(0.3, 1.0), {0.7, 5}, {0.95, 20}, {1, 2}})
-    EXPECT_GT(pooled_p(Draw::null(Family::stable, alpha, b, 20, 1), stable_pmf(alpha, b), 2000), kLeastP) << alpha;
+    EXPECT_GT(pooled_p(Draw::null(Model::discrete_stable, {alpha, b}, 20, 1), stable_pmf(alpha, b), 2000), kLeastP)
+        << alpha;
 }
 
 TEST(Samplers, EveryLawAtSmallAndHugeN) {
@@ -212,7 +213,7 @@ TEST(Samplers, ConditionalSamplesHaveTheExactLawOfEmptyUnits) {
     HistogramSampler sampler;
     Tallied seen;
     for (std::uint64_t i = 0; i < 100'000; ++i) {
-      const std::vector<double> pairs = sampler.sample(draw.segment(0, 0), i).pairs;
+      const std::vector<double> pairs = sampler.sample(draw.range(0, 0), i).pairs;
       double events = 0;
       for (std::size_t j = 0; j < pairs.size(); j += 2) events += pairs[j] * pairs[j + 1];
       ASSERT_EQ(events, total);
@@ -228,9 +229,9 @@ TEST(Samplers, ConditionalSamplesHaveTheExactLawOfEmptyUnits) {
 TEST(Samplers, AToppedUpPoissonSampleIsPoisson) {
   for (const double more : {1e-3, 0.2, 4.0}) {
     std::vector<double> memory(200);
-    kernels::SparseTally tally(memory.data(), 100);
+    kernels::SparseHistogram tally(memory.data(), 100);
     const kernels::Stream<double> stream({}, {1, 2}, 0);
-    kernels::draw_parametric<double>(stream, Family::poisson, 2.5, 0, 1e9, 0, tally);
+    kernels::draw_parametric<double>(stream, Model::poisson, 2.5, 0, 1e9, 0, tally);
     kernels::top_up<double>(stream, 0, more, tally);
     Tallied seen;
     for (int row = 0; row < tally.rows(); ++row) seen[tally.value(row)] = tally.count(row);
@@ -243,7 +244,7 @@ TEST(Samplers, ConditionalSamplesOfLargeTotalsHaveTheExactMoments) {
   constexpr std::uint32_t kCount = 20'000;
   const BatteryPlan battery({{kernels::StatisticId::total}, {kernels::StatisticId::dispersion}});
   for (const auto& [total, n] : {std::pair(3e5, 2e5), {4e5, 1500}, {1e9, 1e9}, {1e6, 1e9}}) {
-    const ValueBlock values =
+    const ValueMatrix values =
         make_cpu_processor(usable_instruction_sets()[0])->values(battery, Draw::conditional(total, n, 1), 0, kCount);
     EXPECT_EQ(std::ranges::count(values.column(0), total), kCount);
     double sum = 0;

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "host/inference/design.hpp"
+#include "host/methods/design.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {

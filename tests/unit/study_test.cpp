@@ -1,5 +1,5 @@
 // What a study says beside its powers: sizes, undefined samples, unused settings, and the ends of a search.
-#include "host/inference/simulation.hpp"
+#include "host/api/simulation.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {
@@ -9,9 +9,9 @@ using testing::Contains;
 using testing::HasSubstr;
 
 TEST(Studies, ANullLawIsKnownHoweverItIsSpelled) {
-  using kernels::Family;
-  const std::vector<Family> poisson{Family::poisson, Family::gamma, Family::stable};
-  for (const auto& [law, families] : std::vector<std::pair<std::string, std::vector<Family>>>{
+  using kernels::Model;
+  const std::vector<Model> poisson{Model::poisson, Model::negative_binomial, Model::discrete_stable};
+  for (const auto& [law, families] : std::vector<std::pair<std::string, std::vector<Model>>>{
            {"poisson(0.001)", poisson},
            {"poisson(1000000)", poisson},
            {"poisson(9990000)", poisson},
@@ -22,19 +22,20 @@ TEST(Studies, ANullLawIsKnownHoweverItIsSpelled) {
            {"generalized_poisson(4,0)", poisson},
            {"hermite(1,2,1)", poisson},
            {"discrete_stable(1,2)", poisson},
-           {"negative_binomial(3,0.75)", {Family::gamma}},
-           {"negative_binomial(0.2,0.001)", {Family::gamma}},
-           {"discrete_weibull(0.6,1)", {Family::gamma}},
-           {"poisson_uniform(6)", {Family::uniform}},
-           {"mixture(0.5,discrete_stable(0.5,2),discrete_stable(0.5,2))", {Family::stable}},
+           {"negative_binomial(3,0.75)", {Model::negative_binomial}},
+           {"negative_binomial(0.2,0.001)", {Model::negative_binomial}},
+           {"discrete_weibull(0.6,1)", {Model::negative_binomial}},
+           {"poisson_uniform(6)", {Model::poisson_uniform}},
+           {"mixture(0.5,discrete_stable(0.5,2),discrete_stable(0.5,2))", {Model::discrete_stable}},
            {"shifted(1,discrete_stable(0.5,2))", {}},
            {"zero_inflated(0.0001,poisson(3))", {}},
            {"beta_binomial(12,8,24)", {}},
            {"poisson_rates(3,4)", {}},
            {"pmf(1)", {}}}) {
     const auto prepared = PreparedLaw::of(parse_law(law));
-    for (const Family family : {Family::poisson, Family::gamma, Family::uniform, Family::stable})
-      EXPECT_EQ(prepared->belongs_to(family), std::ranges::count(families, family) > 0) << law << null_name(family);
+    for (const Model family :
+         {Model::poisson, Model::negative_binomial, Model::poisson_uniform, Model::discrete_stable})
+      EXPECT_EQ(prepared->belongs_to(family), std::ranges::count(families, family) > 0) << law << model_name(family);
   }
 }
 

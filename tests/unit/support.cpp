@@ -4,7 +4,10 @@
 
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <random>
 
+#include "host/backends/recount.hpp"
+#include "host/methods/observed.hpp"
 #include "host/reading/fields.hpp"
 #include "host/support/atomic_file.hpp"
 #include "host/support/text.hpp"
@@ -70,17 +73,47 @@ std::vector<ExpectedSample> read_expected_samples(const std::string& name) {
 Sample sample_of(const std::vector<std::int64_t>& counts) { return Sample::from_counts(counts); }
 
 Draw draw_of(std::string_view law, double n, std::uint64_t seed) {
-  return Draw::alternative(PreparedLaw::of(parse_law(law)), n, seed, kernels::Family::stable);
+  return Draw::alternative(PreparedLaw::of(parse_law(law)), n, seed, kernels::Model::discrete_stable);
 }
 
 std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests) {
-  std::vector<double> pairs;
-  for (const auto& [value, count] : sample.frequencies())
-    pairs.insert(pairs.end(), {static_cast<double>(value), static_cast<double>(count)});
-  return processor
-      .values(BatteryPlan(columns_of(parse_tests(tests))), Draw::observed(pairs, static_cast<double>(sample.size())), 0,
-              1)
-      .values;
+  return processor.values(BatteryPlan(columns_of(parse_tests(tests))), observed_draw(sample), 0, 1).values;
+}
+
+ValueMatrix awkward_values(std::uint64_t seed, std::uint64_t count) {
+  std::mt19937_64 random(seed);
+  ValueMatrix matrix{.count = count};
+  for (std::size_t column = 0; column < 5; ++column) {
+    for (std::uint64_t i = 0; i < count; ++i) {
+      const double u = static_cast<double>(random() % 100'000 + 1) * 1e-5;
+      // The last starts high, so that a pilot of its first values misleads.
+      const std::array kinds{std::floor(9 * u * u) * (u < 0.1 ? -1 : 1), 1 + std::floor(900 * u) * 3e-10,
+                             std::tan(3.14159 * u), std::exp(10 / u) * (random() % 2 == 0 ? 1 : -1),
+                             u - static_cast<double>(i)};
+      matrix.values.push_back(random() % 4 == 0 ? kUndefined : kinds.at(column));
+    }
+  }
+  return matrix;
+}
+
+std::vector<Reduction> awkward_reductions(std::uint64_t seed) {
+  const std::vector tails{Tail::both, Tail::lower, Tail::both, Tail::upper, Tail::upper};
+  const std::vector alphas{0.05, 0.004, 0.5, 0.999};
+  std::vector<double> observed;
+  for (std::uint64_t sample = 0; sample < 7; ++sample)
+    std::ranges::copy(awkward_values(100 * seed + sample, 1).values, std::back_inserter(observed));
+  return {SelectCriticalValues{tails, {0.1}, false}, SelectCriticalValues{tails, alphas, false},
+          SelectCriticalValues{tails, alphas, true}, RankObserved{tails, false, observed},
+          RankObserved{tails, true, observed}};
+}
+
+void expect_recount(const Reduction& reduction, const ValueMatrix& values, PartialResult& result) {
+  std::int64_t compared = 0;
+  for (const RecountOutcome& outcome : recount(reduction, values, result)) {
+    compared += outcome.compared;
+    EXPECT_EQ(outcome.mismatches, 0) << outcome.what << " of " << values.count << " samples";
+  }
+  EXPECT_GT(compared, 0);
 }
 
 TemporaryFile::TemporaryFile() {

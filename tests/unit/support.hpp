@@ -8,7 +8,8 @@
 #include <map>
 #include <optional>
 
-#include "host/backends/processor.hpp"
+#include "host/backends/choice.hpp"
+#include "host/experiment/histogram_sampler.hpp"
 #include "poissonity/poissonity.hpp"
 
 namespace poissonity {
@@ -43,6 +44,12 @@ Draw draw_of(std::string_view law, double n, std::uint64_t seed = 1);
 std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests);
 constexpr std::string_view kEveryTest =
     "all,mixed_gamma,mixed_gamma_limit,mixed_uniform,mixed_stable,mixed_stable_damped";
+
+/// Columns with atoms, chains of near ties, heavy tails, infinities and undefined values.
+ValueMatrix awkward_values(std::uint64_t seed, std::uint64_t count);
+/// Critical values and ranks for them.
+std::vector<Reduction> awkward_reductions(std::uint64_t seed);
+void expect_recount(const Reduction& reduction, const ValueMatrix& values, PartialResult& result);
 
 /// The message of the error that `action` must throw.
 template <class Expected = InputError, class Action>

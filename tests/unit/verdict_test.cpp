@@ -3,9 +3,9 @@
 #include <cmath>
 #include <random>
 
-#include "host/inference/departures.hpp"
-#include "host/inference/outliers.hpp"
 #include "host/support/text.hpp"
+#include "host/verdict/departures.hpp"
+#include "host/verdict/outliers.hpp"
 #include "tests/unit/reading_support.hpp"
 
 namespace poissonity {

@@ -13,18 +13,21 @@ from ._files import Dataset
 from ._inputs import Tests, labelled_laws, listed, split_tests, whole
 from ._results import PowerResult, Result, TestResult
 from ._samples import NO_AXIS, Choices, samples_of
+from ._settings import Repeated, settings_of, written
 
 Backend = Literal["auto", "cuda", "cpu", "reference"]
 Laws = str | Iterable[str] | Mapping[str, Any] | ArrayLike
 Progress = Callable[[float, float, float], object]
 
 
-def _settings(
-    tests: Tests | None, backend: Backend, devices: Sequence[int] | None, progress: Progress | None, **wholes: Any
-) -> dict[str, Any]:
+_WHOLE = ("samples", "replicates", "max_n", "skip", "seed", "threads")
+
+
+def _call(tests: Tests | None, progress: Progress | None, devices: Sequence[int] | None, /, **options: Any) -> dict[str, Any]:
     names, statistics = split_tests(tests)
-    settings = {"tests": names, "statistics": statistics, "backend": backend, "devices": devices, "progress": progress}
-    return settings | {name: whole(value, name) for name, value in wholes.items()}
+    options |= {name: whole(options[name], name) for name in _WHOLE if name in options}
+    options |= {"tests": names, "devices": devices if devices is None or len(devices) else None}
+    return {"settings": settings_of(options), "statistics": statistics, "progress": progress}
 
 
 def _sizes(n: ArrayLike | None) -> list[int | None] | None:
@@ -54,6 +57,7 @@ def test(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     progress: Progress | None = None,
+    **options: Any,
 ) -> TestResult:
     """Test whether counts are Poisson.
 
@@ -78,10 +82,11 @@ def test(
         replicates: Simulated samples behind each p-value.
         alpha: The level of the verdict.
         seed: The same seed gives the same numbers as in the command, C++ and R.
-        backend: "auto" takes a GPU if there is one.
+        backend: "auto" takes a GPU if there is one, unless the CPU would need under about a second.
         threads: CPU threads; by default all.
         devices: The GPUs to use, by number.
         progress: Called now and then with the samples done, their total, and the seconds left.
+        options: Any other option of the command, with _ where its flag has -.
     """
     choices = Choices(frequencies, column, by, axis, bool(wide), bool(raw), bool(differences))
     if events:
@@ -94,10 +99,10 @@ def test(
         found = data
     else:
         found = samples_of(data, choices)
-    settings = _settings(tests, backend, devices, progress, replicates=replicates, seed=seed, threads=threads)
-    settings |= {"method": method, "alpha": alpha}
+    options |= {"method": method, "replicates": replicates, "alpha": alpha}
+    call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
     parts = (found.samples, found.layout, found.warnings, found.doubts, found.grouped)
-    return TestResult(_core.test(parts, found.source, settings), found.names, data.warnings if found is data else [])
+    return TestResult(_core.test(parts, found.source, call), found.names, data.warnings if found is data else [])
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # pytest would take it for a test wherever it is imported
@@ -114,6 +119,7 @@ def power(
     replicates: int | None = None,
     lambda_: float | None = None,
     sweep: tuple[str, ArrayLike] | None = None,
+    nested: bool | None = None,
     study: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 30,
@@ -122,6 +128,7 @@ def power(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     progress: Progress | None = None,
+    **options: Any,
 ) -> PowerResult:
     """Estimate how often tests reject under other laws. An argument left at None takes the study file's value, if any.
 
@@ -131,24 +138,22 @@ def power(
         tests: As for test(); "recommended" by default. Add "combined" for their joint verdict.
         method: "bootstrap" (the default), "conditional", "asymptotic", "warp", "fixed" or "approximate".
         alpha: One level or several; 0.05 by default.
-        samples: Samples in each cell; 50,000 by default.
+        samples: Samples from each law at each n; 50,000 by default.
         replicates: By default 9,999 per total, 199 in a nested bootstrap, and 99,999 for "fixed".
         lambda_: The null mean for "fixed"; by default each alternative's mean.
         sweep: A name and its values, which fill in "{name}" in the alternatives.
+        nested: Gives each sample replicates of its own. It is far slower, and agrees.
         study: A study file in TOML.
         checkpoint: Progress is saved to this file, and resumed from it.
         checkpoint_every: Seconds between saves.
-        seed, backend, threads, devices, progress: As for test().
+        seed, backend, threads, devices, progress, options: As for test().
     """
-    settings = _settings(
-        tests, backend, devices, progress, samples=samples, replicates=replicates, seed=seed, threads=threads
-    )
-    settings |= {"n": _sizes(n), "method": method, "alpha": listed(alpha, "alpha"), "lambda": lambda_}
-    settings["alternatives"] = None if alternatives is None else labelled_laws(alternatives)
-    settings["sweep"] = None if sweep is None else (sweep[0], listed(sweep[1], "sweep"))
-    settings["study"] = None if study is None else os.fspath(study)
-    settings["checkpoint"] = None if checkpoint is None else os.fspath(checkpoint)
-    return PowerResult(_core.power(settings | {"checkpoint_every": checkpoint_every}))
+    options |= {"alternative": None if alternatives is None else Repeated(labelled_laws(alternatives)), "n": _sizes(n)}
+    options |= {"method": method, "alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates}
+    options |= {"lambda": lambda_, "nested": nested, "checkpoint": checkpoint, "checkpoint_every": checkpoint_every}
+    options["sweep"] = None if sweep is None else f"{sweep[0]}={written(listed(sweep[1], 'sweep'))}"
+    call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
+    return PowerResult(_core.power("" if study is None else os.fspath(study), call))
 
 
 def critical(
@@ -163,11 +168,11 @@ def critical(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     progress: Progress | None = None,
+    **options: Any,
 ) -> Result:
     """Simulate critical values under Poisson laws with the means `lambda_`. The other arguments are as for power()."""
-    settings = _settings(tests, backend, devices, progress, replicates=replicates, seed=seed, threads=threads)
-    settings |= {"lambda": listed(lambda_, "lambda_"), "n": _sizes(n), "alpha": listed(alpha, "alpha")}
-    return Result(_core.critical(settings))
+    options |= {"lambda": listed(lambda_, "lambda_"), "n": _sizes(n), "alpha": listed(alpha, "alpha"), "replicates": replicates}
+    return Result(_core.critical(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)))
 
 
 def sample_size(
@@ -186,24 +191,15 @@ def sample_size(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     progress: Progress | None = None,
+    **options: Any,
 ) -> Result:
     """Find the smallest n that reaches the target `power`; it is None if no n up to `max_n` does.
 
     The other arguments are as for power().
     """
-    settings = _settings(
-        tests,
-        backend,
-        devices,
-        progress,
-        samples=samples,
-        replicates=replicates,
-        max_n=max_n,
-        seed=seed,
-        threads=threads,
-    )
-    settings |= {"power": power, "method": method, "alpha": listed(alpha, "alpha"), "lambda": lambda_}
-    return Result(_core.sample_size(settings | {"alternatives": [law for law, _ in labelled_laws(alternatives)]}))
+    options |= {"alternative": Repeated(labelled_laws(alternatives)), "power": power, "method": method, "max_n": max_n}
+    options |= {"alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates, "lambda": lambda_}
+    return Result(_core.sample_size(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)))
 
 
 def simulate(
@@ -213,18 +209,23 @@ def simulate(
     tests: Tests = "recommended",
     *,
     histograms: bool = False,
+    skip: int = 0,
     seed: int = 1,
     backend: Backend = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     progress: Progress | None = None,
+    **options: Any,
 ) -> Result:
-    """Draw the samples that power() would, and give their statistics, or with `histograms` their frequencies."""
+    """Draw the samples that power() would, and give their statistics, or with `histograms` their frequencies.
+
+    The first `skip` samples are passed over, so that a long run can be taken in parts.
+    """
     laws = labelled_laws(alternative)
     if len(laws) != 1:
         raise _core.InputError(f"alternative holds {len(laws)} laws, but simulate takes one")
-    settings = _settings(tests, backend, devices, progress, n=n, samples=samples, seed=seed, threads=threads)
-    return Result(_core.simulate(settings | {"alternative": laws[0][0], "histograms": histograms}))
+    options |= {"alternative": laws[0][0], "n": whole(n, "n"), "samples": samples, "histograms": histograms, "skip": skip}
+    return Result(_core.simulate(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)))
 
 
 def catalogue(topic: Literal["tests", "batteries", "laws", "backends"] = "tests") -> list[dict[str, str]]:

@@ -6,7 +6,8 @@ from typing import Any
 
 from . import _core
 from ._core import InputError
-from ._files import Dataset, written
+from ._files import Dataset
+from ._settings import settings_of
 from ._frames import column_of, group_labels, is_frame
 
 
@@ -26,6 +27,6 @@ def count_events(data: Any, events: Any, by: Any, per: Any, start: Any, end: Any
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     writer.writerow([events if isinstance(events, str) else "events", "by"])
     writer.writerows(zip(fields, labels or [""] * len(fields), strict=True))
-    flags = {"events": "1", "by": None if labels is None else ["2"], "header": "1", "delimiter": ","}
-    flags |= {"per": written(per), "from": written(start), "to": written(end)}
-    return Dataset(*_core.read("the data", text.getvalue(), flags), source="the data")
+    flags: dict[str, Any] = {"events": "1", "by": None if labels is None else "2", "header": "1", "delimiter": ","}
+    flags |= {"per": per, "from": start, "to": end}
+    return Dataset(*_core.read("the data", text.getvalue(), settings_of(flags)), source="the data")

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from . import _core
 from ._inputs import PoissonityWarning
+from ._settings import Repeated, settings_of
 
 Column = str | int
 
@@ -35,17 +36,9 @@ class Dataset:
         return [dict(sample.frequencies()) for sample in self.samples]
 
 
-def written(value: Any) -> str | None:
-    """As it would be typed after a flag."""
-    if isinstance(value, timedelta):
-        return f"{value.total_seconds():f}".rstrip("0").rstrip(".") + "s"
-    return None if value is None else str(value)
-
-
-def _several(columns: Column | Iterable[Column] | None) -> list[str] | None:
-    if columns is None:
-        return None
-    return [str(column) for column in ([columns] if isinstance(columns, str | int) else columns)]
+def _several(columns: Column | Iterable[Column] | None) -> Repeated:
+    listed = [] if columns is None else [columns] if isinstance(columns, str | int) else columns
+    return Repeated((str(column), "") for column in listed)
 
 
 def read(
@@ -70,6 +63,7 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    **options: Any,
 ) -> Dataset:
     """Read a text file or an .xlsx workbook, for test().
 
@@ -79,10 +73,9 @@ def read(
     words = {"frequency": frequency, "events": events, "per": per, "from": from_, "to": to, "date_order": date_order}
     words |= {"sheet": sheet, "header": header, "missing": missing, "sum_row": sum_row}
     words |= {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    flags: dict[str, Any] = {name: written(value) for name, value in words.items()}
-    flags |= {"column": _several(column), "by": _several(by)}
+    flags: dict[str, Any] = words | {"column": _several(column), "by": _several(by)}
     flags |= {"wide": bool(wide), "rows": bool(rows), "raw": bool(raw), "differences": bool(differences)}
-    data = Dataset(*_core.read(os.fspath(file), None, flags), source=os.fspath(file))
+    data = Dataset(*_core.read(os.fspath(file), None, settings_of(flags | options)), source=os.fspath(file))
     for message in data.warnings:
         warnings.warn(message, PoissonityWarning, stacklevel=2)
     return data

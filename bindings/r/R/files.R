@@ -3,14 +3,14 @@
 poissonity_read <- function(file, column = NULL, frequency = NULL, by = NULL, wide = FALSE, rows = FALSE, raw = FALSE,
                             differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, date_order = NULL,
                             sheet = NULL, header = NULL, missing = NULL, sum_row = NULL, delimiter = NULL,
-                            decimal = NULL, encoding = NULL) {
+                            decimal = NULL, encoding = NULL, ...) {
   words <- list(
     column = column, frequency = frequency, by = by, events = events, per = per, from = from, to = to,
     date_order = date_order, sheet = sheet, header = header, missing = missing, sum_row = sum_row,
     delimiter = delimiter, decimal = decimal, encoding = encoding
   )
   switches <- list(wide = wide, rows = rows, raw = raw, differences = differences)
-  read_with(path.expand(file), c(lapply(words, written), lapply(switches, isTRUE)))
+  read_with(path.expand(file), c(lapply(words, written), lapply(switches, isTRUE), list(...)))
 }
 
 print.poissonity_data <- function(x, ...) {
@@ -33,8 +33,8 @@ written <- function(value) {
   if (is.numeric(value)) sprintf("%.15g", as.double(value)) else enc2utf8(as.character(value))
 }
 
-read_with <- function(source, flags) {
-  found <- engine("read", c(flags, list(file = source)))
+read_with <- function(source, flags, contents = NULL) {
+  found <- engine("read", list(settings = settings_of(flags), file = source, contents = contents))
   for (message in found$warnings) warning(message, call. = FALSE)
   table <- found$table <- list2DF(found$table)
   # Samples may share a name, but each one's values rise.
@@ -58,5 +58,5 @@ count_events <- function(x, choices) {
   lines <- paste(quoted(c(if (is_column) events else "events", written(times))), quoted(c("by", labels)), sep = ",")
   flags <- list(events = "1", by = if (length(labels)) "2", header = "1", delimiter = ",")
   ends <- lapply(choices[intersect(c("per", "from", "to"), names(choices))], written)
-  read_with("the data", c(flags, ends, list(contents = paste(lines, collapse = "\n"))))
+  read_with("the data", c(flags, ends), paste(lines, collapse = "\n"))
 }

@@ -3,16 +3,16 @@
 poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = NULL, method = "bootstrap",
                             replicates = 99999, alpha = 0.05, seed = NULL, backend = "auto", threads = NULL,
                             devices = NULL, column = NULL, axis = NULL, wide = FALSE, raw = FALSE,
-                            differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL) {
+                            differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, ...) {
   data_name <- deparse1(substitute(x))
   found <- dataset_of(x, Filter(function(choice) !is.null(choice) && !isFALSE(choice), list(
     frequencies = frequencies, by = by, column = column, axis = axis, wide = wide, raw = raw,
     differences = differences, events = events, per = per, from = from, to = to
   )))
-  answer <- run_engine("test", tests, backend,
-    wholes = list(replicates = replicates, seed = chosen_seed(seed), threads = threads, devices = devices),
-    data = unclass(found), method = method, alpha = alpha
-  )
+  answer <- run_engine("test", tests, list(
+    method = method, replicates = replicates, alpha = alpha, seed = chosen_seed(seed), backend = backend,
+    threads = threads, devices = devices, ...
+  ), data = unclass(found))
   result <- as_result(answer, "poissonity_test")
   if (nrow(result) > 1 || found$grouped) {
     return(result)
@@ -34,47 +34,47 @@ poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = N
 
 poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method = NULL, alpha = NULL, samples = NULL,
                              replicates = NULL, lambda = NULL, sweep = NULL, study = NULL, checkpoint = NULL,
-                             seed = NULL, backend = "auto", threads = NULL, devices = NULL) {
+                             seed = NULL, backend = "auto", threads = NULL, devices = NULL, nested = NULL,
+                             checkpoint_every = NULL, ...) {
   if (!is.null(sweep) && !(is.list(sweep) && length(sweep) == 1 && !is.null(names(sweep)))) {
     stop("sweep must name one parameter and its values, as in list(p = c(0.1, 0.2))", call. = FALSE)
   }
   # A study file has a seed of its own.
   if (is.null(study)) seed <- chosen_seed(seed)
-  answer <- run_engine("power", tests, backend,
-    wholes = list(n = n, samples = samples, replicates = replicates, seed = seed, threads = threads, devices = devices),
-    alternatives = laws_of(alternatives), labels = if (!is.numeric(alternatives)) names(alternatives),
-    method = method, alpha = alpha, lambda = lambda, sweep_parameter = names(sweep), sweep_values = sweep[[1]],
-    study = if (!is.null(study)) path.expand(study), checkpoint = if (!is.null(checkpoint)) path.expand(checkpoint)
-  )
+  answer <- run_engine("power", tests, list(
+    alternative = laws_of(alternatives), n = n, method = method, alpha = alpha, samples = samples,
+    replicates = replicates, lambda = lambda, nested = nested,
+    sweep = if (!is.null(sweep)) paste0(names(sweep), "=", as_flag(sweep[[1]])),
+    checkpoint = if (!is.null(checkpoint)) path.expand(checkpoint), checkpoint_every = checkpoint_every, seed = seed,
+    backend = backend, threads = threads, devices = devices, ...
+  ), study = if (!is.null(study)) path.expand(study))
   as_result(answer, "poissonity_power")
 }
 
 poissonity_critical <- function(lambda, n, tests = "recommended", alpha = 0.05, replicates = 99999, seed = NULL,
-                                backend = "auto", threads = NULL, devices = NULL) {
-  as_result(run_engine("critical", tests, backend,
-    wholes = list(n = n, replicates = replicates, seed = chosen_seed(seed), threads = threads, devices = devices),
-    lambda = lambda, alpha = alpha
-  ))
+                                backend = "auto", threads = NULL, devices = NULL, ...) {
+  as_result(run_engine("critical", tests, list(
+    lambda = lambda, n = n, alpha = alpha, replicates = replicates, seed = chosen_seed(seed), backend = backend,
+    threads = threads, devices = devices, ...
+  )))
 }
 
 poissonity_sample_size <- function(alternatives, power = 0.8, tests = "recommended", method = "bootstrap",
                                    alpha = 0.05, samples = 50000, replicates = NULL, lambda = NULL, max_n = 1e6,
-                                   seed = NULL, backend = "auto", threads = NULL, devices = NULL) {
-  as_result(run_engine("sample_size", tests, backend,
-    wholes = list(
-      samples = samples, replicates = replicates, max_n = max_n, seed = chosen_seed(seed), threads = threads,
-      devices = devices
-    ),
-    alternatives = laws_of(alternatives), power = power, method = method, alpha = alpha, lambda = lambda
-  ))
+                                   seed = NULL, backend = "auto", threads = NULL, devices = NULL, ...) {
+  as_result(run_engine("sample_size", tests, list(
+    alternative = laws_of(alternatives), power = power, method = method, alpha = alpha, samples = samples,
+    replicates = replicates, lambda = lambda, max_n = max_n, seed = chosen_seed(seed), backend = backend,
+    threads = threads, devices = devices, ...
+  )))
 }
 
 poissonity_simulate <- function(alternative, n, samples = 50000, tests = "recommended", histograms = FALSE,
-                                seed = NULL, backend = "auto", threads = NULL, devices = NULL) {
-  list2DF(run_engine("simulate", tests, backend,
-    wholes = list(n = n, samples = samples, seed = chosen_seed(seed), threads = threads, devices = devices),
-    alternatives = laws_of(alternative), histograms = isTRUE(histograms)
-  )$columns)
+                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, skip = 0, ...) {
+  list2DF(run_engine("simulate", tests, list(
+    alternative = laws_of(alternative), n = n, samples = samples, histograms = isTRUE(histograms), skip = skip,
+    seed = chosen_seed(seed), backend = backend, threads = threads, devices = devices, ...
+  ))$columns)
 }
 
 poissonity_list <- function(topic = "tests") list2DF(engine("list", list(topic = topic)))
@@ -87,20 +87,38 @@ poissonity_statistic <- function(name, fun, tail = c("upper", "lower", "both")) 
 
 pmf_law <- function(probabilities) engine("pmf", list(probabilities = as.double(probabilities)))
 
-engine <- function(command, settings) .Call("call_engine", command, settings, PACKAGE = "poissonity")
+engine <- function(command, call) .Call("call_engine", command, call, PACKAGE = "poissonity")
 
-run_engine <- function(command, tests, backend, wholes, ...) {
-  for (name in names(wholes)) check_whole(wholes[[name]], name)
+run_engine <- function(command, tests, options, ...) {
+  for (name in c("n", "samples", "replicates", "max_n", "skip", "seed", "threads", "devices")) {
+    check_whole(options[[name]], name)
+  }
   if (inherits(tests, "poissonity_statistic") || is.function(tests)) tests <- list(tests)
   tests <- lapply(seq_along(tests), function(i) {
     name <- if (isTRUE(nzchar(names(tests)[i]))) names(tests)[i] else "own"
     if (is.function(tests[[i]])) poissonity_statistic(name, tests[[i]]) else tests[[i]]
   })
   listed <- unlist(lapply(tests, function(test) if (is.list(test)) test$name else test))
-  shared <- list(tests = if (length(listed)) paste(listed, collapse = ","), statistics = Filter(is.list, tests))
-  answer <- engine(command, c(shared, list(backend = backend, ...), wholes))
+  settings <- settings_of(c(options, list(tests = if (length(listed)) paste(listed, collapse = ","))))
+  answer <- engine(command, list(settings = settings, statistics = Filter(is.list, tests), ...))
   for (message in answer$warnings) warning(message, call. = FALSE)
   answer
+}
+
+# Each option as the command's flag would give it. Several texts stand for a flag that is repeated.
+settings_of <- function(options) {
+  if (!all(nzchar(names(options)))) stop("each further argument needs the name of an option", call. = FALSE)
+  options <- Filter(length, options)
+  unname(Map(function(name, value) {
+    list(name = name, values = as_flag(value), labels = as.character(if (is.character(value)) names(value)))
+  }, names(options), options))
+}
+
+as_flag <- function(value) {
+  if (is.logical(value)) {
+    return(tolower(paste(value)))
+  }
+  if (is.numeric(value)) paste(sprintf("%.17g", as.double(value)), collapse = ",") else as.character(value)
 }
 
 check_whole <- function(value, name) {
@@ -115,7 +133,9 @@ chosen_seed <- function(seed) if (is.null(seed)) sample.int(.Machine$integer.max
 
 laws_of <- function(alternatives) {
   if (is.numeric(alternatives)) alternatives <- list(alternatives)
-  unlist(lapply(alternatives, function(law) if (is.numeric(law)) pmf_law(law) else law), use.names = FALSE)
+  laws <- unlist(lapply(alternatives, function(law) if (is.numeric(law)) pmf_law(law) else law), use.names = FALSE)
+  if (length(laws)) names(laws) <- c(names(alternatives), character(length(laws)))[seq_along(laws)]
+  laws
 }
 
 as_result <- function(answer, class = NULL) {

@@ -13,15 +13,17 @@ reaches a power, or draw the samples themselves.
 poissonity_power(alternatives = NULL, n = NULL, tests = NULL, method = NULL,
   alpha = NULL, samples = NULL, replicates = NULL, lambda = NULL, sweep = NULL,
   study = NULL, checkpoint = NULL, seed = NULL, backend = "auto", threads = NULL,
-  devices = NULL)
+  devices = NULL, nested = NULL, checkpoint_every = NULL, \dots)
 poissonity_critical(lambda, n, tests = "recommended", alpha = 0.05,
-  replicates = 99999, seed = NULL, backend = "auto", threads = NULL, devices = NULL)
+  replicates = 99999, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
+  \dots)
 poissonity_sample_size(alternatives, power = 0.8, tests = "recommended",
   method = "bootstrap", alpha = 0.05, samples = 50000, replicates = NULL,
   lambda = NULL, max_n = 1e6, seed = NULL, backend = "auto", threads = NULL,
-  devices = NULL)
+  devices = NULL, \dots)
 poissonity_simulate(alternative, n, samples = 50000, tests = "recommended",
-  histograms = FALSE, seed = NULL, backend = "auto", threads = NULL, devices = NULL)
+  histograms = FALSE, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
+  skip = 0, \dots)
 \method{plot}{poissonity_power}(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...)
 }
 \arguments{
@@ -32,17 +34,22 @@ poissonity_simulate(alternative, n, samples = 50000, tests = "recommended",
   \item{method}{\code{"bootstrap"} (the default), \code{"conditional"}, \code{"asymptotic"}, \code{"warp"},
     \code{"fixed"} or \code{"approximate"}.}
   \item{alpha}{levels; 0.05 by default.}
-  \item{samples}{samples in each cell; 50,000 by default.}
+  \item{samples}{samples from each law at each \code{n}; 50,000 by default.}
   \item{replicates}{by default 9,999 per total, 199 in a nested bootstrap, and 99,999 for \code{"fixed"}.}
   \item{lambda}{the mean of the null, for critical values and the method \code{"fixed"}.}
   \item{sweep}{a parameter and its values, as in \code{list(p = c(0.1, 0.2))}, which fill in \code{"{p}"} in the laws.}
   \item{study}{a study file in TOML. Arguments that are not \code{NULL} override its keys.}
   \item{checkpoint}{progress is saved to this file, and resumed from it. Resuming needs the same \code{seed}.}
+  \item{checkpoint_every}{seconds between saves; 30 by default.}
+  \item{nested}{whether each sample gets replicates of its own. It is far slower, and agrees.}
+  \item{skip}{how many samples to pass over, so that a long run can be taken in parts.}
   \item{power}{the target.}
   \item{max_n}{the largest sample size to try.}
   \item{histograms}{whether to give each sample's frequencies instead of its statistics.}
   \item{x}{a result of \code{poissonity_power}.}
-  \item{xlab, ylab, ylim, \dots}{passed on to \code{plot}.}
+  \item{xlab, ylab, ylim}{passed on to \code{plot}.}
+  \item{\dots}{any other option of the command, with \code{_} where its flag has \code{-}. The plot passes them on to
+    \code{plot}.}
 }
 \value{A data frame with the columns of the command's CSV output. An undefined value is \code{NA}.}
 \examples{

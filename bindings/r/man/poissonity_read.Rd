@@ -9,7 +9,7 @@ poissonity_read(file, column = NULL, frequency = NULL, by = NULL, wide = FALSE,
   rows = FALSE, raw = FALSE, differences = FALSE, events = NULL, per = NULL,
   from = NULL, to = NULL, date_order = NULL, sheet = NULL, header = NULL,
   missing = NULL, sum_row = NULL, delimiter = NULL, decimal = NULL,
-  encoding = NULL)
+  encoding = NULL, \dots)
 \method{print}{poissonity_data}(x, ...)
 }
 \arguments{
@@ -27,7 +27,8 @@ poissonity_read(file, column = NULL, frequency = NULL, by = NULL, wide = FALSE,
   \item{missing}{\code{"skip"} or \code{"zero"}, for missing values.}
   \item{sum_row}{\code{"skip"} or \code{"keep"}, for a last row that is the sum of the others.}
   \item{delimiter, decimal, encoding}{detected by default.}
-  \item{x, \dots}{a result, and arguments for printing its table.}
+  \item{x}{a result.}
+  \item{\dots}{any other flag of reading, or arguments for printing the table.}
 }
 \value{
 Data for \code{\link{poissonity_test}}. Its element \code{table} has each sample's values and frequencies, and

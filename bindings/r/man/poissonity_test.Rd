@@ -9,7 +9,7 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   method = "bootstrap", replicates = 99999, alpha = 0.05, seed = NULL,
   backend = "auto", threads = NULL, devices = NULL, column = NULL,
   axis = NULL, wide = FALSE, raw = FALSE, differences = FALSE, events = NULL,
-  per = NULL, from = NULL, to = NULL)
+  per = NULL, from = NULL, to = NULL, \dots)
 \method{plot}{poissonity_test}(x, xlab = "value", ylab = "square root of frequency", ...)
 \method{print}{poissonity_result}(x, ...)
 }
@@ -40,7 +40,9 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   \item{backend}{\code{"auto"} (a GPU if there is one), \code{"cuda"}, \code{"cpu"} or \code{"reference"}.}
   \item{threads}{CPU threads; by default all.}
   \item{devices}{the GPUs to use, numbered from 0.}
-  \item{xlab, ylab, \dots}{passed on to \code{plot} or \code{print}.}
+  \item{xlab, ylab}{passed on to \code{plot}.}
+  \item{\dots}{any other option of the command, with \code{_} where its flag has \code{-}. The methods pass them on to
+    \code{plot} or \code{print}.}
 }
 \value{
 For one test of one sample, an \code{"htest"}, whose element \code{se} is the p-value's Monte Carlo error.

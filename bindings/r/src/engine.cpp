@@ -2,14 +2,9 @@
 #include <Rcpp/Lightest>
 #include <algorithm>
 #include <cmath>
+#include <poissonity/in_memory.hpp>
 #include <poissonity/poissonity.hpp>
-
 #include <sstream>
-
-#include "host/api/read_flags.hpp"
-#include "host/api/shared_options.hpp"
-#include "host/api/typed_names.hpp"
-#include "host/reading/in_memory.hpp"
 
 namespace poissonity {
 namespace {
@@ -17,30 +12,22 @@ namespace {
 using Rcpp::List;
 using Rcpp::Named;
 using Numbers = std::vector<double>;
+using Words = std::vector<std::string>;
 
-/// R's whole numbers are doubles; the R code has checked that these are whole.
-template <class Whole>
-void convert(SEXP value, Whole& field) requires std::is_integral_v<Whole> {
-  field = static_cast<Whole>(Rcpp::as<double>(value));
-}
-void convert(SEXP value, double& field) { field = Rcpp::as<double>(value); }
-void convert(SEXP value, std::string& field) { field = Rcpp::as<std::string>(value); }
-void convert(SEXP value, Method& field) { field = parse_method(Rcpp::as<std::string>(value)); }
-void convert(SEXP value, std::vector<std::string>& field) { field = Rcpp::as<std::vector<std::string>>(value); }
-template <class Number>
-void convert(SEXP value, std::vector<Number>& field) {
-  const auto numbers = Rcpp::as<Numbers>(value);
-  field.assign(numbers.begin(), numbers.end());
-}
+/// Sets `field` if the list holds a value other than NULL for it.
 template <class T>
-void convert(SEXP value, std::optional<T>& field) {
-  convert(value, field.emplace());
+void take(const List& list, const char* name, T& field) {
+  if (list.containsElementNamed(name) && !Rf_isNull(list[name])) field = Rcpp::as<T>(list[name]);
 }
 
-/// Sets `field` if the settings hold a value other than NULL for it.
-template <class T>
-void take(const List& settings, const char* name, T& field) {
-  if (settings.containsElementNamed(name) && !Rf_isNull(settings[name])) convert(settings[name], field);
+std::vector<Setting> settings_of(const List& call) {
+  std::vector<Setting> settings;
+  for (SEXP entry : List(call["settings"])) {
+    const List one(entry);
+    settings.push_back(
+        {Rcpp::as<std::string>(one["name"]), Rcpp::as<Words>(one["values"]), Rcpp::as<Words>(one["labels"])});
+  }
+  return settings;
 }
 
 // An R error in the function unwinds through the library as an exception, and R then carries on with it.
@@ -56,20 +43,18 @@ Statistic statistic_of(const List& own) {
   return {Rcpp::as<std::string>(own["name"]), parse_tail(Rcpp::as<std::string>(own["tail"])), call};
 }
 
-Execution execution_of(const List& settings) {
-  Execution execution{.backend = parse_backend(Rcpp::as<std::string>(settings["backend"]))};
-  take(settings, "threads", execution.threads);
-  take(settings, "devices", execution.devices);
-  for (SEXP own : List(settings["statistics"])) execution.statistics.push_back(statistic_of(own));
+/// What a call holds besides its settings.
+Execution execution_of(const List& call) {
+  Execution execution{.keep_gpu_ready = true};
+  for (SEXP own : List(call["statistics"])) execution.statistics.push_back(statistic_of(own));
   execution.cancelled = [] { return Rcpp::checkUserInterrupt(), false; };
   return execution;
 }
 
-/// Sets whichever of the shared fields these options have.
 template <class Options>
-Options& take_shared(const List& settings, Options& options) {
-  for_each_shared_option(options, [&](const char* name, auto& field) { take(settings, name, field); });
-  if constexpr (requires { options.execution; }) options.execution = execution_of(settings);
+Options options_of(const List& call) {
+  Options options{.execution = execution_of(call)};
+  set_options(options, settings_of(call));
   return options;
 }
 
@@ -108,14 +93,14 @@ List answer(const Result& result, const Table& extra = {}) {
 
 /// The file of this name, unless its contents are given. R keeps the samples behind a pointer, since they hold more
 /// than their frequencies.
-List read_data(const List& settings) {
+List read_data(const List& call) {
   ReadOptions options;
-  for_each_read_option(options, [&](const char* flag, auto& field) { take(settings, flag, field); });
-  std::optional<std::string> contents;
-  take(settings, "contents", contents);
-  std::istringstream text(contents.value_or(""));
-  const auto name = Rcpp::as<std::string>(settings["file"]);
-  Dataset data = contents ? read_samples(text, name, options) : read_samples(name, options);
+  set_options(options, settings_of(call));
+  std::string contents;
+  take(call, "contents", contents);
+  std::istringstream text(contents);
+  const auto name = Rcpp::as<std::string>(call["file"]);
+  Dataset data = contents.empty() ? read_samples(name, options) : read_samples(text, name, options);
   Table table{{"sample", "value", "frequency"}};
   for (const Sample& sample : data.samples) {
     for (const auto& [value, count] : sample.frequencies()) table.rows.push_back({sample.name(), value, count});
@@ -126,13 +111,13 @@ List read_data(const List& settings) {
       Named("held") = Rcpp::XPtr<std::vector<Sample>>(new std::vector<Sample>(std::move(data.samples))));
 }
 
-SEXP weigh(const std::string& command, const List& settings) {
-  const auto numbers = Rcpp::as<Numbers>(settings["numbers"]);
-  const auto labels = Rcpp::as<Numbers>(settings["labels"]);
+SEXP weigh(const std::string& command, const List& call) {
+  const auto numbers = Rcpp::as<Numbers>(call["numbers"]);
+  const auto labels = Rcpp::as<Numbers>(call["labels"]);
   reading::HeldNumbers held{numbers, labels};
-  take(settings, "name", held.name);
-  take(settings, "label_name", held.label_name);
-  take(settings, "is_tally", held.is_tally);
+  take(call, "name", held.name);
+  take(call, "label_name", held.label_name);
+  take(call, "is_tally", held.is_tally);
   return command == "rivals" ? Rcpp::wrap(reading::rivals_of_observations(held))
                              : Rcpp::wrap(reading::weight_as_table(held));
 }
@@ -158,12 +143,11 @@ Dataset dataset_of(const List& found) {
   return data;
 }
 
-List run_test(const List& settings) {
-  const Dataset data = dataset_of(settings["data"]);
-  TestOptions options;
-  take_shared(settings, options);
+List run_test(const List& call) {
+  const Dataset data = dataset_of(call["data"]);
+  const auto options = options_of<TestOptions>(call);
   std::string source;
-  take(List(settings["data"]), "source", source);
+  take(List(call["data"]), "source", source);
   const TestResult result = test_dataset(data, source, options);
   const Sample& first = data.samples[0];
   Table bars{{"value", "observed", "expected", "low", "high", "mean", "outlier"}};
@@ -173,61 +157,34 @@ List run_test(const List& settings) {
   return answer(result, bars);
 }
 
-List run_power(const List& settings) {
+List run_power(const List& call) {
   std::string file;
-  std::string checkpoint;
-  std::vector<std::string> laws;
-  std::vector<std::string> labels;
-  Sweep sweep;
-  take(settings, "study", file);
-  take(settings, "checkpoint", checkpoint);
-  take(settings, "alternatives", laws);
-  take(settings, "labels", labels);
-  take(settings, "sweep_parameter", sweep.parameter);
-  take(settings, "sweep_values", sweep.values);
-  labels.resize(laws.size());
+  take(call, "study", file);
   Study study = file.empty() ? Study{"", {Block()}} : read_study(file);
-  for (Block& block : study.blocks) {
-    take_shared(settings, block);
-    if (!laws.empty()) block.alternatives.clear();
-    if (!laws.empty()) block.sweep.reset();
-    for (std::size_t i = 0; i < laws.size(); ++i) block.alternatives.push_back({laws[i], labels[i]});
-    if (!sweep.parameter.empty()) block.sweep = sweep;
-  }
-  const PowerResult result = power(study, {execution_of(settings), checkpoint});
+  PowerOptions options{execution_of(call)};
+  set_options(study, options, settings_of(call));
+  const PowerResult result = power(study, options);
   Table curves{{"curve", "swept"}};
   for (const PowerRow& row : result.rows)
     curves.rows.push_back({row.curve, row.swept_value ? Field(*row.swept_value) : Field()});
   return answer(result, curves);
 }
 
-SEXP run(const std::string& command, const List& settings) {
-  if (command == "test") return run_test(settings);
-  if (command == "read") return read_data(settings);
-  if (command == "rivals" || command == "weight_as_table") return weigh(command, settings);
-  if (command == "power") return run_power(settings);
-  if (command == "pmf") return Rcpp::wrap(pmf_law(Rcpp::as<Numbers>(settings["probabilities"])));
-  if (command == "list") return columns_of(list(Rcpp::as<std::string>(settings["topic"])));
-  if (command == "critical") {
-    CriticalOptions options;
-    return answer(critical(take_shared(settings, options)));
-  }
-  if (command == "simulate") {
-    SimulateOptions options;
-    take(settings, "alternatives", options.alternative);
-    take(settings, "histograms", options.histograms);
-    return answer(simulate(take_shared(settings, options)));
-  }
-  SampleSizeOptions options;
-  take(settings, "alternatives", options.alternatives);
-  take(settings, "power", options.power);
-  take(settings, "max_n", options.max_n);
-  return answer(sample_size(take_shared(settings, options)));
+SEXP run(const std::string& command, const List& call) {
+  if (command == "test") return run_test(call);
+  if (command == "read") return read_data(call);
+  if (command == "rivals" || command == "weight_as_table") return weigh(command, call);
+  if (command == "power") return run_power(call);
+  if (command == "pmf") return Rcpp::wrap(pmf_law(Rcpp::as<Numbers>(call["probabilities"])));
+  if (command == "list") return columns_of(list(Rcpp::as<std::string>(call["topic"])));
+  if (command == "critical") return answer(critical(options_of<CriticalOptions>(call)));
+  if (command == "simulate") return answer(simulate(options_of<SimulateOptions>(call)));
+  return answer(sample_size(options_of<SampleSizeOptions>(call)));
 }
 
-SEXP call_engine(SEXP command, SEXP settings) {
+SEXP call_engine(SEXP command, SEXP call) {
   BEGIN_RCPP
-  return run(Rcpp::as<std::string>(command), settings);
+  return run(Rcpp::as<std::string>(command), call);
   END_RCPP
 }
 

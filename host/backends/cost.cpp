@@ -1,0 +1,50 @@
+#include "host/backends/cost.hpp"
+
+#include <algorithm>
+
+#include "kernels/cuda/tuning.hpp"
+
+namespace poissonity {
+
+void add_cost(const kernels::Column& column, kernels::cuda::EvaluationCost& cost) {
+  using Id = kernels::StatisticId;
+  if (BatteryPlan::needs_of({&column, 1}) != kernels::Needs::counts) cost.per_cell += 400;
+  cost.per_row += column.id == Id::custom ? 2000 : 200;
+  if (column.id == Id::smooth) cost.per_row += 40 * column.argument * column.argument;
+  if (column.id == Id::nakamura) cost.per_sum += 25;
+  if (is_mixture_fit(column.id)) cost.per_start += 4000;
+  if (column.id == Id::null_parameter) cost.per_row += 3000;
+  // Quadrature: up to 150 nodes, or 350 for the stable null.
+  if (column.id == Id::baringhaus_henze || column.id == Id::rueda || column.id == Id::mixed_gamma ||
+      column.id == Id::mixed_uniform)
+    cost.per_row += 7000;
+  if (column.id == Id::mixed_stable || column.id == Id::mixed_stable_damped) cost.per_row += 20'000;
+}
+
+kernels::cuda::EvaluationCost cost_of(const BatteryPlan& battery) {
+  kernels::cuda::EvaluationCost cost;
+  for (const kernels::Column& column : battery.columns()) add_cost(column, cost);
+  return cost;
+}
+
+int stored_rows(const Draw& draw) { return std::clamp(draw.span(), 1, kernels::cuda::kMostStoredRows); }
+
+double dense_instructions(const kernels::cuda::EvaluationCost& cost, const Draw& draw) {
+  const double mean = draw.typical_mean();
+  const double rows = stored_rows(draw);
+  double drawing = kernels::cost_of_drawing(draw.range(0, 0).source, draw.n).instructions;
+  if (draw.refit) {
+    // As for a fit whose variance is twice its mean.
+    const kernels::PoissonGamma<double> fit = kernels::as_poisson_gamma<double>(draw.refit->model, {1, 1});
+    drawing = std::max(drawing, kernels::cost_of_parametric({fit.exists, mean, fit.excess}, draw.n).instructions);
+  }
+  return drawing + kernels::cost_of_evaluating(cost, mean, 0, rows, rows);
+}
+
+double cpu_seconds(const BatteryPlan& battery, const Draw& draw, double samples) {
+  constexpr double kSecondsPerInstruction = 3e-13;
+  return kSecondsPerInstruction * samples * static_cast<double>(draw.generations()) *
+         dense_instructions(cost_of(battery), draw);
+}
+
+}  // namespace poissonity

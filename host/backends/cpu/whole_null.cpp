@@ -1,0 +1,95 @@
+#include "host/backends/cpu/whole_null.hpp"
+
+#include "host/backends/cpu/null_tail.hpp"
+#include "host/backends/cpu/ranked_null.hpp"
+
+namespace poissonity {
+namespace {
+
+/// Single tests need only their tails.
+CriticalValues select_from_tails(const SelectCriticalValues& selection, HeldNull null) {
+  const std::vector<Target> targets = targets_of(selection.tails, selection.alphas);
+  CriticalValues found{.of_targets = std::vector<AtLevels>(targets.size()),
+                       .defined = std::vector<std::uint64_t>(selection.tails.size())};
+  const double highest_alpha = std::ranges::max(selection.alphas);
+  NullTail tail;
+  for (std::size_t test = 0; test < selection.tails.size(); ++test) {
+    for (const int sign : {1, -1}) {
+      if (!kernels::has_side(selection.tails[test], sign)) continue;
+      tail.gather(null, test, sign, highest_alpha / kernels::sides_of(selection.tails[test]));
+      found.defined[test] = tail.defined();
+      for (std::size_t t = 0; t < targets.size(); ++t) {
+        if (targets[t].test == test && targets[t].sign == sign)
+          found.of_targets[t] = tail.critical_values(targets[t].level);
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+CriticalValues reduce_null(const SelectCriticalValues& selection, HeldNull null) {
+  if (!selection.combined) return select_from_tails(selection, null);
+  RankedNull ranked(null, selection.tails);
+  CriticalValues found;
+  for (const Target& target : targets_of(selection.tails, selection.alphas)) {
+    OrderedColumn& column = ranked.column(target.test);
+    AtLevels& values = found.of_targets.emplace_back();
+    for (std::size_t level = 0; level < kLevels; ++level)
+      values[level] =
+          kernels::order_statistic(column, target.sign, kernels::shifted_rank(target.level, column.defined(), level));
+  }
+  for (const double alpha : selection.alphas) {
+    for (std::size_t level = 0; level < kLevels; ++level) {
+      const std::uint64_t rank = kernels::shifted_rank(alpha, ranked.any_defined(), level);
+      const double adjusted = rank == 0 ? 0 : ranked.smallest_p_of_rank(rank);
+      for (std::size_t test = 0; test < selection.tails.size(); ++test) {
+        for (const int sign : {-1, 1})
+          found.within_combined.push_back(
+              kernels::combined_critical_value(ranked.column(test), selection.tails[test], sign, adjusted));
+      }
+    }
+  }
+  for (std::size_t test = 0; test < selection.tails.size(); ++test)
+    found.defined.push_back(ranked.column(test).defined());
+  return found;
+}
+
+Ranks reduce_null(const RankObserved& ranking, HeldNull null) {
+  const std::size_t tests = ranking.tails.size();
+  RankedNull ranked(null, ranking.tails);
+  Ranks ranks;
+  std::vector<std::pair<double, std::size_t>> by_smallest_p;
+  for (std::size_t sample = 0; sample < ranking.samples(); ++sample) {
+    double smallest_p = kInfinity;
+    for (std::size_t t = 0; t < tests; ++t) {
+      const double value = ranking.observed[sample * tests + t];
+      const Exceedances& counts = ranks.exceedances.emplace_back(kernels::exceedances(ranked.column(t), value));
+      if (kernels::is_defined(value)) smallest_p = std::min(smallest_p, counts.p_value(ranking.tails[t]));
+    }
+    by_smallest_p.emplace_back(smallest_p, sample);
+  }
+  if (!ranking.combined) return ranks;
+  // In this order, many samples cost little more than one.
+  std::ranges::sort(by_smallest_p);
+  ranks.as_extreme.resize(ranking.samples());
+  for (const auto& [p, sample] : by_smallest_p)
+    ranks.as_extreme[sample] = ranked.count_as_extreme(p, std::span(ranking.observed).subspan(sample * tests, tests));
+  ranks.any_defined = ranked.any_defined();
+  return ranks;
+}
+
+void reduce_gathered_null(const Reduction& reduction, PartialResult& result) {
+  if (!result.holds<ValuePieces>()) return;
+  std::vector<ValueView> null;
+  for (const ValueMatrix& piece : result.as<ValuePieces>().pieces)
+    null.push_back({piece.values.data(), piece.count, piece.count});
+  std::visit(
+      [&](const auto& one) {
+        if constexpr (requires { reduce_null(one, null); }) result.reduced = reduce_null(one, null);
+      },
+      reduction);
+}
+
+}  // namespace poissonity

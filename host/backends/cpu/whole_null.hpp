@@ -1,0 +1,15 @@
+// The reductions that need a whole null, on a CPU.
+#pragma once
+
+#include "host/backends/cpu/value_view.hpp"
+#include "host/experiment/reductions.hpp"
+
+namespace poissonity {
+
+CriticalValues reduce_null(const SelectCriticalValues& selection, HeldNull null);
+Ranks reduce_null(const RankObserved& ranking, HeldNull null);
+
+/// If `result` holds the values of a null that was drawn in parts, it gets their reduction instead.
+void reduce_gathered_null(const Reduction& reduction, PartialResult& result);
+
+}  // namespace poissonity

@@ -1,0 +1,131 @@
+#include "host/backends/cuda/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/backends/cost.hpp"
+
+namespace poissonity::gpu {
+namespace {
+
+/// The most that a batch's values, its stored histograms and its sparse ones may each take of a device.
+constexpr std::size_t kBufferBytes = std::size_t{256} << 20U;
+static_assert(2 * sizeof(double) * kBlock * cuda::kMostSparseRows <= kBufferBytes);
+
+/// Nulls may differ in their laws and their observed samples, and still share the reducing kernels.
+bool are_alike(const Request& a, const Request& b) {
+  if (a.count != b.count || a.reduction->index() != b.reduction->index()) return false;
+  if (const auto* selection = std::get_if<SelectCriticalValues>(a.reduction))
+    return *selection == std::get<SelectCriticalValues>(*b.reduction);
+  const auto& first = std::get<RankObserved>(*a.reduction);
+  const auto& second = std::get<RankObserved>(*b.reduction);
+  return first.tails == second.tails && first.combined == second.combined;
+}
+
+}  // namespace
+
+std::size_t generations_of(const std::vector<Part>& parts) {
+  return std::ranges::any_of(parts, [](const Part& part) { return part.request.draw->refit.has_value(); }) ? 2 : 1;
+}
+
+// A warp whose threads diverge issues up to four times one thread's estimate. At some 20 cycles for each instruction
+// of a lone warp, 2^25 of them take half a second. Dense samples cost a tenth to a quarter of their estimates, and
+// 2^35 instructions take a small card about as long. With no watchdog the bound only keeps an interrupt prompt.
+cuda::Budget budget_of_gpu(bool has_watchdog) {
+  return has_watchdog ? cuda::Budget{0x1p23, 0x1p37, 1024} : cuda::Budget{0x1p27, 0x1p41, 4096};
+}
+
+Planner::Planner(const BatteryPlan& battery, const cuda::Budget& budget)
+    : width_(battery.width()), budget_(budget), cost_(cost_of(battery)) {
+  for (const kernels::Column& column : battery.columns()) {
+    if (kernel_class(column) == kernels::KernelClass::light) add_cost(column, light_cost_);
+  }
+}
+
+bool Planner::is_beyond_a_thread(const Draw& draw) const {
+  return kernels::cost_of_drawing(draw.range(0, 0).source, draw.n).instructions +
+             kernels::cost_of_evaluating(cost_, draw.typical_mean(), 0, 0, 1) >
+         budget_.per_sample;
+}
+
+double Planner::dense_cost(const Draw& draw) const {
+  return std::min(dense_instructions(cost_, draw), budget_.per_sample);
+}
+
+std::uint32_t Planner::least_batch(const Draw& draw) const {
+  const double samples = budget_of_gpu(true).per_batch / dense_cost(draw) / static_cast<double>(draw.generations());
+  return static_cast<std::uint32_t>(slots_for(static_cast<std::size_t>(std::min<double>(samples, kMostSlots))));
+}
+
+bool Planner::is_scanned(const Draw& draw) const {
+  const kernels::Source source = draw.range(0, 0).source;
+  if (draw.n > kernels::kCellByCellFromN || (draw.refit && draw.refit->model != kernels::Model::poisson)) return false;
+  const bool poisson = source.kind == kernels::SourceKind::model && source.model == kernels::Model::poisson;
+  const double mean = kernels::PoissonModel::mean(source.parameters);
+  if (poisson ? mean > kernels::kHighestScannedMean
+              : source.kind != kernels::SourceKind::table || !kernels::table_is_scanned(draw.n, source.table.size))
+    return false;
+  // The scanning kernel has no registers to check a sample's cost, so the widest that it could hold must do.
+  constexpr double kCells = kernels::kMostScannedCells;
+  const double highest_mean = (poisson ? mean : source.table.values[0]) + kCells;
+  return kernels::cost_of_scan(kCells, draw.n).instructions +
+             kernels::cost_of_evaluating(light_cost_, highest_mean, 0, kCells, kCells) <=
+         budget_.per_sample;
+}
+
+std::vector<Part> Planner::next_batch(const std::deque<Request>& waiting, std::size_t most_slots) const {
+  std::size_t room = std::min(most_slots, kBufferBytes / (2 * sizeof(double) * (width_ + 1)));
+  std::vector<Part> parts;
+  for (std::size_t slot = 0; parts.size() < waiting.size(); slot += slots_for(parts.back().request.count)) {
+    Request request = waiting[parts.size()];
+    if (request.reduction->index() != waiting[0].reduction->index()) break;
+    room = std::min({room, kBufferBytes / sizeof(std::int32_t) / cuda::stored_words(stored_rows(*request.draw)),
+                     static_cast<std::size_t>(budget_.per_batch / dense_cost(*request.draw))});
+    room = std::max(room / kBlock * kBlock, kBlock);
+    if (slot >= room) break;
+    request.count = static_cast<std::uint32_t>(std::min<std::size_t>(request.count, room - slot));
+    parts.push_back({request, slot, width_ * request.draw->generations()});
+    if (request.count < waiting[parts.size() - 1].count) break;
+  }
+  return parts;
+}
+
+std::vector<Request> Planner::next_nulls(const std::deque<Request>& waiting, std::size_t most_slots) const {
+  // A sort takes an array for each side of each test.
+  const std::size_t bytes_per_slot = 2 * width_ * sizeof(double);
+  std::vector<Request> nulls;
+  double instructions = 0;
+  for (const Request& request : waiting) {
+    if (!are_alike(request, waiting[0])) break;
+    const std::size_t slots = (nulls.size() + 1) * slots_for(request.count);
+    instructions += request.count * dense_cost(*request.draw);
+    if (slots > most_slots || instructions > kMostHeldInstructions ||
+        slots * bytes_per_slot > (nulls.empty() ? 4 : 1) * kBufferBytes)
+      break;
+    nulls.push_back(request);
+  }
+  return nulls;
+}
+
+cuda::Launch Planner::shape(const std::vector<Part>& parts, int sparse_rows) const {
+  cuda::Launch launch{.scanned = true};
+  cuda::Batch& batch = launch.batch;
+  for (const Part& part : parts) {
+    const Draw& draw = *part.request.draw;
+    const int table_size = draw.range(0, 0).source.table.size;
+    launch.scanned = launch.scanned && is_scanned(draw);
+    batch.stored_rows = std::max(batch.stored_rows, stored_rows(draw));
+    batch.histogram_words = std::max(batch.histogram_words, cuda::histogram_words(draw.span(), draw.n));
+    if (kernels::table_is_scanned(draw.n, table_size)) batch.table_entries = std::max(batch.table_entries, table_size);
+    batch.slots += slots_for(part.request.count);
+  }
+  batch.sparse_rows = sparse_rows;
+  const std::size_t affordable = kBufferBytes / (2 * sizeof(double) * kBlock * static_cast<std::size_t>(sparse_rows));
+  batch.sparse_blocks = static_cast<int>(std::min(affordable, batch.slots / kBlock));
+  batch.cost = cost_;
+  batch.budget = budget_;
+  batch.dense_allowance = std::min(budget_.per_sample, budget_.per_batch / static_cast<double>(batch.slots));
+  return launch;
+}
+
+}  // namespace poissonity::gpu

@@ -1,0 +1,110 @@
+#include "host/experiment/draw.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/support/overloaded.hpp"
+#include "host/support/text.hpp"
+#include "kernels/models/models.hpp"
+
+namespace poissonity {
+namespace {
+
+using kernels::Model;
+using kernels::PoissonModel;
+
+int poisson_span(double mean) { return PoissonModel::span(PoissonModel::of_mean(mean)); }
+
+int stream_tag(Model model) { return static_cast<int>(model); }
+
+}  // namespace
+
+kernels::StreamKey stream_key(std::uint64_t seed, double n, std::string_view role) {
+  std::uint64_t hash = 0xCBF29CE484222325U;
+  for (const char letter : text("{}|{}|{}", seed, static_cast<std::int64_t>(n), role))
+    hash = (hash ^ static_cast<unsigned char>(letter)) * 0x100000001B3U;
+  hash = (hash ^ (hash >> 30U)) * 0xBF58476D1CE4E5B9U;
+  hash = (hash ^ (hash >> 27U)) * 0x94D049BB133111EBU;
+  hash ^= hash >> 31U;
+  return {static_cast<std::uint32_t>(hash), static_cast<std::uint32_t>(hash >> 32U)};
+}
+
+kernels::StreamKey nested_key(const PreparedLaw& law, double n, std::uint64_t seed, Model null) {
+  return stream_key(seed, n, text("nested|{}|{}", stream_tag(null), law.canonical()));
+}
+
+Draw Draw::alternative(std::shared_ptr<const PreparedLaw> law, double n, std::uint64_t seed, Model null) {
+  law->check_tail(n, has_power_law_tail(null));
+  const kernels::StreamKey key = stream_key(seed, n, "sample|" + law->canonical());
+  return {FromLaw{std::move(law), has_power_law_tail(null)}, n, key};
+}
+
+Draw Draw::warp(std::shared_ptr<const PreparedLaw> law, double n, std::uint64_t seed, Model null) {
+  const Refit refit{null, stream_key(seed, n, text("replicate|{}|{}", stream_tag(null), law->canonical()))};
+  Draw draw = alternative(std::move(law), n, seed, null);
+  draw.refit = refit;
+  return draw;
+}
+
+Draw Draw::null(Model model, kernels::Parameters<double> parameters, double n, std::uint64_t seed) {
+  Draw draw{FromModel{model, parameters}, n,
+            stream_key(seed, n, text("null|{}|{}|{}", stream_tag(model), parameters.first, parameters.second))};
+  if (kernels::with_model(model, [&]<class M>(M) { return M::is_drawn_from_a_table(parameters, n); }))
+    draw.source = FromLaw{PreparedLaw::of(law_of(model, parameters))};
+  return draw;
+}
+
+Draw Draw::poisson(double mean, double n, std::uint64_t seed) {
+  return null(Model::poisson, PoissonModel::of_mean(mean), n, seed);
+}
+
+Draw Draw::conditional(double total, double n, std::uint64_t seed) {
+  return {GivenTotal{total}, n, stream_key(seed, n, text("conditional|{}", total))};
+}
+
+Draw Draw::observed(std::vector<double> pairs, double n) { return {Observed{std::move(pairs)}, n}; }
+
+kernels::SampleRange Draw::range(std::uint64_t first, std::uint32_t count) const {
+  using kernels::Source, kernels::SourceKind;
+  const Source plain = match(
+      source, [](const FromLaw& from) { return from.law->source(from.power_law_tests); },
+      [](const FromModel& from) { return kernels::source_of(from.model, from.parameters); },
+      [](const GivenTotal& given) { return Source{.kind = SourceKind::conditional, .total = given.total}; },
+      [](const Observed& sample) {
+        return Source{.kind = SourceKind::given,
+                      .number_count = static_cast<int>(sample.pairs.size()),
+                      .numbers = sample.pairs.data()};
+      });
+  const Refit replicate = refit.value_or(Refit());
+  return {
+      plain,        key, n, first, count, parent.has_value(), refit.has_value(), replicate.model, parent.value_or(0),
+      replicate.key};
+}
+
+int Draw::span() const {
+  const int of_samples = match(
+      source, [&](const FromLaw& from) { return from.law->span(n); },
+      [](const FromModel& from) {
+        return kernels::with_model(from.model, [&]<class M>(M) { return M::span(from.parameters); });
+      },
+      [&](const GivenTotal& given) { return poisson_span(given.total / n); },
+      [](const Observed& sample) {
+        return static_cast<int>(std::min(sample.pairs[sample.pairs.size() - 2] - sample.pairs[0], 1e9)) + 1;
+      });
+  if (!refit) return of_samples;
+  const auto* from = std::get_if<FromLaw>(&source);
+  if (from == nullptr || refit->model != Model::poisson) return kernels::kUnknownSpan;
+  const double mean = from->law->mean().value_or(kernels::kUnknownSpan);
+  return std::max(of_samples, poisson_span(mean + 3 * std::sqrt(mean * from->law->dispersion_index().value_or(1) / n)));
+}
+
+double Draw::typical_mean() const {
+  return match(
+      source, [](const FromLaw& from) { return from.law->typical_mean(); },
+      [](const FromModel& from) {
+        return kernels::with_model(from.model, [&]<class M>(M) { return M::mean(from.parameters); });
+      },
+      [&](const GivenTotal& given) { return given.total / n; }, [](const Observed& sample) { return sample.pairs[0]; });
+}
+
+}  // namespace poissonity

@@ -1,0 +1,109 @@
+// A stream of samples, described so that any back end on any rank can draw any part of it.
+#pragma once
+
+#include <variant>
+
+#include "host/catalogue/prepared_law.hpp"
+
+namespace poissonity {
+
+/// Raised whenever a seed would give other samples. Checkpoints record it.
+constexpr std::uint32_t kStreamVersion = 1;
+
+/// The Philox key of a stream: 64-bit FNV-1a of "<seed>|<n>|<role>", then SplitMix64's finaliser.
+kernels::StreamKey stream_key(std::uint64_t seed, double n, std::string_view role);
+
+/// A law of the catalogue.
+struct FromLaw {
+  std::shared_ptr<const PreparedLaw> law{};
+  bool power_law_tests = false;  ///< see PreparedLaw::source()
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    std::string spec = law ? law->canonical() : "";
+    archive(spec, power_law_tests);
+    if (!law) law = PreparedLaw::of(parse_law(spec));
+  }
+};
+
+/// One member of a model.
+struct FromModel {
+  kernels::Model model = kernels::Model::poisson;
+  kernels::Parameters<double> parameters{};
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(model, parameters.first, parameters.second);
+  }
+};
+
+/// Poisson counts, conditional on their total.
+struct GivenTotal {
+  double total = 0;
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(total);
+  }
+};
+
+/// No draw: every sample is the one with these (value, frequency) pairs.
+struct Observed {
+  std::vector<double> pairs{};
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(pairs);
+  }
+};
+
+using SampleSource = std::variant<FromLaw, FromModel, GivenTotal, Observed>;
+
+/// Warp speed: the model is fitted to each sample, and one replicate is drawn from the fit.
+struct Refit {
+  kernels::Model model = kernels::Model::poisson;
+  kernels::StreamKey key{};
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(model, key.low, key.high);
+  }
+};
+
+struct Draw {
+  SampleSource source{};
+  double n = 0;
+  kernels::StreamKey key{};
+  std::optional<Refit> refit{};
+  /// In the nested loop, the sample whose replicates these are.
+  std::optional<std::uint64_t> parent{};
+
+  /// The samples of an alternative, for tests whose null is `null`.
+  static Draw alternative(std::shared_ptr<const PreparedLaw> law, double n, std::uint64_t seed, kernels::Model null);
+  /// The same samples, each followed by one replicate.
+  static Draw warp(std::shared_ptr<const PreparedLaw> law, double n, std::uint64_t seed, kernels::Model null);
+  /// Replicates from a member of a model. The stream depends on that law and n, and not on who asks for it.
+  static Draw null(kernels::Model model, kernels::Parameters<double> parameters, double n, std::uint64_t seed);
+  static Draw poisson(double mean, double n, std::uint64_t seed);
+  static Draw conditional(double total, double n, std::uint64_t seed);
+  static Draw observed(std::vector<double> pairs, double n);
+
+  /// It points into this object.
+  [[nodiscard]] kernels::SampleRange range(std::uint64_t first, std::uint32_t count) const;
+  /// How many cells hold nearly every sample and replicate.
+  [[nodiscard]] int span() const;
+  /// For estimates of cost. It is 0 where the mean is infinite, or far above most samples.
+  [[nodiscard]] double typical_mean() const;
+  /// The histograms that each sample number stands for.
+  [[nodiscard]] std::size_t generations() const { return refit ? 2 : 1; }
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(source, n, key.low, key.high, refit, parent);
+  }
+};
+
+/// The key of the nested loop's replicates, for samples of this law.
+kernels::StreamKey nested_key(const PreparedLaw& law, double n, std::uint64_t seed, kernels::Model null);
+
+}  // namespace poissonity

@@ -1,0 +1,28 @@
+// The ranges of the options that several commands share, and tests grouped by their null.
+#pragma once
+
+#include "host/catalogue/battery.hpp"
+
+namespace poissonity {
+
+void check_n(std::int64_t n);
+/// For samples and replicates.
+void check_simulations(std::string_view name, std::int64_t count);
+void check_alphas(std::span<const double> alphas);
+void check_lambda(double lambda);
+/// Refuses a test of a mixed Poisson null for a `user` that simulates only Poisson nulls.
+void require_poisson_null(const TestSpec& test, std::string_view user);
+
+/// The tests that share one null, and so one set of replicates.
+struct NullGroup {
+  kernels::Model null = kernels::Model::poisson;
+  std::vector<std::size_t> members{};  ///< positions in the list of tests
+  std::vector<TestSpec> tests{};
+  std::vector<Tail> tails{};
+  SharedBattery battery{};
+};
+
+/// Leaves `combined` out.
+std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests);
+
+}  // namespace poissonity

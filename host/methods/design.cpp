@@ -1,0 +1,124 @@
+#include "host/methods/design.hpp"
+
+#include <algorithm>
+
+#include "host/methods/method.hpp"
+#include "host/support/text.hpp"
+
+namespace poissonity {
+namespace {
+
+std::string filled(std::string pattern, const std::string& placeholder, const std::string& value) {
+  for (std::size_t at = pattern.find(placeholder); at != std::string::npos;
+       at = pattern.find(placeholder, at + value.size()))
+    pattern.replace(at, placeholder.size(), value);
+  return pattern;
+}
+
+std::vector<DesignLaw> expand_laws(const Block& block) {
+  const std::string placeholder = block.sweep ? "{" + block.sweep->parameter + "}" : "";
+  std::vector<DesignLaw> laws;
+  bool swept = false;
+  for (const Alternative& alternative : block.alternatives) {
+    const std::string spec(trim(alternative.law));
+    const std::string label = alternative.label.empty() ? spec : alternative.label;
+    if (!block.sweep || spec.find(placeholder) == std::string::npos) {
+      laws.push_back({spec, label, label});
+      continue;
+    }
+    swept = true;
+    for (const double value : block.sweep->values) {
+      const std::string written = text("{}", value);
+      const bool shows_value = label.find(placeholder) != std::string::npos;
+      const std::string shown = shows_value ? filled(label, placeholder, written)
+                                            : text("{}, {} = {}", label, block.sweep->parameter, written);
+      laws.push_back(
+          {filled(spec, placeholder, written), shown, filled(label, placeholder, block.sweep->parameter), value});
+    }
+  }
+  if (block.sweep && (!swept || block.sweep->values.empty()))
+    refuse("the sweep needs values, and an alternative that holds {}", quoted_text(placeholder));
+  return laws;
+}
+
+void check_law(const Block& block, const std::vector<NullGroup>& groups, DesignLaw& entry) {
+  entry.law = PreparedLaw::of(parse_law(entry.spec));
+  for (const NullGroup& group : groups) {
+    entry.law->check_tail(static_cast<double>(std::ranges::max(block.n)), has_power_law_tail(group.null));
+    if (entry.law->belongs_to(group.null)) entry.nulls.push_back(group.null);
+  }
+  rules_of(block.method).prepare_law(block, entry);
+}
+
+Calibration calibration_of(const Block& block, NullGroup group, bool combined) {
+  const MethodRules* rules = &rules_of(block.method);
+  // Samples share a null only if their totals settle its fit.
+  if (rules->traits().resamples && (block.nested || !fit_to_mean(group.null, 1))) rules = &nested_rules();
+  Calibration made{.group = std::move(group),
+                   .method = block.method,
+                   .rules = rules,
+                   .combined = combined,
+                   .seed = block.seed,
+                   .alphas = block.alpha};
+  if (const std::int64_t usual = rules->traits().default_replicates; usual > 0)
+    made.replicates = static_cast<std::uint64_t>(block.replicates.value_or(usual));
+  made.targets = targets_of(made.group.tails, block.alpha);
+  if (const std::optional<ColumnSpec> key = rules->key_column(made.group)) {
+    std::vector<ColumnSpec> columns = made.group.battery->specs();
+    columns.push_back(*key);
+    made.key_battery = make_battery({*key});
+    made.keyed_battery = make_battery(std::move(columns));
+  }
+  made.signature = text("{}|{}|{}|{}|{}|{}", name_of(block.method), made.replicates, block.seed,
+                        comma_list(block.alpha), combined, comma_list(made.group.tests, &TestSpec::canonical));
+  return made;
+}
+
+}  // namespace
+
+void check_method(Method method, const TestSpec& test) {
+  if (test.combined && !rules_of(method).traits().resamples)
+    refuse("combined is defined only for the methods bootstrap and conditional, and the method is {}", name_of(method));
+  rules_of(method).check_test(test);
+}
+
+Design design_of(const Block& block, std::span<const Statistic> custom) {
+  if (block.alternatives.empty())
+    refuse("no alternative is given; name a law, as in --alternative 'negative_binomial(3,0.75)'");
+  if (block.n.empty()) refuse("no sample size is given; give n, as in --n 30,50");
+  std::ranges::for_each(block.n, check_n);
+  check_alphas(block.alpha);
+  check_simulations("samples", block.samples);
+  if (block.replicates) check_simulations("replicates", *block.replicates);
+  if (block.lambda) check_lambda(*block.lambda);
+
+  Design design{parse_tests(block.tests, custom), expand_laws(block)};
+  for (const TestSpec& test : design.tests) check_method(block.method, test);
+  std::vector<NullGroup> groups = group_by_null(design.tests);
+  const bool combined = std::ranges::any_of(design.tests, &TestSpec::combined);
+  if (combined && groups.size() > 1)
+    refuse("combined needs tests that share a null, but these have {} different nulls; run each null's tests apart",
+           groups.size());
+  for (DesignLaw& law : design.laws) check_law(block, groups, law);
+  for (NullGroup& group : rules_of(block.method).split(std::move(groups)))
+    design.calibrations.push_back(calibration_of(block, std::move(group), combined));
+  return design;
+}
+
+std::vector<std::string> unused_settings(const Block& block) {
+  const Method method = block.method;
+  const MethodTraits& traits = rules_of(method).traits();
+  std::vector<std::string> warnings;
+  const auto ignored = [&](const std::string& setting, std::string_view users) {
+    warnings.push_back(text("{} is ignored under the method {}; it serves only {}", setting, name_of(method), users));
+  };
+  if (block.lambda && !traits.takes_lambda) ignored(text("lambda = {}", *block.lambda), "the method fixed");
+  if (block.replicates && traits.default_replicates == 0)
+    ignored(text("replicates = {}", *block.replicates), "the methods bootstrap, conditional and fixed");
+  if (block.nested && !traits.resamples) ignored("nested", "the methods bootstrap and conditional");
+  if (block.samples != Block().samples && !traits.draws_samples)
+    ignored(text("samples = {}", block.samples), "the methods that simulate");
+  return warnings;
+}
+
+}  // namespace poissonity

@@ -1,0 +1,28 @@
+#include "host/methods/observed.hpp"
+
+namespace poissonity {
+
+Draw observed_draw(const Sample& sample) {
+  std::vector<double> pairs;
+  pairs.reserve(2 * sample.frequencies().size());
+  for (const auto& [value, count] : sample.frequencies())
+    pairs.insert(pairs.end(), {static_cast<double>(value), static_cast<double>(count)});
+  return Draw::observed(std::move(pairs), static_cast<double>(sample.size()));
+}
+
+std::vector<std::vector<double>> observe(Scheduler& scheduler, const DataTest& job,
+                                         const std::vector<ColumnSpec>& extras, double later) {
+  std::vector<ColumnSpec> columns = job.group.battery->specs();
+  columns.insert(columns.end(), extras.begin(), extras.end());
+  const SharedBattery battery = make_battery(std::move(columns));
+  std::deque<ExperimentJob> jobs;
+  for (const SampleResult& one : job.results)
+    jobs.emplace_back(Range{0, 1}, [&] { return Experiment{observed_draw(one.sample), battery, KeepValues()}; });
+  scheduler.run(jobs, "statistics", later);
+  std::vector<std::vector<double>> values;
+  values.reserve(jobs.size());
+  for (ExperimentJob& one : jobs) values.push_back(one.take_values().values);
+  return values;
+}
+
+}  // namespace poissonity

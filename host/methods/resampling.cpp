@@ -1,0 +1,113 @@
+#include "host/methods/resampling.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/experiment/p_value.hpp"
+
+namespace poissonity {
+namespace {
+
+/// The observed samples that share one null.
+struct Sharers {
+  std::function<Draw()> null{};
+  std::vector<std::size_t> samples{};
+  std::vector<double> statistics{};  ///< by sample, then by test
+  ExperimentJob* ranking = nullptr;
+  ExperimentJob* counting = nullptr;
+
+  [[nodiscard]] Ranks take_ranks() const {
+    return ranking != nullptr ? std::move(ranking->result().as<Ranks>()) : Ranks();
+  }
+};
+
+void set_row(TestRow& row, const PValue& p, std::uint64_t replicates, std::uint64_t defined) {
+  row.statistic = if_defined(p.statistic);
+  row.p_value = if_defined(p.value);
+  row.se = if_defined(p.standard_error);
+  row.replicates = static_cast<std::int64_t>(replicates);
+  row.undefined = static_cast<std::int64_t>(replicates - defined);
+}
+
+void fill_rows(const DataTest& job, const Sharers& sharers) {
+  const std::vector<Tail>& tails = job.group.tails;
+  const auto replicates = static_cast<std::uint64_t>(job.options.replicates);
+  const auto statistics_of = [&](std::size_t i) {
+    return std::span(sharers.statistics).subspan(i * tails.size(), tails.size());
+  };
+  Ranks ranks = sharers.take_ranks();
+  for (std::size_t i = 0; i < sharers.samples.size() && job.combined; ++i) {
+    set_row(job.results[sharers.samples[i]].rows.back(), combined_p_value(ranks, i, statistics_of(i), tails),
+            std::min(replicates, kMostHeldReplicates), ranks.any_defined);
+  }
+  if (sharers.counting != nullptr) add_exceedances(sharers.counting->result().as<Rejections>(), ranks);
+  for (std::size_t i = 0; i < sharers.samples.size(); ++i) {
+    for (std::size_t t = 0; t < tails.size(); ++t) {
+      const Exceedances& counts = ranks.exceedances.at(i * tails.size() + t);
+      set_row(job.results[sharers.samples[i]].rows[job.group.members[t]],
+              p_value_of(statistics_of(i)[t], counts, tails[t]), replicates, counts.defined);
+    }
+  }
+}
+
+}  // namespace
+
+Draw ResamplingRules::null_for(const Scenario& scenario, double total) const {
+  const kernels::Model model = scenario.calibration->group.null;
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): a model without such a fit takes the nested loop
+  return null_given(total, {model, fit_to_mean(model, total / scenario.n).value()}, scenario.n,
+                    scenario.calibration->seed);
+}
+
+double ResamplingRules::histograms(const Scenario& scenario) const {
+  const PreparedLaw& law = *scenario.law->law;
+  const auto samples = static_cast<double>(scenario.count);
+  // Nearly all totals lie within four standard deviations of their mean.
+  const double variance = scenario.n * law.mean().value_or(kInfinity) * law.dispersion_index().value_or(1);
+  return 2 * samples +
+         std::min(samples, 8 * std::sqrt(variance) + 1) * static_cast<double>(scenario.calibration->replicates);
+}
+
+void ResamplingRules::find_p_values(Scheduler& scheduler, const DataTest& job) const {
+  const NullGroup& group = job.group;
+  const std::size_t tests = group.tests.size();
+  const auto replicates = static_cast<std::uint64_t>(job.options.replicates);
+  const std::vector<std::vector<double>> observed =
+      observe(scheduler, job, {ColumnSpec::parameter(group.null, 0), ColumnSpec::parameter(group.null, 1)},
+              static_cast<double>(replicates));
+
+  std::map<std::array<double, 4>, Sharers> by_null;
+  for (std::size_t s = 0; s < observed.size(); ++s) {
+    const std::span statistics = std::span(observed[s]).first(tests);
+    if (std::ranges::none_of(statistics, kernels::is_defined)) continue;
+    const auto n = static_cast<double>(job.results[s].sample.size());
+    const auto total = static_cast<double>(job.results[s].sample.total());
+    const FromModel fit{group.null, {observed[s][tests], observed[s][tests + 1]}};
+    Sharers& sharers =
+        by_null[{n, traits().conditions_on_total ? total : 0, fit.parameters.first, fit.parameters.second}];
+    sharers.null = [=, this, seed = job.options.seed] { return null_given(total, fit, n, seed); };
+    sharers.samples.push_back(s);
+    sharers.statistics.insert(sharers.statistics.end(), statistics.begin(), statistics.end());
+  }
+
+  // Ranking once beats counting for each of many samples.
+  const std::uint64_t ranked = job.combined || observed.size() > 1 ? std::min(replicates, kMostHeldReplicates) : 0;
+  std::deque<ExperimentJob> jobs;
+  for (auto& entry : by_null) {
+    Sharers& sharers = entry.second;
+    if (ranked > 0) {
+      sharers.ranking = &jobs.emplace_back(Range{0, ranked}, [&] {
+        return Experiment{sharers.null(), group.battery, RankObserved{group.tails, job.combined, sharers.statistics}};
+      });
+    }
+    if (ranked < replicates) {
+      sharers.counting = &jobs.emplace_back(Range{ranked, replicates - ranked}, [&] {
+        return Experiment{sharers.null(), group.battery, exceedance_rules(sharers.statistics, tests)};
+      });
+    }
+  }
+  scheduler.run(jobs, "replicates");
+  for (const auto& entry : by_null) fill_rows(job, entry.second);
+}
+
+}  // namespace poissonity

@@ -1,0 +1,48 @@
+#include "host/options/identity.hpp"
+
+#include <map>
+
+#include "host/methods/method.hpp"
+#include "host/options/table.hpp"
+#include "host/support/text.hpp"
+
+namespace poissonity {
+namespace {
+
+/// The options of format 1, as it spells them. Those with nothing are part of another entry.
+std::map<std::string, std::optional<std::string>> entries_of_format_1(const Block& block, const Design& design) {
+  const bool has_lambda = block.lambda && rules_of(block.method).traits().takes_lambda;
+  return {{"alternative", comma_list(design.laws, [](const DesignLaw& law) { return law.law->canonical(); })},
+          {"n", comma_list(block.n)},
+          {"tests", comma_list(design.tests, &TestSpec::canonical)},
+          {"method", text("{}{}", name_of(block.method), block.nested ? ", nested" : "")},
+          {"alpha", comma_list(block.alpha)},
+          {"samples", text("{}", block.samples)},
+          {"replicates", comma_list(design.calibrations, &Calibration::replicates)},
+          {"lambda", has_lambda ? text("{}", block.lambda.value_or(0)) : "the default"},
+          {"sweep", std::nullopt},
+          {"nested", std::nullopt},
+          {"seed", text("{}", block.seed)}};
+}
+
+}  // namespace
+
+// Any other option of a block joins the identity only where it is set, so that older checkpoints still match.
+std::vector<IdentityEntry> identity_of(const Study& study, const std::vector<Design>& designs) {
+  std::vector<IdentityEntry> identity{{"the number of blocks", text("{}", designs.size())}};
+  Block defaults;
+  for (std::size_t i = 0; i < designs.size(); ++i) {
+    Block block = study.blocks[i];
+    const auto spelled = entries_of_format_1(block, designs[i]);
+    for (const Option& option : option_table()) {
+      if (option.field(&block).index() == 0) continue;
+      std::optional<std::string> value = written_value(option.field(&block));
+      if (value == written_value(option.field(&defaults))) value.reset();
+      if (const auto found = spelled.find(option.flag.name); found != spelled.end()) value = found->second;
+      if (value) identity.push_back({text("{} in block {}", option.flag.name, i + 1), *value});
+    }
+  }
+  return identity;
+}
+
+}  // namespace poissonity

@@ -1,0 +1,112 @@
+#include "host/options/table.hpp"
+
+// A function that finds this member in whichever struct it is given.
+#define POISSONITY_FIELD(member)                                                \
+  [](AnyOptions any) {                                                          \
+    return std::visit(                                                          \
+        [](auto* options) -> OptionField {                                      \
+          if constexpr (requires { options->member; }) return &options->member; \
+          return {};                                                            \
+        },                                                                      \
+        any);                                                                   \
+  }
+
+namespace poissonity {
+namespace {
+
+std::vector<Option> reading_options() {
+  return {
+      {POISSONITY_FIELD(columns),
+       {"column", "NAME", "The column of counts, or of a table's values, by name or position; may be repeated", "",
+        true}},
+      {POISSONITY_FIELD(frequency), {"frequency", "NAME", "The column that says how often each value was seen"}},
+      {POISSONITY_FIELD(by_columns),
+       {"by", "NAME", "Test each group of this column as a sample of its own; may be repeated", "", true}},
+      {POISSONITY_FIELD(wide), {"wide", "", "Each row holds a sample's frequencies, under a header of values"}},
+      {POISSONITY_FIELD(rows), {"rows", "", "Each row holds a sample's observations"}},
+      {POISSONITY_FIELD(raw), {"raw", "", "Every number in the file, but for labels, is one observation"}},
+      {POISSONITY_FIELD(differences), {"differences", "", "The numbers are running totals"}},
+      {POISSONITY_FIELD(events), {"events", "NAME", "Each row is one event; count them for each value of this column"}},
+      {POISSONITY_FIELD(per),
+       {"per", "SPAN", "Count the events in spans, such as 1, 0.5, 30s, 1min, 1h, day, week or month"}},
+      {POISSONITY_FIELD(from), {"from", "START", "Where the first span starts (that of the first event)"}},
+      {POISSONITY_FIELD(to), {"to", "END", "Where the last span ends (that of the last event)"}},
+      {POISSONITY_FIELD(date_order),
+       {"date-order", "ORDER", "How to read 04/03/25: dmy, mdy or ymd (detected)", "dmy mdy ymd"}},
+      {POISSONITY_FIELD(sheet), {"sheet", "NAME", "The sheet of a workbook (its only one with data)"}},
+      {POISSONITY_FIELD(header), {"header", "LINE", "The line that names the columns, or none (detected)", "none"}},
+      {POISSONITY_FIELD(missing), {"missing", "RULE", "Missing values: skip (the default) or zero", "skip zero"}},
+      {POISSONITY_FIELD(sum_row),
+       {"sum-row", "RULE", "A last row that is the sum of the others: skip or keep", "skip keep"}},
+      {POISSONITY_FIELD(delimiter),
+       {"delimiter", "MARK", "One of , ; | : tab, space and none (detected)", "tab space none"}},
+      {POISSONITY_FIELD(decimal), {"decimal", "MARK", "The decimal mark, . or , (detected)"}},
+      {POISSONITY_FIELD(encoding), {"encoding", "NAME", "The file's encoding, such as windows-1250 (detected)"}},
+  };
+}
+
+// A checkpoint's identity lists a block's options in this order, so the order of those that it has must not change.
+std::vector<Option> simulation_options() {
+  return {
+      {POISSONITY_FIELD(alternatives),
+       {"alternative", "LAW", "A law to draw from; may be repeated. See: poissonity list laws", "", true}},
+      {POISSONITY_FIELD(alternative), {"alternative", "LAW", "The law to draw from", "", true}},
+      {POISSONITY_FIELD(power), {"power", "P", "The target, such as 0.8"}},
+      {POISSONITY_FIELD(max_n), {"max-n", "N", "The largest n to try ({})"}},
+      {POISSONITY_FIELD(n),
+       {"n", "LIST", "Sample sizes, as in 30,50 or 20:200:20"},
+       {{"simulate", "The size of each sample", "N"}}},
+      {POISSONITY_FIELD(tests),
+       {"tests", "LIST", "Tests and batteries, as in ks,smooth(4),dispersion:upper ({})"},
+       {{"verify", "Tests and batteries, as in ks,smooth(4),dispersion:upper (all 50)"}}},
+      {POISSONITY_FIELD(method),
+       {"method", "NAME", "bootstrap (the default), conditional, asymptotic, warp, fixed or approximate",
+        "bootstrap conditional asymptotic warp fixed approximate"},
+       {{"test", "bootstrap (the default), conditional or asymptotic", "", "bootstrap conditional asymptotic"}}},
+      {POISSONITY_FIELD(alpha),
+       {"alpha", "LIST", "Levels ({})"},
+       {{"test", "The level of the verdict ({})", "LEVEL"}},
+       "a verdict takes one level; the p-values serve every level"},
+      {POISSONITY_FIELD(samples),
+       {"samples", "M", "Samples from each law at each n ({})"},
+       {{"simulate", "How many samples ({})"}, {"verify", "Samples from each case ({})"}}},
+      {POISSONITY_FIELD(skip), {"skip", "M", "Pass over so many samples first, to take a long run in parts ({})"}},
+      {POISSONITY_FIELD(histograms), {"histograms", "", "Give each sample's frequencies instead of its statistics"}},
+      {POISSONITY_FIELD(replicates),
+       {"replicates", "B", "Replicates: per total (9999), nested (199) or fixed (99999)"},
+       {{"test", "Simulated samples behind each p-value ({})"}, {"critical", "Simulated samples ({})"}}},
+      {POISSONITY_FIELD(lambda),
+       {"lambda", "L", "The null mean of the method fixed (each alternative's mean)"},
+       {{"critical", "Poisson means", "LIST"}}},
+      {POISSONITY_FIELD(sweep), {"sweep", "NAME=LIST", "Values for {NAME} in the alternatives"}},
+      {POISSONITY_FIELD(nested), {"nested", "", "Give each sample replicates of its own; far slower"}},
+      {POISSONITY_FIELD(seed), {"seed", "S", "The same seed gives the same samples everywhere ({})"}},
+  };
+}
+
+std::vector<Option> execution_options() {
+  return {
+      {POISSONITY_FIELD(checkpoint), {"checkpoint", "FILE", "Save progress here, and resume from it"}},
+      {POISSONITY_FIELD(checkpoint_every), {"checkpoint-every", "SECONDS", "How often to save ({})"}},
+      {POISSONITY_FIELD(execution.backend),
+       {"backend", "NAME", "auto (a GPU if there is one, unless the job is short), cuda, cpu or reference",
+        "auto cuda cpu reference"}},
+      {POISSONITY_FIELD(execution.threads), {"threads", "N", "CPU threads (all that the process may use)"}},
+      {POISSONITY_FIELD(execution.devices), {"devices", "LIST", "The GPUs to use, by number, or all (0)"}},
+  };
+}
+
+}  // namespace
+
+const std::vector<Option>& option_table() {
+  static const std::vector<Option> table = [] {
+    std::vector<Option> all;
+    for (const auto part : {reading_options, simulation_options, execution_options}) {
+      for (Option& option : part()) all.push_back(std::move(option));
+    }
+    return all;
+  }();
+  return table;
+}
+
+}  // namespace poissonity

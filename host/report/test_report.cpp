@@ -1,0 +1,212 @@
+// The report on tested data, written for someone who is no specialist.
+#include <algorithm>
+#include <cmath>
+
+#include "host/methods/method.hpp"
+#include "host/report/report_parts.hpp"
+#include "host/verdict/departures.hpp"
+#include "host/verdict/outliers.hpp"
+#include "host/verdict/verdict.hpp"
+
+namespace poissonity {
+namespace {
+
+std::string p_text(const std::optional<double>& p) {
+  return !p ? "undefined" : (*p >= 1e-4 ? text("{:.4f}", *p) : text("{:.1e}", *p));
+}
+
+std::string summary_of(const Sample& sample) {
+  return text("n = {}, mean = {}, variance = {}{}.", grouped(sample.size()), rounded_text(sample.mean()),
+              rounded_text(sample.variance()),
+              sample.total() > 0 ? text(" (variance / mean = {:.3g})", sample.variance() / sample.mean()) : "");
+}
+
+void add_rootogram(Document& document, const Sample& sample) {
+  const std::vector<RootogramBar> bars = rootogram(sample, {.most_bars = 20, .replicates = 0, .outliers_apart = true});
+  double tallest = 0;
+  for (const RootogramBar& bar : bars) tallest = std::max({tallest, bar.expected, static_cast<double>(bar.observed)});
+  // The bars get what the figures leave of a line.
+  const std::size_t figures =
+      2 * std::to_string(bars.back().last).size() + 2 * std::max<std::size_t>(grouped(sample.size()).size(), 8) + 7;
+  const auto bar_width = static_cast<double>(std::min<std::size_t>(36, kTextWidth - figures));
+  const auto length = [&](double count) {
+    return static_cast<std::size_t>(std::lround(bar_width * std::sqrt(count / tallest)));
+  };
+  const bool drawn = document.format() == Format::table;
+  Grid grid{{"value", "observed", "expected"}, {true, true, true, false}};
+  if (drawn) grid.header.emplace_back("rootogram (# observed, | expected)");
+  for (const RootogramBar& bar : bars) {
+    grid.rows.push_back({{label_of(bar) + (bar.is_outlier && !drawn ? " (outlier)" : "")},
+                         {grouped(bar.observed)},
+                         {text("{:.1f}", bar.expected)}});
+    std::string picture(std::max<std::size_t>(length(static_cast<double>(bar.observed)), bar.observed > 0 ? 2 : 0),
+                        '#');
+    const std::size_t mark = std::max<std::size_t>(length(bar.expected), 1);
+    picture.resize(std::max(picture.size(), mark), ' ');
+    picture[mark - 1] = '|';
+    if (drawn) grid.rows.back().push_back({bar.is_outlier ? picture.substr(0, 20) + " outlier" : picture});
+  }
+  document.grid(grid);
+  if (std::ranges::any_of(bars, &RootogramBar::is_outlier))
+    document.paragraph("These expected counts leave out what is marked as an outlier. The tests use every count.");
+}
+
+void add_tests(Document& document, const std::vector<TestRow>& rows, Method method) {
+  const bool simulated = rules_of(method).traits().default_replicates > 0;
+  const bool any_left_out = std::ranges::any_of(rows, [](const TestRow& row) { return row.undefined > 0; });
+  Grid grid{{"test", "tail", "statistic", "p-value"}, {false, false, true, true, true, true}, {}, 0, 1};
+  if (simulated) grid.header.emplace_back("se");
+  if (any_left_out) grid.header.emplace_back("undefined replicates");
+  for (const TestRow& row : rows) {
+    const bool combined = row.test == "combined";
+    grid.rows.push_back({{shown_name(row)},
+                         {combined ? "" : std::string(name_of(row.tail))},
+                         {combined ? "" : rounded_text(row.statistic ? Field(*row.statistic) : Field())},
+                         {p_text(row.p_value)}});
+    if (simulated) grid.rows.back().push_back({row.se ? (*row.se > 0 ? p_text(row.se) : "0") : ""});
+    if (any_left_out) grid.rows.back().push_back({grouped(row.undefined)});
+    grid.footer_rows = combined ? 1 : 0;
+  }
+  document.grid(grid);
+}
+
+/// Returns the finding in words.
+std::string add_samples_under(Document& document, const TestResult& result, std::size_t test) {
+  const TestRow& first = result.samples[0].rows[test];
+  Grid grid{{"sample", "n", "mean", "variance / mean", shown_name(first) + " p", "se", "Holm", "BH"},
+            std::vector<bool>(8, true),
+            {},
+            0,
+            1};
+  grid.numeric[0] = false;
+  std::int64_t holm = 0;
+  std::int64_t discoveries = 0;
+  std::int64_t at_floor = 0;
+  for (const auto& [sample, rows] : result.samples) {
+    const TestRow& row = rows[test];
+    const auto marked = [&](const std::optional<double>& p, std::int64_t& count) {
+      count += p && *p <= result.alpha ? 1 : 0;
+      return Grid::Cell{p_text(p), p && *p <= result.alpha};
+    };
+    grid.rows.push_back(
+        {{sample.name()},
+         {grouped(sample.size())},
+         {rounded_text(sample.mean())},
+         {sample.total() > 0 && sample.size() > 1 ? text("{:.3f}", sample.variance() / sample.mean()) : "-"},
+         {p_text(row.p_value)},
+         {row.se ? text("{:.4f}", *row.se) : ""},
+         marked(row.p_holm, holm),
+         marked(row.p_benjamini_hochberg, discoveries)});
+    at_floor += is_at_floor(row, rows) ? 1 : 0;
+  }
+  document.grid(grid);
+  return text(
+      "At the {:g}% level, {} rejects the {} law for {} of {} after Holm's adjustment, and for {} after Benjamini and "
+      "Hochberg's (BH).{}",
+      100 * result.alpha, shown_name(first), first.null, grouped(holm), counted(std::ssize(result.samples), "sample"),
+      grouped(discoveries),
+      at_floor == 0 ? ""
+                    : text(" {} {} at the floor that the replicates set, so the true {} may be far smaller.",
+                           counted(at_floor, "p-value"), at_floor == 1 ? "is" : "are", at_floor == 1 ? "one" : "ones"));
+}
+
+/// What the verdicts of single samples would say of outliers, trends and tiny means.
+std::string remarks_on(const std::vector<SampleResult>& samples) {
+  constexpr std::size_t kMostNamed = 5;
+  std::vector<std::string> with_outliers;
+  std::vector<std::string> with_trends;
+  std::string tiny_mean;
+  for (const SampleResult& one : samples) {
+    if (const std::optional<Outliers> outliers = find_outliers(one.sample)) {
+      const std::vector<std::int64_t>& values = outliers->values;
+      with_outliers.push_back(text("{} ({}{})", quoted_text(one.sample.name()), values[0],
+                                   values.size() > 1 ? text(" and {}", values[1]) : ""));
+    }
+    if (!trend_words(one.sample).empty()) with_trends.push_back(quoted_text(one.sample.name()));
+    if (tiny_mean.empty()) tiny_mean = tiny_mean_words(one);
+  }
+  const auto listed = [&](std::vector<std::string> names) {
+    if (names.size() > kMostNamed)
+      names[kMostNamed - 1] = counted(std::ssize(names) - std::int64_t{kMostNamed - 1}, "other sample");
+    names.resize(std::min(names.size(), kMostNamed));
+    return join_with(names, "and");
+  };
+  // One sample in a hundred shows a trend by chance.
+  const bool has_trends = 30 * with_trends.size() > samples.size();
+  return (with_outliers.empty() ? ""
+                                : text(" There are outliers in {}; --format json gives each sample's own verdict.",
+                                       listed(with_outliers))) +
+         (has_trends
+              ? text(" In {}, the counts rise or fall with their order, which the tests ignore.", listed(with_trends))
+              : "") +
+         tiny_mean;
+}
+
+void add_doubts(Document& document, const TestResult& result) {
+  for (const std::string& doubt : result.doubts) document.paragraph("Note: " + as_sentence(doubt));
+  if (const std::string warning = holm_warning(result); !warning.empty())
+    document.paragraph("Warning: " + as_sentence(warning));
+}
+
+void add_samples(Document& document, const TestResult& result) {
+  const std::size_t tests = result.samples[0].rows.size();
+  const bool combined = result.samples[0].rows.back().test == "combined";
+  std::vector<std::string> findings;
+  for (std::size_t test = combined ? tests - 1 : 0; test < tests; ++test)
+    findings.push_back(add_samples_under(document, result, test));
+  if (combined)
+    document.paragraph(text("The combined p-value weighs {}; --format csv gives {}.",
+                            counted(static_cast<std::int64_t>(tests) - 1, "test"), tests > 2 ? "each of them" : "it"));
+  add_doubts(document, result);
+  document.paragraph("Verdict: " + join(findings, " ") +
+                     " Not rejecting a sample is no proof that it follows the law." + remarks_on(result.samples));
+}
+
+std::string as_json(const TestResult& result) {
+  Facts facts = facts_of("test", result.seed);
+  facts.insert(facts.end(),
+               {{"method", std::string(name_of(result.method))}, {"alpha", result.alpha}, {"source", result.source}});
+  Table samples{{"sample", "n", "mean", "variance", "verdict", "dispersion_index", "dispersion_index_low",
+                 "dispersion_index_high"}};
+  for (const SampleResult& one : result.samples) {
+    std::vector<Field>& row = samples.rows.emplace_back(std::vector<Field>{
+        one.sample.name(), one.sample.size(), one.sample.mean(), one.sample.variance(), verdict(one, result.alpha)});
+    if (const std::optional<DispersionIndex> index = dispersion_index(one.sample))
+      row.insert(row.end(), {index->estimate, index->low, index->high});
+    row.resize(samples.columns.size());
+  }
+  if (result.grouped)
+    return to_json(facts, &result.run, {{"samples", samples}, {"results", to_table(result)}}, &result.doubts);
+  for (std::size_t column = 1; column < samples.columns.size(); ++column)
+    facts.emplace_back(samples.columns[column], samples.rows.at(0)[column]);
+  return to_json(facts, &result.run, {{"results", to_table(result)}}, &result.doubts);
+}
+
+}  // namespace
+
+std::string report(const TestResult& result, Format format) {
+  if (format == Format::csv) return to_csv(to_table(result));
+  if (format == Format::json) return as_json(result);
+  const SampleResult& first = result.samples.at(0);
+  const std::int64_t replicates = std::ranges::max(first.rows, {}, &TestRow::replicates).replicates;
+  const std::string method =
+      text("Method: {}{}. {}", name_of(result.method), replicates > 0 ? ", " + counted(replicates, "replicate") : "",
+           run_words(result.seed, result.run));
+  const std::string source = result.source.empty() ? "" : text("Read {}. ", result.source);
+  Document document(format);
+  if (result.grouped) {
+    document.paragraph(text("{}{}. {}", source, counted(std::ssize(result.samples), "sample"), method));
+    add_samples(document, result);
+    return document.str();
+  }
+  if (!source.empty()) document.paragraph(trim(source));
+  document.paragraph(summary_of(first.sample));
+  if (first.sample.total() > 0) add_rootogram(document, first.sample);
+  add_tests(document, first.rows, result.method);
+  document.paragraph(method);
+  add_doubts(document, result);
+  document.paragraph("Verdict: " + verdict(first, result.alpha));
+  return document.str();
+}
+
+}  // namespace poissonity

@@ -1,0 +1,24 @@
+// For bindings: whether numbers held in memory may be something other than observations, as the reader weighs it for
+// a file.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+namespace poissonity::reading {
+
+struct HeldNumbers {
+  std::span<const double> numbers{};  ///< NaN where missing
+  std::span<const double> labels{};   ///< their index or names, if those are all numbers
+  std::string name{};
+  std::string label_name{};
+  bool is_tally = false;  ///< it has the marks of value_counts(), size() or table()
+};
+
+/// The log odds that the numbers are the frequencies of their labels, and not observations.
+double weight_as_table(const HeldNumbers& held);
+/// What they may be instead of observations: any of "table", "bare_table", "running_total" and "sum".
+std::vector<std::string> rivals_of_observations(const HeldNumbers& held);
+
+}  // namespace poissonity::reading

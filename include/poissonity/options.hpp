@@ -1,0 +1,30 @@
+// Options by name, written as the command's flags are. Study files and the Python and R packages go through these.
+#pragma once
+
+#include "poissonity/critical.hpp"
+#include "poissonity/power.hpp"
+#include "poissonity/sample_size.hpp"
+#include "poissonity/simulate.hpp"
+#include "poissonity/test.hpp"
+#include "poissonity/verify.hpp"
+
+namespace poissonity {
+
+struct Setting {
+  std::string name{};  ///< as in "max-n", "--max-n" or "max_n"; messages repeat it as it is given
+  /// One for each time that the flag would be given. A switch takes "true" or "false".
+  std::vector<std::string> values{};
+  std::vector<std::string> labels{};  ///< for alternatives: what tables and plots call each
+};
+
+/// Each throws InputError for a name that these options lack, or a value that it cannot read.
+void set_options(ReadOptions& options, const std::vector<Setting>& settings);
+void set_options(TestOptions& options, const std::vector<Setting>& settings);
+void set_options(CriticalOptions& options, const std::vector<Setting>& settings);
+void set_options(SampleSizeOptions& options, const std::vector<Setting>& settings);
+void set_options(SimulateOptions& options, const std::vector<Setting>& settings);
+void set_options(VerifyOptions& options, const std::vector<Setting>& settings);
+/// A setting overrides every block. New alternatives also drop a block's sweep.
+void set_options(Study& study, PowerOptions& options, const std::vector<Setting>& settings);
+
+}  // namespace poissonity

@@ -1,0 +1,70 @@
+// A sample as statistics see it: its histogram and the first facts about it.
+#pragma once
+
+#include "kernels/numbers/scalar.hpp"
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+/// `Rows` gives rows(), value(row) and count(row), with values rising. A count may be 0.
+template <class RealType, class Rows>
+struct Counts {
+  using Real = RealType;
+  using Mask = MaskOf<Real>;
+
+  Rows rows;
+  double n;
+  Real total;
+  Real mean;
+  Real smallest;
+  Real largest;
+
+  POISSONITY_FN Counts(const Rows& histogram, double size) : rows(histogram), n(size) {
+    Real sum = 0.0;
+    Real low = kInfinity;
+    Real high = 0.0;
+    for_each_row_downward([&](double x, const Real& count) {
+      const auto seen = count > 0.0;
+      sum = sum + count * x;
+      low = select(seen, Real(x), low);
+      high = select(seen, max(high, Real(x)), high);
+    });
+    total = sum;
+    mean = sum / size;
+    smallest = min(low, high);
+    largest = high;
+  }
+
+  /// Calls visit(x, count) for the values seen, rising. Lanes that did not see x get a count of 0.
+  template <class Visit>
+  POISSONITY_FN void for_each_count(Visit visit) const {
+    // Testing for an empty row pays only among many rows; among few it is a mispredicted branch.
+    constexpr int kFewRows = 24;
+    const bool skip_empty = kWidth<Real> == 1 || rows.rows() > kFewRows;
+    POISSONITY_ROLLED
+    for (int row = 0; row < rows.rows(); ++row) {
+      const Real count = rows.count(row);
+      if (!skip_empty || any(count > 0.0)) visit(rows.value(row), count);
+    }
+  }
+
+  /// The same, falling to `lowest`. Lanes get every row, so the steps between visits never depend on a neighbour.
+  template <class Visit>
+  POISSONITY_FN void for_each_row_downward(Visit visit, int lowest = 0) const {
+    int last = 0;
+    while (last < lowest && last < rows.rows() && rows.value(last) < lowest) ++last;
+    POISSONITY_ROLLED
+    for (int row = rows.rows() - 1; row >= last; --row) {
+      const Real count = rows.count(row);
+      if (kWidth<Real> != 1 || any(count > 0.0)) visit(rows.value(row), count);
+    }
+  }
+
+  /// How many observations are at most x.
+  [[nodiscard]] POISSONITY_FN Real count_up_to(double x) const {
+    Real sum = 0.0;
+    for (int row = 0; row < rows.rows() && rows.value(row) <= x; ++row) sum = sum + rows.count(row);
+    return sum;
+  }
+};
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA

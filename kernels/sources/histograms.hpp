@@ -1,0 +1,106 @@
+// Whole samples, drawn as histograms. The regime depends on the law and n alone, never on the back end.
+//
+// A `Histogram` receives them:
+//   add(value, count)       each lane adds `count` (which may be 0 or negative) at a value of its own
+//   add_row(value, count)   all lanes add at one value
+//   add_words(value, count, wanted)   the same, with the count as a word, in the wanted lanes
+#pragma once
+
+#include "kernels/sources/conditional.hpp"
+
+namespace poissonity::kernels::inline POISSONITY_ISA {
+
+/// The table's entry for each lane's word, by bisection.
+template <class Real>
+POISSONITY_FN Real look_up(const Table& table, const WordOf<Real>& word) {
+  double words[kWidth<Real>];
+  double values[kWidth<Real>];
+  int positions[kWidth<Real>] = {};
+  store(Real(to_real(word)), words);
+  for (int size = table.size; size > 1; size -= size / 2) {
+    for (int i = 0; i < kWidth<Real>; ++i) {
+      const int middle = positions[i] + size / 2;
+      positions[i] = words[i] > table.thresholds[middle - 1] ? middle : positions[i];
+    }
+  }
+  for (int i = 0; i < kWidth<Real>; ++i) values[i] = table.values[positions[i]];
+  Real result;
+  load(result, values);
+  return result;
+}
+
+template <class Real, class Histogram>
+POISSONITY_FN void draw_table(const Stream<Real>& stream, const Table& table, double n, Histogram& histogram) {
+  if (table_is_drawn_by_cell(n, table.size)) {
+    Real left = n;
+    for (int i = 0; i < table.size && any(left > 0.0); ++i) {
+      const Real count = binomial<Real>(stream, Purpose::cell, i, left, table.hazards[i]);
+      histogram.add_row(table.values[i], count);
+      left = left - count;
+    }
+  } else if (table_is_scanned(n, table.size)) {
+    scan_table(stream, table, static_cast<int>(n), histogram);
+  } else {
+    for (int start = 0; start < n; start += 4) {
+      const auto quad = stream.quad(Purpose::words, start / 4);
+      POISSONITY_UNROLL
+      for (int j = 0; j < 4; ++j) {
+        if (start + j < n) histogram.add(look_up<Real>(table, quad.words[j]), Real(1.0));
+      }
+    }
+  }
+}
+
+template <class Real>
+POISSONITY_FN Real draw_component(const Stream<Real>& stream, int position, const Component& part,
+                                  MaskOf<Real> wanted) {
+  const auto& [first, second] = part.parameters;
+  return part.is_weibull ? discrete_weibull(stream, position, first, second)
+                         : observation<Real>(stream, position, part.model, {first, second}, wanted);
+}
+
+template <class Real, class Histogram>
+POISSONITY_FN void draw_mixture(const Stream<Real>& stream, const Source& source, double n, Histogram& histogram) {
+  for (int i = 0; i < n; ++i) {
+    const auto quad = stream.quad(Purpose::component, i);
+    const Real u = uniform(quad, 0);
+    auto open = u > 0.0;
+    Real value = 0.0;
+    for (int c = 0; c < source.component_count && any(open); ++c) {
+      const Component& part = source.components[c];
+      const auto chosen = open && u <= part.cumulative_weight;
+      if (any(chosen)) value = select(chosen, draw_component(stream, i, part, chosen) + part.shift, value);
+      open = open && !chosen;
+    }
+    if (any(open)) value = select(open, look_up<Real>(source.table, quad.words[2]), value);
+    histogram.add(min(value, Real(source.cap > 0 ? source.cap : kInfinity)), Real(1.0));
+  }
+}
+
+/// One sample of size n from any source.
+template <class Real, class Histogram>
+POISSONITY_OUTLINED void draw(Stream<Real> stream, const Source& source, double n, Histogram& histogram) {
+  switch (source.kind) {
+    case SourceKind::table:
+      return draw_table(stream, source.table, n, histogram);
+    case SourceKind::mixture:
+      return draw_mixture(stream, source, n, histogram);
+    case SourceKind::model:
+      return draw_parametric<Real>(stream, source.model, {source.parameters.first, source.parameters.second}, n,
+                                   source.cap, histogram);
+    case SourceKind::conditional:
+      return draw_conditional(stream, source.total, n, histogram);
+    case SourceKind::rates:
+      for (int i = 0; i < source.number_count && i < n; ++i) {
+        const double turns = floor((n - 1 - i) / source.number_count) + 1;
+        draw_poisson(stream.part(i), source.numbers[i], turns, source.cap, histogram);
+      }
+      return;
+    case SourceKind::given:
+      for (int i = 0; i < source.number_count; i += 2)
+        histogram.add_row(source.numbers[i], Real(source.numbers[i + 1]));
+      return;
+  }
+}
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA
