@@ -5,7 +5,7 @@ FUZZ_SECONDS ?= 600
 BUILD = cmake --build --preset release --parallel $(JOBS)
 CONFIGURE = cmake --preset release --log-level=NOTICE $(CMAKE_FLAGS)
 
-.PHONY: all run test test-sanitized test-all-cells lint bench kernel-report fuzz install-r clean
+.PHONY: all run test test-sanitized test-all-cells lint bench kernel-report gpu-model fuzz install-r clean
 
 all:
 	@scripts/install-packages build
@@ -44,6 +44,7 @@ test-all-cells:
 lint: build/venv/ready
 	@scripts/install-packages build test lint bench r r-test
 	$(CONFIGURE)
+	$(BUILD)
 	build/venv/bin/python scripts/lint.py
 
 bench: all build/venv/ready
@@ -55,9 +56,14 @@ bench: all build/venv/ready
 kernel-report:
 	@scripts/install-packages build test
 	$(CONFIGURE)
-	$(BUILD) --target poissonity_ptx
+	$(BUILD)
 	python3 bench/kernel_report.py
-	python3 bench/gpu_model.py
+
+gpu-model:
+	@scripts/install-packages build test
+	$(CONFIGURE)
+	$(BUILD) --target poissonity_command poissonity_ptx poissonity_stand_in
+	python3 bench/gpu_model.py $(CASES)
 
 fuzz:
 	@scripts/install-packages build fuzz

@@ -25,7 +25,7 @@ BY_THE_DRIVER = "--generate-code=arch=compute_75,code=sm_120"
 # Draw::span() gives 42 cells for a Poisson mean of 10, and up to 54 for its warp-speed replicates at small n.
 CELLS_AT_MEAN_10 = 54
 NAMES = {
-    "ordinary_swept": "ordinary, drawing for itself",
+    "ordinary_scanned": "ordinary, drawing for itself",
     "ordinary_stored": "ordinary, on drawn samples",
     "draw_stored": "drawing, any sampler",
     "Heavy": "heavy statistics",
@@ -45,7 +45,7 @@ class Kernel:
     def occupancy(self) -> float:
         """At means up to 10. One kernel uses shared memory, for 16-bit counts and a table of up to 64 values."""
         threads, shared = LIMITS[self.architecture]
-        words = CELLS_AT_MEAN_10 // 2 * THREADS + 2 * 64 if self.name == NAMES["ordinary_swept"] else 0
+        words = CELLS_AT_MEAN_10 // 2 * THREADS + 2 * 64 if self.name == NAMES["ordinary_scanned"] else 0
         block_bytes = 4 * words + 1024
         warps_by_registers = 4 * (16384 // (-(-self.registers // 8) * 8 * 32))
         return (

@@ -13,7 +13,7 @@ struct StreamKey {
   std::uint32_t high = 0;
 };
 
-/// The families of laws that serve as nulls; see models/models.hpp.
+/// The null models; see models/models.hpp.
 #define POISSONITY_MODEL(name, stream_tag, Type) name = (stream_tag),
 enum class Model : std::uint8_t {
 #include "kernels/models/list.inc"

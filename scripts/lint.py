@@ -1,4 +1,4 @@
-"""Runs every linter and type checker. `make lint` calls it, after configuring build/."""
+"""Runs every linter and type checker. `make lint` calls it, after building build/."""
 
 import json
 import os
@@ -77,6 +77,7 @@ def main() -> int:
         [str(TOOLS / "ruff"), "check", *python],
         [str(TOOLS / "ruff"), "format", "--check", *python],
         [str(TOOLS / "mypy"), *[name for name in python if "tests/" not in name]],
+        [sys.executable, "scripts/check_layers.py"],
         ["Rscript", "-e", lint_r, *tracked("*.R")],
     ]
     ours = f"--header-filter=^{ROOT}/(bench|bindings|examples|host|include|kernels|tests)/"

@@ -69,6 +69,7 @@ endif()
 # These look at the build itself, which a sanitizer changes.
 if(NOT POISSONITY_SANITIZER)
   add_command_test(build POISSONITY_CMAKE=${CMAKE_COMMAND} POISSONITY_BUILD=${PROJECT_BINARY_DIR} CXX=${CMAKE_CXX_COMPILER})
+  add_command_test(layers CXX=${CMAKE_CXX_COMPILER})
   foreach(build IN LISTS POISSONITY_VECTOR_BUILDS)
     add_test(NAME isolated_${build} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_isolation.sh ${build} $<TARGET_OBJECTS:poissonity_${build}>)
   endforeach()

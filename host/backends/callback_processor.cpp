@@ -31,7 +31,7 @@ class CallbackProcessor final : public HostProcessor {
  public:
   explicit CallbackProcessor(Processor& inner) : HostProcessor(kernels::engines::portable()), inner_(inner) {}
 
-  /// Large, since each call into an interpreter has a price of its own.
+  /// Large, since each call into an interpreter has a fixed overhead.
   [[nodiscard]] std::uint32_t full_batch() const override { return 8192; }
   std::vector<std::string> take_warnings() override { return std::exchange(warnings_, {}); }
 
@@ -98,7 +98,7 @@ class CallbackProcessor final : public HostProcessor {
             double* column) {
     const std::vector<double> results = values_of(statistic, histograms);
     for (std::size_t row = 0; row < rows.size(); ++row) column[rows[row]] = results[row];
-    // On ever fewer of the calls, so that it costs next to nothing.
+    // Only on calls 1, 2, 4, 8 and so on, so that it costs next to nothing.
     if (std::has_single_bit(++calls_[&statistic])) check_padding(statistic, histograms, results);
   }
 

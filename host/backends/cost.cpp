@@ -1,6 +1,7 @@
 #include "host/backends/cost.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "kernels/cuda/tuning.hpp"
 
@@ -41,10 +42,19 @@ double dense_instructions(const kernels::cuda::EvaluationCost& cost, const Draw&
   return drawing + kernels::cost_of_evaluating(cost, mean, 0, rows, rows);
 }
 
+// The constants are nanoseconds, fitted to times with AVX2 over nine batteries at means from 0.3 to 10^6.
 double cpu_seconds(const BatteryPlan& battery, const Draw& draw, double samples) {
-  constexpr double kSecondsPerInstruction = 3e-13;
-  return kSecondsPerInstruction * samples * static_cast<double>(draw.generations()) *
-         dense_instructions(cost_of(battery), draw);
+  const kernels::cuda::DrawingCost drawing = kernels::cost_of_drawing(draw.range(0, 0).source, draw.n);
+  const bool is_scanned = drawing.in_order && draw.n <= kernels::kCellByCellFromN;
+  const kernels::cuda::EvaluationCost cost = cost_of(battery);
+  const double mean = draw.typical_mean() > 0 ? draw.typical_mean() : 16;
+  const double spread = std::sqrt(mean);
+  // At small means most histograms repeat, and are looked up.
+  const double share_evaluated = std::min(mean / 4, 1.0);
+  const double evaluating = spread * ((cost.per_cell > 0 ? 25 : 0) + cost.per_cell / 100 + cost.per_row / 30) +
+                            cost.per_start * std::min(spread, draw.n / 2);
+  return 1e-9 * samples * static_cast<double>(draw.generations()) *
+         (drawing.instructions * (is_scanned ? 0.002 : 0.03) + share_evaluated * evaluating);
 }
 
 }  // namespace poissonity

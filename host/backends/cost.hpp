@@ -14,7 +14,7 @@ int stored_rows(const Draw& draw);
 /// The instructions of one GPU thread for one dense histogram, on the high side.
 double dense_instructions(const kernels::cuda::EvaluationCost& cost, const Draw& draw);
 
-/// On one core, to within a factor of about five.
+/// On one core, usually to within a factor of three.
 double cpu_seconds(const BatteryPlan& battery, const Draw& draw, double samples);
 
 }  // namespace poissonity

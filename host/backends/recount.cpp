@@ -129,10 +129,11 @@ std::vector<Reduction> exacting_ranks(const ValueMatrix& values) {
   for (std::size_t column = 0; column < values.columns(); ++column)
     tails.push_back(std::array{Tail::lower, Tail::both, Tail::upper}[column % 3]);
   std::vector<double> observed;
-  for (const double share : {0.5, 0.03, 0.99}) {
-    for (int column = 0; column < std::ssize(tails); ++column) observed.push_back(at(column, share));
+  // The last two samples tie with some replicates, and do not equal them.
+  for (const auto& [share, factor] : {std::pair(0.5, 1.0), {0.03, 1.0}, {0.99, 1 - 3e-10}, {0.02, 1 + 3e-10}}) {
+    for (int column = 0; column < std::ssize(tails); ++column) observed.push_back(factor * at(column, share));
   }
-  observed.back() = kUndefined;
+  observed.front() = kUndefined;
   const std::vector alphas{0.05, 0.3, 1e-9};
   return {SelectCriticalValues{tails, alphas, false}, SelectCriticalValues{tails, alphas, true},
           RankObserved{tails, false, observed}, RankObserved{tails, true, observed}};

@@ -32,19 +32,27 @@ void append_gauss_rule(int size, double gamma, std::vector<double>& constants) {
     coupling.push_back(k == 0 ? 0 : std::sqrt(odd(k - 1) * even(k)));
   }
   const auto order = static_cast<std::size_t>(size);
-  const auto eigenvalues_below = [&](double s) {
-    int count = 0;
-    double pivot = 1;
+  // All nodes are bisected together, so that their divisions overlap.
+  std::vector<double> lows(order, 0);
+  std::vector<double> highs(order, 1);
+  for (bool is_open = true; std::exchange(is_open, false);) {
+    std::vector<double> pivots(order, 1);
+    std::vector<std::size_t> eigenvalues_below(order);
     for (std::size_t k = 0; k < order; ++k) {
-      pivot = diagonal[k] - s - coupling[k] * coupling[k] / (pivot == 0 ? 1e-300 : pivot);
-      count += pivot < 0 ? 1 : 0;
+      for (std::size_t node = 0; node < order; ++node) {
+        double& pivot = pivots[node];
+        pivot =
+            diagonal[k] - (lows[node] + highs[node]) / 2 - coupling[k] * coupling[k] / (pivot == 0 ? 1e-300 : pivot);
+        eigenvalues_below[node] += static_cast<std::size_t>(pivot < 0);
+      }
     }
-    return count;
-  };
-  for (int node = 0; node < size; ++node) {
-    double low = 0;
-    double high = 1;
-    while (high - low > 0x1p-52 * high) (eigenvalues_below((low + high) / 2) > node ? high : low) = (low + high) / 2;
+    for (std::size_t node = 0; node < order; ++node) {
+      if (highs[node] - lows[node] <= 0x1p-52 * highs[node]) continue;
+      (eigenvalues_below[node] > node ? highs : lows)[node] = (lows[node] + highs[node]) / 2;
+      is_open = true;
+    }
+  }
+  for (const double high : highs) {
     double previous = 0;
     double polynomial = 1;
     double squares = 0;

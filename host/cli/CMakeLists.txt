@@ -22,6 +22,8 @@ else()
   set(POISSONITY_MPIEXEC "" CACHE INTERNAL "")
 endif()
 
-add_executable(poissonity_command)
+# The linker keeps the first copy of each template that it meets, so the optimised objects must come first.
+add_executable(poissonity_command $<FILTER:$<TARGET_OBJECTS:poissonity_core>,INCLUDE,unity>)
+add_dependencies(poissonity_command poissonity_core)
 target_link_libraries(poissonity_command PRIVATE poissonity_main poissonity_cli poissonity)
 set_target_properties(poissonity_command PROPERTIES OUTPUT_NAME poissonity RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -21,12 +21,12 @@ double approximate_power(const TestSpec& test, const std::vector<double>& rates,
   double centre = 0;
   double rho_squared = 0;
   for (std::int64_t i = 0; i < std::min(groups, n); ++i) {
-    const std::int64_t turns = (n - 1 - i) / groups + 1;
+    const std::int64_t units = (n - 1 - i) / groups + 1;
     const double rate = rates[static_cast<std::size_t>(i)];
     const AnscombeMoments moments = transformed ? anscombe_moments(rate) : AnscombeMoments{rate};
-    units_at.emplace_back(turns, moments.nu);
-    centre += static_cast<double>(turns) * moments.nu / size;
-    rho_squared += static_cast<double>(turns) * moments.rho_squared / size;
+    units_at.emplace_back(units, moments.nu);
+    centre += static_cast<double>(units) * moments.nu / size;
+    rho_squared += static_cast<double>(units) * moments.rho_squared / size;
   }
   double noncentrality = 0;
   for (const auto& [units, value] : units_at)

@@ -44,6 +44,7 @@ Score score_of(const Opening& opening) {
                         field.find_first_not_of("0123456789 ") == std::string::npos && !is_number(field));
   };
   Score score;
+  if (std::ranges::all_of(opening.records, [](const Record& record) { return record.fields.size() < 2; })) return score;
   std::size_t header_width = 0;
   for (const Record& record : opening.records) {
     const bool has_number = std::ranges::any_of(record.fields, is_number) ||

@@ -15,6 +15,14 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
   return std::ranges::find(words, word) != words.end();
 }
 
+// Most fields are plain digits or plain words, and need none of the work on spellings.
+bool is_digits(std::string_view field) {
+  return !field.empty() && field.size() < 16 && std::ranges::all_of(field, [](char c) { return c >= '0' && c <= '9'; });
+}
+bool starts_with_a_letter(std::string_view field) {
+  return !field.empty() && ((field[0] >= 'a' && field[0] <= 'z') || (field[0] >= 'A' && field[0] <= 'Z'));
+}
+
 /// With one kind of space, one kind of minus, and without a spreadsheet's marks for "keep as text".
 std::string plain_spelling(std::string_view field) {
   if (field.starts_with("=\"") && field.ends_with('"') && field.size() > 2) field = field.substr(2, field.size() - 3);
@@ -70,7 +78,7 @@ bool is_whole(const std::string& number) {
 }  // namespace
 
 bool is_missing(std::string_view field) {
-  return field.size() <= 8 &&
+  return field.size() <= 8 && !is_digits(field) &&
          is_one_of(lowercase(field), {"",     "na",   "n/a", "n.a.",         "nan",          "null", "none",
                                       "<na>", "#n/a", "#na", "#nv",          "missing",      "\\n",  ".",
                                       "-",    "--",   "?",   "\xE2\x80\x93", "\xE2\x80\x94", "\x96", "\x97"});
@@ -95,6 +103,7 @@ bool is_total_label(std::string_view field) {
 }
 
 bool is_number(std::string_view field) {
+  if (starts_with_a_letter(field)) return false;
   if (field.find_first_of(kDigits) == kNone && !field.starts_with("\xEF\xBC")) return false;
   if (field.find_first_not_of(kDigits) == kNone) return true;
   const std::string spelled = plain_spelling(field);
@@ -102,6 +111,7 @@ bool is_number(std::string_view field) {
 }
 
 bool may_be_count(std::string_view field) {
+  if (is_digits(field)) return true;
   const std::string spelled = plain_spelling(field);
   return std::ranges::any_of(std::string_view(".,"), [&](char decimal) {
     const std::optional<std::string> number = normalised(spelled, decimal);
@@ -110,6 +120,8 @@ bool may_be_count(std::string_view field) {
 }
 
 std::optional<double> number_in(std::string_view field) {
+  if (is_digits(field)) return parse_decimal(field);
+  if (starts_with_a_letter(field)) return std::nullopt;
   const std::string spelled = plain_spelling(field);
   for (const char decimal : {'.', ','}) {
     if (const std::optional<std::string> number = normalised(spelled, decimal)) return parse_decimal(*number);
@@ -125,12 +137,14 @@ bool looks_numeric(std::string_view field) {
     return true;
   if (word.find_first_of(kDigits) == kNone || word.find('_') != kNone) return false;
   const bool starts_as_number = std::string_view("0123456789+-.<>=\xE2").find(word[0]) != kNone;
-  if (is_open_class(field))
-    return starts_as_number || word.starts_with("more") || word.starts_with("over") || word.starts_with("at least");
+  if (!starts_as_number)
+    return (word.starts_with("more") || word.starts_with("over") || word.starts_with("at least")) &&
+           is_open_class(field);
+  if (is_open_class(field)) return true;
   const auto marks = std::ranges::count_if(word, [](char c) { return c == '-' || c == '/' || c == '.'; });
   const bool is_date = word.find(':') != kNone || (marks >= 2 && word[0] != '-') ||
                        (word.find_first_not_of(kDigits) == 4 && word.size() == 7 && marks == 1);
-  return starts_as_number && !is_date && std::ranges::count_if(word, [](char c) { return c >= 'a' && c <= 'z'; }) < 2;
+  return !is_date && std::ranges::count_if(word, [](char c) { return c >= 'a' && c <= 'z'; }) < 2;
 }
 
 void CountParser::learn(std::string_view field) {

@@ -1,5 +1,6 @@
 #include "host/report/data_formats.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -11,6 +12,13 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 void append_text(std::string& line, const std::string& value) {
+  const auto is_plain = [](char c) {
+    return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '(' || c == ')';
+  };
+  if (std::ranges::all_of(value, is_plain)) {
+    line += value;
+    return;
+  }
   const std::string_view start = trim(value).substr(0, 1);
   const bool is_formula =
       (start.find_first_of("=+-@") == 0 && !parse_decimal(value)) || value.starts_with('\t') || value.starts_with('\r');

@@ -68,7 +68,7 @@ class Mailbox {
     return message;
   }
 
-  /// The longer nothing has come, the longer it sleeps.
+  /// Linear back-off while no message arrives.
   std::chrono::microseconds pause() { return std::chrono::microseconds(std::min(50 + 20 * idle_++, 1000L)); }
   void flush() {
     for (Outgoing& outgoing : outgoing_) MPI_Wait(&outgoing.request, MPI_STATUS_IGNORE);
@@ -116,13 +116,13 @@ struct Share {
     if (execution.threads == 0) execution.threads = threads;
     if (execution.backend == Backend::cpu || execution.backend == Backend::reference) return;
     const std::size_t gpus = execution.devices.empty() ? survey_gpus().names.size() : execution.devices.size();
-    const std::size_t turn = gpus == 0 ? 0 : static_cast<std::size_t>(local_rank) % gpus;
-    if (!execution.devices.empty()) execution.devices = {execution.devices[turn]};
-    if (execution.devices.empty() && turn > 0) execution.devices = {static_cast<int>(turn)};
+    const std::size_t own = gpus == 0 ? 0 : static_cast<std::size_t>(local_rank) % gpus;
+    if (!execution.devices.empty()) execution.devices = {execution.devices[own]};
+    if (execution.devices.empty() && own > 0) execution.devices = {static_cast<int>(own)};
   }
 };
 
-/// Rank 0's side. A slot is one thread or GPU stream of another rank.
+/// Rank 0's side.
 class OtherRanks final : public RemoteWorkers {
  public:
   OtherRanks(MPI_Comm group, int size, Share share)
@@ -136,7 +136,7 @@ class OtherRanks final : public RemoteWorkers {
     writer(execution.backend, execution.threads, execution.devices);
     const std::string set_up = writer.take();
     share_.apply(execution);
-    if (!slots_.empty()) return slots_.size();
+    if (!workers_.empty()) return workers_.size();
     for (int rank = 1; rank < size_; ++rank) mailbox_.send(rank, kSetUp, set_up);
     for (unanswered_ = size_ - 1; unanswered_ > 0;) {
       const std::optional<Message> message = next_answer();
@@ -146,13 +146,13 @@ class OtherRanks final : public RemoteWorkers {
       Reader(message->bytes)(count, info.backend, info.device, info.warnings);
       const bool on_gpu = info.backend == "cuda";
       for (std::uint32_t thread = 0; thread < count; ++thread)
-        slots_.push_back({message->rank, thread, on_gpu ? 16 * kRemoteBatch : kRemoteBatch});
+        workers_.push_back({message->rank, thread, on_gpu ? 16 * kRemoteBatch : kRemoteBatch});
     }
-    return slots_.size();
+    return workers_.size();
   }
 
   void serve(TaskQueue& queue) override {
-    std::vector<std::uint32_t> idle(slots_.size());
+    std::vector<std::uint32_t> idle(workers_.size());
     for (std::uint32_t i = 0; i < idle.size(); ++i) idle[i] = i;
     while (!queue.over()) {
       while (!idle.empty() && hand_out(queue, idle.back())) idle.pop_back();
@@ -160,7 +160,7 @@ class OtherRanks final : public RemoteWorkers {
       if (!message) continue;
       std::vector<PartialResult> results;
       Reader(message->bytes)(idle.emplace_back(), results);
-      queue.complete(slots_.at(idle.back()).tasks, std::move(results));
+      queue.complete(workers_.at(idle.back()).tasks, std::move(results));
     }
   }
 
@@ -173,7 +173,8 @@ class OtherRanks final : public RemoteWorkers {
   }
 
  private:
-  struct Slot {
+  /// One thread or GPU stream of another rank.
+  struct Worker {
     int rank;
     std::uint32_t thread;
     std::uint64_t batch;
@@ -190,20 +191,20 @@ class OtherRanks final : public RemoteWorkers {
   }
 
   bool hand_out(TaskQueue& queue, std::uint32_t index) {
-    Slot& slot = slots_[index];
-    std::vector<Task> tasks = queue.try_take(slot.batch);
+    Worker& worker = workers_[index];
+    std::vector<Task> tasks = queue.try_take(worker.batch);
     if (tasks.empty()) return false;
     Writer writer;
-    writer(slot.thread, index, static_cast<std::uint32_t>(tasks.size()));
+    writer(worker.thread, index, static_cast<std::uint32_t>(tasks.size()));
     for (const Task& task : tasks) {
-      // A slot remembers the experiments of its last time slice, so a long job's description travels once.
-      const auto known = std::ranges::find(slot.tasks, task.experiment, &Task::experiment);
+      // A worker remembers the experiments of its last time slice, so a long job's description travels once.
+      const auto known = std::ranges::find(worker.tasks, task.experiment, &Task::experiment);
       writer(task.range, task.is_whole_null,
-             known == slot.tasks.end() ? std::int32_t{-1} : static_cast<std::int32_t>(known - slot.tasks.begin()));
-      if (known == slot.tasks.end()) writer(*task.experiment);
+             known == worker.tasks.end() ? std::int32_t{-1} : static_cast<std::int32_t>(known - worker.tasks.begin()));
+      if (known == worker.tasks.end()) writer(*task.experiment);
     }
-    slot.tasks = std::move(tasks);
-    mailbox_.send(slot.rank, kTasks, writer.take());
+    worker.tasks = std::move(tasks);
+    mailbox_.send(worker.rank, kTasks, writer.take());
     ++unanswered_;
     return true;
   }
@@ -212,14 +213,14 @@ class OtherRanks final : public RemoteWorkers {
   Share share_;
   Mailbox mailbox_;
   std::vector<RunInfo> ranks_;
-  std::vector<Slot> slots_;
+  std::vector<Worker> workers_;
   int unanswered_ = 0;
 };
 
-/// Another rank's side. Its main thread does all the talking.
-class Worker {
+/// Another rank's side. Only its main thread calls MPI.
+class WorkingRank {
  public:
-  Worker(MPI_Comm group, Share share) : share_(share), mailbox_(group) {}
+  WorkingRank(MPI_Comm group, Share share) : share_(share), mailbox_(group) {}
 
   void run() {
     for (std::optional<Message> message; !message || message->tag != kQuit;) {
@@ -281,9 +282,9 @@ class Worker {
   static std::string perform_tasks(Processor& processor, std::string_view bytes, std::vector<Task>& tasks) {
     Reader reader(bytes);
     std::uint32_t thread = 0;
-    std::uint32_t slot = 0;
+    std::uint32_t worker = 0;
     std::uint32_t count = 0;
-    reader(thread, slot, count);
+    reader(thread, worker, count);
     const std::vector<Task> earlier = std::exchange(tasks, std::vector<Task>(count));
     SharedBattery battery = earlier.empty() ? nullptr : earlier[0].experiment->battery;
     for (Task& task : tasks) {
@@ -296,7 +297,7 @@ class Worker {
       battery = task.experiment->battery;
     }
     Writer writer;
-    writer(slot, perform(processor, tasks, kRemoteSlice));
+    writer(worker, perform(processor, tasks, kRemoteSlice));
     return writer.take();
   }
 
@@ -388,7 +389,7 @@ std::optional<int> run_on_cluster(const std::vector<std::string>& words,
   } else {
     // Rank 0 answers a signal. If this rank died first, the launcher would kill rank 0 before it had saved.
     for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, SIG_IGN));
-    Worker(group, share).run();
+    WorkingRank(group, share).run();
   }
   MPI_Comm_free(&group);
   wait_for_all_ranks();

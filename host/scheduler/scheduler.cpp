@@ -85,6 +85,11 @@ void Scheduler::describe_ranks(const std::vector<RunInfo>& ranks) {
             workers_.on_gpu ? "a GPU" : "the CPU", named(unlike), workers_.on_gpu ? "the CPU" : "a GPU"));
 }
 
+// Past 4 MB a CPU finds a window search faster, by about a tenth. A rank's windows would have to travel, though.
+std::uint64_t Scheduler::most_held_values() const {
+  return std::uint64_t{1} << (workers_.on_gpu ? 26U : (workers_.remote > 0 ? 23U : 19U));
+}
+
 std::optional<std::size_t> Scheduler::work_once(Processor& processor, TaskQueue& queue) const {
   const std::vector<Task> tasks = queue.take(workers_.on_gpu ? processor.full_batch() : 1);
   if (tasks.empty()) return std::nullopt;

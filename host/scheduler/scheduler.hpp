@@ -24,10 +24,8 @@ class Scheduler {
     run(pointers, name, later);
   }
 
-  /// The most values for which holding a null is faster than searching it with windows.
-  [[nodiscard]] std::uint64_t most_held_values() const {
-    return std::uint64_t{1} << (processors_.on_gpu() ? 26U : 21U);
-  }
+  /// Of one null. A larger one is searched with windows.
+  [[nodiscard]] std::uint64_t most_held_values() const;
 
   /// Each warning is given once.
   void warn(const std::string& message);

@@ -30,7 +30,7 @@ void copy_permissions(const struct stat& from, int descriptor) {
   ::fchmod(descriptor, from.st_mode & 0777U);
 }
 
-/// Until this is done a crash can undo a rename. Not every folder or file system allows it, and the file is in place.
+/// Without this a crash can undo a rename. Failure is ignored: not every file system allows it, and the file is saved.
 void sync_folder(const fs::path& folder) {
   const int descriptor = ::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor < 0) return;
@@ -54,7 +54,7 @@ AtomicFile::AtomicFile(const fs::path& target) : target_(target) {
   if (exists && S_ISDIR(existing.st_mode)) errno = EISDIR;
   if (exists && (S_ISDIR(existing.st_mode) || ::access(target_.c_str(), W_OK) != 0)) fail();
 
-  // A process's number is no name of its own: containers and machines that share a folder repeat it.
+  // A PID is not unique among containers or machines that share a folder.
   std::random_device random;
   while (descriptor_ < 0) {
     const fs::path temporary = target_.parent_path() / text(".poissonity.{:08x}{:08x}.part", random(), random());

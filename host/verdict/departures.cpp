@@ -72,7 +72,7 @@ Departure tail_departure(const Sample& sample) {
     const double expected = n * poisson_tails(static_cast<double>(cell->value - 1), sample.mean()).upper;
     if (expected > 0.05 * n && observed > cell->count) break;
     const double size = size_of(poisson_tails(static_cast<double>(observed - 1), std::max(expected, 1e-300)).upper);
-    // Among those that are beyond doubt, the one with the most counts says the most.
+    // Among the clearly significant ones, prefer the one that covers the most observations.
     if (size < std::min(strongest.size, 5.0) || expected > 0.2 * n) continue;
     const std::string cells = text("{} of {}{}", observed == 1 ? "one count" : counted(observed, "count"),
                                    grouped(cell->value), observed > cell->count ? " or more" : "");

@@ -9,7 +9,7 @@ namespace poissonity {
 namespace {
 
 constexpr std::int64_t kFewestOthers = 5;
-/// Of the chance that a sample of the others' law holds a count so far out.
+/// The limit on the chance that a sample of the others' law holds a count so far out.
 constexpr double kOutlierChance = 1e-3;
 
 /// `others` do not include the value.

@@ -107,7 +107,7 @@ bool is_at_floor(const TestRow& row, const std::vector<TestRow>& rows) {
 
 std::string holm_warning(const TestResult& result) {
   const std::vector<TestRow>& tests = result.samples.at(0).rows;
-  // How many times as many replicates the least needy of the deciding tests would take.
+  // The smallest factor by which the replicates must grow before one of the deciding tests could reject.
   double shortfall = INFINITY;
   std::int64_t replicates = 0;
   for (std::size_t t = tests.back().test == "combined" ? tests.size() - 1 : 0; t < tests.size(); ++t) {

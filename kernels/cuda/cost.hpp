@@ -82,8 +82,8 @@ POISSONITY_OUTLINED cuda::DrawingCost cost_of_drawing(const Source& source, doub
     case SourceKind::rates:
       POISSONITY_ROLLED
       for (int i = 0; i < source.number_count && i < n; ++i) {
-        const double turns = floor((n - 1 - i) / source.number_count) + 1;
-        cost.instructions += cost_of_parametric({true, source.numbers[i]}, turns).instructions;
+        const double units = floor((n - 1 - i) / source.number_count) + 1;
+        cost.instructions += cost_of_parametric({true, source.numbers[i]}, units).instructions;
       }
       break;
     case SourceKind::given:

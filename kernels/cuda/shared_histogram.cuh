@@ -15,7 +15,7 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 /// cell it touches, and no access can conflict.
 class SharedHistogram {
  public:
-  /// Of at most 512, so that no mean is tiny.
+  /// It holds at most 512 observations, so its mean is never tiny.
   static constexpr bool kHoldsSmallSamples = true;
 
   __device__ __forceinline__ SharedHistogram(int words, double n, int base)

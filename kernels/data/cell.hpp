@@ -41,8 +41,8 @@ POISSONITY_FN Real first_cell(const Real& mean, const Real& smallest) {
   return max(floor(Real(mean - sqrt(Real(square(Real(mean - smallest)) + 72.0 * mean)))), Real(0.0));
 }
 
-/// The reach `whole` ends at a probability below this share of the largest observation's, and of the mode's
-/// times gap_scale(). That is smaller at a tiny mean, where every gap is of order mean^2.
+/// The reach `whole` ends once the pmf is below this share of both p(largest observation) and p(mode) x gap_scale().
+/// gap_scale() is small at a tiny mean, where every gap is of order mean^2.
 constexpr double kNegligibleShare = 0x1p-40;
 template <class Real>
 POISSONITY_FN Real gap_scale(const Real& mean) {
@@ -58,7 +58,7 @@ POISSONITY_FN Real negligible_tail(const Real& mean, double n) {
 /// Below this mean the shares of 0 and 1 match their probabilities in so many digits that subtraction would lose them.
 constexpr double kTinyMean = 0x1p-10;
 
-/// share - pmf at x = 0 or 1 for such a mean. The terms of order 1 and L cancel in whole numbers.
+/// share - pmf at x = 0 or 1 for such a mean. With mean L, the terms of order 1 and L cancel exactly, as integers.
 template <class Real>
 POISSONITY_FN Real tiny_mean_surplus(int x, const Real& count, const Real& total, const Real& mean, double n,
                                      double unit) {

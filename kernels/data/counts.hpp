@@ -1,4 +1,4 @@
-// A sample as statistics see it: its histogram and the first facts about it.
+// A sample as statistics see it: its histogram, size, total, mean and range.
 #pragma once
 
 #include "kernels/numbers/scalar.hpp"
@@ -47,7 +47,7 @@ struct Counts {
     }
   }
 
-  /// The same, falling to `lowest`. Lanes get every row, so the steps between visits never depend on a neighbour.
+  /// The same, falling to `lowest`. On vector lanes no row is skipped, so one lane's steps never depend on another's.
   template <class Visit>
   POISSONITY_FN void for_each_row_downward(Visit visit, int lowest = 0) const {
     int last = 0;

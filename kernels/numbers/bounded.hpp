@@ -1,4 +1,4 @@
-// exp and log for inner loops whose arguments are known to be tame. They take half the work of the general ones.
+// exp and log for inner loops whose arguments have a known range. They take half the work of the general ones.
 #pragma once
 
 #include "kernels/numbers/scalar.hpp"

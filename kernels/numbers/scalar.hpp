@@ -1,4 +1,4 @@
-// The vocabulary of kernel code, for one lane. simd/lanes.hpp gives the same words for many lanes.
+// The vocabulary of kernel code, for one lane. simd/lanes.hpp gives the same functions for many lanes.
 //
 // Kernel code is generic over `Real`. It branches only on any() or all() of a comparison, and
 // chooses per lane with select().
@@ -130,7 +130,7 @@ POISSONITY_FN Real clamp(const Real& x, double low, double high) {
   return min(max(x, Real(low)), Real(high));
 }
 
-/// A sum that comes out as exactly 0 when it is rounding noise beside its terms, so that it can tie.
+/// A sum that is set to exactly 0 if it is only the rounding error of its terms, so that true zeros tie.
 template <class Real>
 class SnappedSum {
  public:

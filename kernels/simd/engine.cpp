@@ -116,7 +116,7 @@ class Evaluator {
  private:
   [[nodiscard, gnu::flatten]] Parameters<Real> refit_lanes() const {
     if (!range_.refits) return {0.0, 0.0};
-    // The usual case apart, so that it pays for the mean alone.
+    // The Poisson fit is a special case, since it needs only the mean.
     if (range_.refit == Model::poisson) return PoissonModel::fit(LaneSample(histograms_.view(), range_.n));
     return fit_model(LaneSample(histograms_.view(), range_.n), range_.refit);
   }
@@ -169,7 +169,7 @@ class Evaluator {
       for (int i = 0; i < 2 * drawn.rows; i += 2) histograms_.add_row(pairs[i], pairs[i + 1]);
       LaneSample sample(histograms_.view(), range_.n);
       in_a_lane = all(belongs_in_a_lane(sample));
-      // Asking for twice the room lets later groups share their rows instead of coming here one by one.
+      // With twice the rows, later lane groups fit the dense path and need not be redone one by one.
       if (in_a_lane && !sample.fit(battery_.needs, sample.total >= 0.0, cells(), workspace_.rows / 2))
         shortage_ = Shortage::rows;
       if (in_a_lane && 24 * sqrt(drawn.mean) >= workspace_.rows) shortage_ = Shortage::rows;

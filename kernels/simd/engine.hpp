@@ -12,7 +12,7 @@ namespace poissonity::kernels {
 /// The widest lane count, and so the alignment at which work is cut.
 constexpr int kMostLanes = 16;
 constexpr int kCellFields = 6;
-/// Between the fields' arrays, which would otherwise all fall on the same cache sets.
+/// Padding between the fields' arrays, which would otherwise all fall on the same cache sets.
 constexpr int kSpareCells = 5;
 
 /// The histograms that one battery has met at one n, and their values; see repeats.hpp.

@@ -1,4 +1,4 @@
-// The histograms of all lanes, over one run of consecutive values.
+// The histograms of all lanes, over one range of consecutive values.
 #pragma once
 
 #include <cstddef>

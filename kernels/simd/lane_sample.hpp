@@ -12,7 +12,7 @@
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
 /// An array for each field of a Cell, so that a walk at a large mean brings no other field into the cache.
-/// Until compare() has passed, and beyond the reach `squares` for good, only `pmf` and `tail` are set, up to a factor.
+/// Before compare(), and always beyond the reach `squares`, only `pmf` and `tail` are set, and not normalised.
 struct StoredCells {
   LaneReal* pmf = nullptr;
   LaneReal* tail = nullptr;

@@ -45,8 +45,8 @@ class Repeats {
   /// Whether settle() must come before the next group and its replicates.
   [[nodiscard]] bool crowded() const { return listed_ + kUnderWay * kLanes > RepeatTable::kMostListed; }
 
-  /// Writes the values of all queued samples. `evaluate(put)` must call put(column, lanes) for the histogram's
-  /// histograms.
+  /// Writes the values of all queued samples. `evaluate(put)` must call put(column, lanes) for the histograms that it
+  /// is given.
   template <class Evaluate>
   void settle(LaneHistograms& histogram, Evaluate evaluate) {
     if (taken_ == 0) return;
@@ -169,7 +169,7 @@ class Repeats {
     });
   }
 
-  /// Likely histograms came first, so the older half stays, unless it was made under some other law.
+  /// Eviction keeps the older half, which holds the likeliest histograms, unless those came from another law.
   void forget_rare_entries() {
     const int kept = table_->one_stream ? table_->size / 2 : 1;
     std::memset(table_->index, 0, RepeatTable::kIndexSize * sizeof *table_->index);

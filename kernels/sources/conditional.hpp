@@ -43,9 +43,9 @@ POISSONITY_OUTLINED void top_up(Stream<Real> stream, int round, Real mean, Histo
 
 /// `total` events spread evenly at random over n units.
 ///
-/// A Poisson sample is such a spread, given its own total. Adding an event to a random unit, or taking
-/// a random event away, keeps it one; about sqrt(total) such moves reach the total that is wanted.
-/// For a large total the sample aims low instead, and Poisson numbers of events make up most of the rest.
+/// Given its own total, a Poisson sample is multinomial. It stays so if an event is added to a random unit, or a random
+/// event is removed, and about sqrt(total) such moves reach the wanted total. For a large total the first draw has a
+/// lower mean, and Poisson top-ups add most of the rest.
 template <class Real, class Histogram>
 POISSONITY_FN void draw_conditional(const Stream<Real>& stream, double total, double n, Histogram& histogram) {
   if (is_spread_unit_by_unit(total, n)) {

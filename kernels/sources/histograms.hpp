@@ -92,8 +92,8 @@ POISSONITY_OUTLINED void draw(Stream<Real> stream, const Source& source, double 
       return draw_conditional(stream, source.total, n, histogram);
     case SourceKind::rates:
       for (int i = 0; i < source.number_count && i < n; ++i) {
-        const double turns = floor((n - 1 - i) / source.number_count) + 1;
-        draw_poisson(stream.part(i), source.numbers[i], turns, source.cap, histogram);
+        const double units = floor((n - 1 - i) / source.number_count) + 1;
+        draw_poisson(stream.part(i), source.numbers[i], units, source.cap, histogram);
       }
       return;
     case SourceKind::given:

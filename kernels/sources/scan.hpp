@@ -110,12 +110,12 @@ struct RatioCursor {
 
   [[nodiscard]] POISSONITY_FN int value() const { return x; }
   [[nodiscard]] POISSONITY_FN WordOf<Real> limit() const { return half_limit(to_word(Real(owned - kPatterns / 2))); }
-  /// Past the median, which is past the mode, a value that owns nothing is followed only by such values.
-  /// Walking on changes nothing, so lanes save time by looking at every fourth value.
+  /// Beyond the median the pmf falls, so once a value owns no pattern, no later value does.
+  /// Going further is harmless, so vector lanes test for the end only at every fourth value.
   [[nodiscard]] POISSONITY_FN bool finished() const {
     return (kWidth<Real> == 1 || x % 4 == 3) && all(pmf * (kPatterns - 1) < 1.0 && cdf > 0.75);
   }
-  // Aiming 2^-26 high lets the last threshold reach the top, whatever the rounding of the cdf.
+  // Scaled up by 2^-26, so that the last threshold reaches the highest word however the cdf rounds.
   [[nodiscard]] POISSONITY_FN Real threshold() const {
     return ((cdf * kPatterns - owned) * per_left_over + (0x1p-26 - 0.5)) * 0x1p32;
   }

@@ -5,7 +5,7 @@ import os
 import subprocess
 import unittest
 
-from support import MPIEXEC, NESTS, CommandTest, words
+from support import MPIEXEC, NESTS, CommandTest, rows, words
 
 SHIM = os.environ["POISSONITY_SHIM"]
 
@@ -21,6 +21,24 @@ class Shim(CommandTest):
         self.assertRegex(report["device"], "CPU shim .*, (avx|neon|portable)")
         self.assertIn("on rank 1, a GPU is present but not usable", report["warnings"][0])
         self.assertIn("but rank 1 on the CPU", errors)
+
+    def test_under_half_a_byte_comes_back_for_each_sample(self):
+        counts = self.folder / "counts.json"
+        for line in (
+            "power --alternative binomial(3,0.1) --n 9 --tests ks,dispersion --samples 2000",
+            "power --alternative binomial(3,0.1) --n 9 --tests ks,dispersion,combined --samples 2000",
+            f"test {NESTS} --replicates 19999",
+        ):
+            printed = subprocess.check_output(
+                [os.environ["POISSONITY_STAND_IN"], *words(f"{line} --format csv --backend cuda")[1:]],
+                env={**os.environ, "POISSONITY_STAND_IN_COUNTS": str(counts)},
+                text=True,
+            )
+            column = "power" if line.startswith("power") else "p_value"
+            on_cpu = self.output(f"{line} --format csv --backend cpu")
+            self.assertEqual([row[column] for row in rows(printed)], [row[column] for row in rows(on_cpu)])
+            traffic = json.loads(counts.read_text())
+            self.assertLess(traffic["bytes_to_host"], traffic["histograms"] / 2)
 
     def test_csv_in_parts_starts_the_back_end_once(self):
         line = "simulate --alternative poisson(2) --n 5 --tests dispersion --samples 3000 --format csv --backend cuda"

@@ -49,4 +49,14 @@ target_link_libraries(poissonity_shim PRIVATE poissonity_main poissonity_cli shi
                       poissonity_without_gpu Threads::Threads ${POISSONITY_BOOST_CONTEXT})
 add_dependencies(poissonity_tests poissonity_shim)
 add_test(NAME shim_verify COMMAND poissonity_shim verify --backend cuda --devices 0,1 --samples 8 --quiet)
-add_command_test(shim POISSONITY_SHIM=$<TARGET_FILE:poissonity_shim>)
+
+# The same with a GPU that takes no time, for `make gpu-model`.
+add_executable(poissonity_stand_in stand_in.cpp $<FILTER:$<TARGET_OBJECTS:poissonity_gpu>,INCLUDE,unity>
+               $<FILTER:$<TARGET_OBJECTS:poissonity_core>,INCLUDE,unity>)
+target_compile_definitions(poissonity_stand_in PRIVATE POISSONITY_CUDA_SHIM POISSONITY_ISA=cuda_threads THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+target_compile_options(poissonity_stand_in PRIVATE -fno-strict-aliasing)
+target_include_directories(poissonity_stand_in SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS} ${thrust_dirs})
+target_link_libraries(poissonity_stand_in PRIVATE poissonity_settings poissonity_main poissonity_cli shim_plain_runtime poissonity_without_gpu
+                      Threads::Threads ${POISSONITY_BOOST_CONTEXT})
+add_dependencies(poissonity_tests poissonity_stand_in)
+add_command_test(shim POISSONITY_SHIM=$<TARGET_FILE:poissonity_shim> POISSONITY_STAND_IN=$<TARGET_FILE:poissonity_stand_in>)

@@ -45,9 +45,13 @@ struct Traffic {
   std::size_t synchronisations = 0;
   std::size_t bytes_to_host = 0;
   std::size_t bytes_to_device = 0;
+  std::size_t calls = 0;
+  double device_seconds = 0;  ///< the CPU time inside those calls, where the kernels run too
 };
 /// For use while no other thread calls the runtime.
 Traffic& traffic();
+/// The CPU time of this thread.
+double thread_seconds();
 
 // For an executor.
 int current_device();

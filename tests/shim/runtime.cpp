@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <ctime>
 #include <map>
 #include <mutex>
 #include <utility>
@@ -100,10 +101,28 @@ std::size_t bytes_on(int device) {
   return sum;
 }
 
+/// Holds the runtime's lock, and adds the CPU time of its scope to the device's.
+class DeviceTime {
+ public:
+  DeviceTime() : start_(thread_seconds()), lock_(runtime.mutex) {}
+  DeviceTime(const DeviceTime&) = delete;
+  DeviceTime& operator=(const DeviceTime&) = delete;
+  DeviceTime(DeviceTime&&) = delete;
+  DeviceTime& operator=(DeviceTime&&) = delete;
+  ~DeviceTime() {
+    counted_traffic.device_seconds += thread_seconds() - start_;
+    ++counted_traffic.calls;
+  }
+
+ private:
+  double start_;
+  std::scoped_lock<std::mutex> lock_;
+};
+
 /// Runs a call under the lock, unless the device has failed.
 template <class Call>
 cudaError_t guarded(Call call) {
-  const std::scoped_lock lock(runtime.mutex);
+  const DeviceTime timed;
   return runtime.sticky != cudaSuccess ? runtime.sticky : call();
 }
 
@@ -125,7 +144,7 @@ cudaError_t allocate(void** memory, std::size_t size, int device) {
 }
 
 cudaError_t deallocate(void* memory, bool on_host) {
-  const std::scoped_lock lock(runtime.mutex);
+  const DeviceTime timed;
   const auto found = runtime.allocations.find(reinterpret_cast<std::uintptr_t>(memory));
   if (found == runtime.allocations.end() || (found->second.device == kHost) != on_host)
     return misuse("freeing what was not allocated that way");
@@ -154,6 +173,12 @@ Record record() {
   Record copy = runtime.record;
   for (const auto& entry : runtime.allocations) copy.bytes_in_use += entry.second.size;
   return copy;
+}
+
+double thread_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 Traffic& traffic() { return counted_traffic; }

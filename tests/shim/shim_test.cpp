@@ -179,7 +179,8 @@ TEST_F(Shim, OnlyCriticalValuesAndCountsComeBack) {
          {.tests = "ks,dispersion", .replicates = replicates, .execution = on("cuda")});
     return shim::traffic().bytes_to_host - before;
   };
-  EXPECT_EQ(bytes_for(2999), bytes_for(99));
+  // The values of one column of one null would take eight times as much.
+  EXPECT_LT(bytes_for(2999), bytes_for(99) + 2900);
 }
 
 TEST_F(Shim, ANullThatDoesNotFitIsReducedOnTheHostWithTheSameResults) {

@@ -118,7 +118,7 @@ TEST(Samplers, NullFamiliesInEveryRegime) {
               kLeastP)
         << mean << ", " << excess << ", " << n;
   }
-  EXPECT_GT(pooled_p({.family = Model::poisson_uniform, .a = 25, .n = 40}, uniform_rate_pmf(25)), kLeastP);
+  EXPECT_GT(pooled_p({FromModel{Model::poisson_uniform, {25}}, 40}, uniform_rate_pmf(25)), kLeastP);
   for (const auto& [alpha, b] : {std::pair(0.3, 1.0), {0.7, 5}, {0.95, 20}, {1, 2}})
     EXPECT_GT(pooled_p(Draw::null(Model::discrete_stable, {alpha, b}, 20, 1), stable_pmf(alpha, b), 2000), kLeastP)
         << alpha;
@@ -229,12 +229,12 @@ TEST(Samplers, ConditionalSamplesHaveTheExactLawOfEmptyUnits) {
 TEST(Samplers, AToppedUpPoissonSampleIsPoisson) {
   for (const double more : {1e-3, 0.2, 4.0}) {
     std::vector<double> memory(200);
-    kernels::SparseHistogram tally(memory.data(), 100);
+    kernels::SparseHistogram histogram(memory.data(), 100);
     const kernels::Stream<double> stream({}, {1, 2}, 0);
-    kernels::draw_parametric<double>(stream, Model::poisson, 2.5, 0, 1e9, 0, tally);
-    kernels::top_up<double>(stream, 0, more, tally);
+    kernels::draw_poisson<double>(stream, 2.5, 1e9, 0, histogram);
+    kernels::top_up<double>(stream, 0, more, histogram);
     Tallied seen;
-    for (int row = 0; row < tally.rows(); ++row) seen[tally.value(row)] = tally.count(row);
+    for (int row = 0; row < histogram.rows(); ++row) seen[histogram.value(row)] = histogram.count(row);
     EXPECT_GT(chi_square_p(seen, poisson_pmf(2.5 + more), seen.rbegin()->first), kLeastP) << more;
   }
 }

@@ -110,7 +110,7 @@ TEST(Studies, ASearchEndsWhereTheLawsTailWouldPassTheLimit) {
   ASSERT_EQ(result.rows.size(), 2U);
   EXPECT_FALSE(result.rows[1].n);
   const std::int64_t limit = result.rows[1].max_n;
-  EXPECT_NO_THROW(draw_of(law, static_cast<double>(limit)).law->check_tail(static_cast<double>(limit), false));
+  EXPECT_NO_THROW(PreparedLaw::of(parse_law(law))->check_tail(static_cast<double>(limit), false));
   EXPECT_THROW(power(Block{.alternatives = {{law}}, .n = {limit + 1}}), InputError);
   EXPECT_THAT(result.run.warnings, Contains(HasSubstr("ended at n = 5,6")));
   EXPECT_THAT(report(result), HasSubstr("Where n is none for mixture("));

@@ -7,8 +7,8 @@ from typing import Any
 from . import _core
 from ._core import InputError
 from ._files import Dataset
-from ._settings import settings_of
 from ._frames import column_of, group_labels, is_frame
+from ._settings import settings_of
 
 
 def _field(event: Any) -> str:

@@ -16,7 +16,7 @@ OrderedColumn::OrderedColumn(HeldNull null, std::size_t column) : null_(null), c
   std::uint16_t* next = bucketed.data();
   for (const ValueView& piece : null) {
     const std::span<const double> values = piece.column(column);
-    // In fixed runs, which the compiler turns into vector code.
+    // In loops of fixed length, which the compiler turns into vector code.
     constexpr std::size_t kRun = 16;
     std::size_t i = 0;
     for (; i + kRun <= values.size(); i += kRun) {

@@ -69,7 +69,7 @@ void RepeatCache::start_afresh(const BatteryPlan& battery, double n) {
 
 bool RepeatCache::is_paying() const {
   const double found = 1 - static_cast<double>(table_.missed) / table_.sought;
-  // A young table gets credit for the room that it has left.
+  // A table that is still filling is credited with the hit rate that it should reach when full.
   const double hoped = std::min(found * std::sqrt(0.5 * table_.capacity / table_.size), 1.0);
   const double share = std::max(found, hoped);
   return share * cost_ > kSearchCost + (1 - share) * kEntryCost;

@@ -1,4 +1,4 @@
-// Owns a thread's table of evaluated histograms (kernels/simd/repeats.hpp), and lends it only while it saves time.
+// Owns a thread's table of evaluated histograms (kernels/simd/repeats.hpp), and uses it only while it saves time.
 #pragma once
 
 #include "host/catalogue/battery.hpp"
