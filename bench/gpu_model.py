@@ -73,7 +73,11 @@ def rows_for(name: str, words: list[str], baseline: Path) -> tuple[list[str], li
     on_cpu = min((run(baseline, words, "cpu") for _ in range(3)), key=lambda one: one.cpu_seconds)
     stand_in = run(STAND_IN, words, "cuda")
     histograms, host, calls = (stand_in.counts[key] for key in ("histograms", "host_seconds", "calls"))
-    measured = [f"{histograms:,}", f"{stand_in.counts['bytes_to_host'] / histograms:.2g}", f"{on_cpu.cpu_seconds:.2f} s"]
+    measured = [
+        f"{histograms:,}",
+        f"{stand_in.counts['bytes_to_host'] / histograms:.2g}",
+        f"{on_cpu.cpu_seconds:.2f} s",
+    ]
     measured += [f"{1000 * host:.0f} ms", f"{host / on_cpu.cpu_seconds:.1%}", f"{calls:,}"]
 
     each = instructions_per_histogram(name, words)
@@ -99,7 +103,7 @@ def main() -> None:
         sys.exit(f"there is no job {', '.join(sorted(unknown))}; the jobs are {', '.join(jobs)}")
     release = released_command()
     baseline = f"the release ({RELEASE})" if release else "this build, since the release's commit is not here"
-    print("A model: nothing here ran on a GPU. It takes a few minutes.", flush=True)
+    print("A model: nothing here ran on a GPU. It takes about ten minutes.", flush=True)
     rows = {name: rows_for(name, jobs[name], release or ROOT / "build/poissonity") for name in names}
 
     print(f"\nThe real host code over a GPU that takes no time, beside one CPU thread of {baseline}:")

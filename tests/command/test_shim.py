@@ -13,7 +13,10 @@ SHIM = os.environ["POISSONITY_SHIM"]
 class Shim(CommandTest):
     @unittest.skipUnless(MPIEXEC, "this build has no MPI")
     def test_a_rank_whose_gpu_fails_is_named_in_the_report(self):
-        job = [SHIM, *words("verify --tests ks --samples 1 --format json")[1:]]  # auto keeps other short jobs on the CPU
+        job = [
+            SHIM,
+            *words("verify --tests ks --samples 1 --format json")[1:],
+        ]  # auto keeps other short jobs on the CPU
         process = self.mpiexec(["-n", "1", *job, ":", "-n", "1", "env", "POISSONITY_SHIM_GPU=unloadable", *job])
         printed, errors = process.communicate(timeout=300)
         report = json.loads(printed)

@@ -22,6 +22,11 @@ COLUMNS = {
 
 
 class Usage(CommandTest):
+    def test_simulate_can_be_taken_in_parts(self):
+        line = "simulate --alternative poisson(2) --n 9 --tests ks --format csv"
+        whole = self.output(f"{line} --samples 300").splitlines()
+        self.assertEqual(self.output(f"{line} --samples 279 --skip 21").splitlines(), [whole[0], *whole[22:]])
+
     def test_every_command_has_its_columns_in_every_format_on_any_threads(self):
         for line, columns in COLUMNS.items():
             text = self.output(f"{line} --format csv")

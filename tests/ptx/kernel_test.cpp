@@ -59,7 +59,7 @@ TEST_F(PtxKernels, VerifyRunsEveryKernel) {
 TEST_F(PtxKernels, BothGuardsNoticeAPlantedFault) {
   for (const ptx::Mutation& fault : {ptx::Mutation{"count_exceedances", "setp.gt.f64", "setp.ge.f64"},
                                      {"merge_runs", "setp.le.u64", "setp.ge.u64"},
-                                     {"count_as_extreme", "setp.gt.f64", "setp.lt.f64"},
+                                     {"count_as_extreme", "setp.lt.f64", "setp.gt.f64"},
                                      {"DeviceSelectSweep", "setp.le.f64", "setp.lt.f64"},
                                      {"ordinary_scanned", "max.f64", "min.f64"}}) {
     SCOPED_TRACE(fault.function + ": " + fault.from);

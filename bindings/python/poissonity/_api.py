@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
+from numbers import Real
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -21,11 +22,15 @@ Progress = Callable[[float, float, float], object]
 
 
 _WHOLE = ("samples", "replicates", "max_n", "skip", "seed", "threads")
+_REAL = ("alpha", "lambda", "power")
 
 
-def _call(tests: Tests | None, progress: Progress | None, devices: Sequence[int] | None, /, **options: Any) -> dict[str, Any]:
+def _call(
+    tests: Tests | None, progress: Progress | None, devices: Sequence[int] | None, /, **options: Any
+) -> dict[str, Any]:
     names, statistics = split_tests(tests)
     options |= {name: whole(options[name], name) for name in _WHOLE if name in options}
+    options |= {name: float(options[name]) for name in _REAL if isinstance(options.get(name), Real)}
     options |= {"tests": names, "devices": devices if devices is None or len(devices) else None}
     return {"settings": settings_of(options), "statistics": statistics, "progress": progress}
 
@@ -150,7 +155,8 @@ def power(
     """
     options |= {"alternative": None if alternatives is None else Repeated(labelled_laws(alternatives)), "n": _sizes(n)}
     options |= {"method": method, "alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates}
-    options |= {"lambda": lambda_, "nested": nested, "checkpoint": checkpoint, "checkpoint_every": checkpoint_every}
+    options |= {"lambda": lambda_, "nested": nested, "checkpoint": checkpoint}
+    options["checkpoint_every"] = 1e9 if checkpoint_every == float("inf") else checkpoint_every
     options["sweep"] = None if sweep is None else f"{sweep[0]}={written(listed(sweep[1], 'sweep'))}"
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
     return PowerResult(_core.power("" if study is None else os.fspath(study), call))
@@ -171,8 +177,15 @@ def critical(
     **options: Any,
 ) -> Result:
     """Simulate critical values under Poisson laws with the means `lambda_`. The other arguments are as for power()."""
-    options |= {"lambda": listed(lambda_, "lambda_"), "n": _sizes(n), "alpha": listed(alpha, "alpha"), "replicates": replicates}
-    return Result(_core.critical(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)))
+    options |= {
+        "lambda": listed(lambda_, "lambda_"),
+        "n": _sizes(n),
+        "alpha": listed(alpha, "alpha"),
+        "replicates": replicates,
+    }
+    return Result(
+        _core.critical(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
+    )
 
 
 def sample_size(
@@ -199,7 +212,9 @@ def sample_size(
     """
     options |= {"alternative": Repeated(labelled_laws(alternatives)), "power": power, "method": method, "max_n": max_n}
     options |= {"alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates, "lambda": lambda_}
-    return Result(_core.sample_size(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)))
+    return Result(
+        _core.sample_size(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
+    )
 
 
 def simulate(
@@ -224,8 +239,16 @@ def simulate(
     laws = labelled_laws(alternative)
     if len(laws) != 1:
         raise _core.InputError(f"alternative holds {len(laws)} laws, but simulate takes one")
-    options |= {"alternative": laws[0][0], "n": whole(n, "n"), "samples": samples, "histograms": histograms, "skip": skip}
-    return Result(_core.simulate(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)))
+    options |= {
+        "alternative": laws[0][0],
+        "n": whole(n, "n"),
+        "samples": samples,
+        "histograms": bool(histograms),
+        "skip": skip,
+    }
+    return Result(
+        _core.simulate(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
+    )
 
 
 def catalogue(topic: Literal["tests", "batteries", "laws", "backends"] = "tests") -> list[dict[str, str]]:

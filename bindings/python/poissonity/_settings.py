@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ def written(value: Any) -> str:
         return os.fsdecode(value)
     if isinstance(value, Iterable) and not isinstance(value, str):
         return ",".join(map(written, value))
-    return repr(float(value)) if isinstance(value, Real) and not isinstance(value, Integral) else str(value)
+    return str(value)
 
 
 def settings_of(arguments: Mapping[str, Any]) -> list[Setting]:

@@ -28,6 +28,17 @@ def command(line):
     return subprocess.check_output([program, *shlex.split(line), "--format", "csv", "--seed", "7"], text=True)
 
 
+def test_every_option_of_the_command_is_an_argument():
+    nested = poissonity.power(LAW, 12, "ks", samples=400, replicates=39, nested=True, seed=7)
+    assert nested.report("csv") == command(
+        f"power --alternative '{LAW}' --n 12 --tests ks --samples 400 --replicates 39 --nested"
+    )
+    whole, rest = (poissonity.simulate("poisson(2)", 9, 5 - skip, "ks", skip=skip) for skip in (0, 3))
+    assert list(rest["ks"]) == list(whole["ks"][3:])
+    with pytest.raises(poissonity.InputError, match="Did you mean 'replicates'"):
+        poissonity.test([0, 1, 2], replicate=9)
+
+
 def test_pandas_objects_are_paired_by_their_index():
     frame = pd.DataFrame({"y": [9, 0, 8, 1, 7, 0], "g": list("ababab"), "f": [1, 2, 3, 4, 5, 6]})
 

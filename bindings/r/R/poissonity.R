@@ -34,8 +34,8 @@ poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = N
 
 poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method = NULL, alpha = NULL, samples = NULL,
                              replicates = NULL, lambda = NULL, sweep = NULL, study = NULL, checkpoint = NULL,
-                             seed = NULL, backend = "auto", threads = NULL, devices = NULL, nested = NULL,
-                             checkpoint_every = NULL, ...) {
+                             seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., nested = NULL,
+                             checkpoint_every = NULL) {
   if (!is.null(sweep) && !(is.list(sweep) && length(sweep) == 1 && !is.null(names(sweep)))) {
     stop("sweep must name one parameter and its values, as in list(p = c(0.1, 0.2))", call. = FALSE)
   }
@@ -70,7 +70,7 @@ poissonity_sample_size <- function(alternatives, power = 0.8, tests = "recommend
 }
 
 poissonity_simulate <- function(alternative, n, samples = 50000, tests = "recommended", histograms = FALSE,
-                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, skip = 0, ...) {
+                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., skip = 0) {
   list2DF(run_engine("simulate", tests, list(
     alternative = laws_of(alternative), n = n, samples = samples, histograms = isTRUE(histograms), skip = skip,
     seed = chosen_seed(seed), backend = backend, threads = threads, devices = devices, ...

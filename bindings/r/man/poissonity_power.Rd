@@ -13,7 +13,7 @@ reaches a power, or draw the samples themselves.
 poissonity_power(alternatives = NULL, n = NULL, tests = NULL, method = NULL,
   alpha = NULL, samples = NULL, replicates = NULL, lambda = NULL, sweep = NULL,
   study = NULL, checkpoint = NULL, seed = NULL, backend = "auto", threads = NULL,
-  devices = NULL, nested = NULL, checkpoint_every = NULL, \dots)
+  devices = NULL, \dots, nested = NULL, checkpoint_every = NULL)
 poissonity_critical(lambda, n, tests = "recommended", alpha = 0.05,
   replicates = 99999, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
   \dots)
@@ -23,7 +23,7 @@ poissonity_sample_size(alternatives, power = 0.8, tests = "recommended",
   devices = NULL, \dots)
 poissonity_simulate(alternative, n, samples = 50000, tests = "recommended",
   histograms = FALSE, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
-  skip = 0, \dots)
+  \dots, skip = 0)
 \method{plot}{poissonity_power}(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...)
 }
 \arguments{

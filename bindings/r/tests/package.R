@@ -33,6 +33,16 @@ for (result in list(poissonity_test(nests), study)) {
   stopifnot(length(capture.output(result[1, 1:2])) == 2, identical(plot(result), result))
 }
 
+# Every option of the command is an argument. In the nested loop a power has just its binomial error.
+nested <- poissonity_power("binomial(5,0.3)", 12, "ks", samples = 400, replicates = 39, nested = TRUE, seed = 1)
+drawn <- function(skip) poissonity::poissonity_simulate("poisson(2)", 9, 5 - skip, "ks", seed = 1, skip = skip)$ks
+stopifnot(
+  abs(nested$se - sqrt(nested$power * (1 - nested$power) / 400)) < 1e-15,
+  identical(drawn(3), drawn(0)[4:5]),
+  identical(study$label[1], "flat"),
+  grepl("Did you mean 'replicates'", refusal(poissonity_test(nests, replicats = 9)))
+)
+
 # An own statistic and law see the same samples as the built-in ones, and an error in one arrives unchanged.
 index <- poissonity_statistic("index", function(h) {
   x <- seq_len(ncol(h)) - 1
