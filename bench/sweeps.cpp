@@ -2,7 +2,7 @@
 // and evaluated. Choose with --benchmark_filter, as in --benchmark_filter='^mean/'.
 #include <benchmark/benchmark.h>
 
-#include "host/backends/processor.hpp"
+#include "host/backends/choice.hpp"
 #include "host/catalogue/tests.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/poissonity.hpp"

@@ -13,7 +13,7 @@ GpuSurvey survey_gpus() {
           std::filesystem::exists("/dev/nvidiactl", ignored)};
 }
 
-std::unique_ptr<Processor> make_cuda_processor(int /*device*/, std::shared_ptr<CpuPool> /*pool*/) {
+std::unique_ptr<Processor> make_cuda_processor(int /*device*/, const std::shared_ptr<CpuPool>& /*pool*/) {
   throw BackendError(survey_gpus().problem);
 }
 

@@ -69,6 +69,6 @@ GpuSurvey survey_gpus();
 class CpuPool;
 /// `pool` takes the samples that are too dear for a GPU thread. Throws BackendError if the device cannot run the
 /// kernels.
-std::unique_ptr<Processor> make_cuda_processor(int device, std::shared_ptr<CpuPool> pool);
+std::unique_ptr<Processor> make_cuda_processor(int device, const std::shared_ptr<CpuPool>& pool);
 
 }  // namespace poissonity

@@ -214,8 +214,8 @@ class CudaProcessor final : public Processor {
 }  // namespace
 }  // namespace gpu
 
-std::unique_ptr<Processor> make_cuda_processor(int device, std::shared_ptr<CpuPool> pool) {
-  return std::make_unique<gpu::CudaProcessor>(device, std::move(pool));
+std::unique_ptr<Processor> make_cuda_processor(int device, const std::shared_ptr<CpuPool>& pool) {
+  return std::make_unique<gpu::CudaProcessor>(device, pool);
 }
 
 }  // namespace poissonity
