@@ -135,7 +135,9 @@ def own_dispersion(histograms):
 @pytest.mark.parametrize("method", ["bootstrap", "conditional", "warp", "fixed"])
 def test_an_own_statistic_and_law_see_the_same_samples(method):
     tests = [poissonity.Statistic("own", own_dispersion, "both"), "dispersion"]
-    own, built_in = poissonity.power([0.6, 0.1, 0.3], 12, tests, method=method, samples=2000, replicates=199)["power"]
+    own, built_in = poissonity.power([0.6, 0.1, 0, 0.3], 12, tests, method=method, samples=2000, replicates=199)[
+        "power"
+    ]
     assert own == built_in > 0
 
 

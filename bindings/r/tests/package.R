@@ -49,7 +49,7 @@ index <- poissonity_statistic("index", function(h) {
   (rowSums(h) * h %*% x^2 - (h %*% x)^2) / h %*% x
 }, "both")
 for (method in c("bootstrap", "warp")) {
-  both <- poissonity_power(c(0.6, 0.1, 0.3), 12, list(index, "dispersion"), method, samples = 2000, replicates = 199)
+  both <- poissonity_power(c(0.6, 0.1, 0, 0.3), 12, list(index, "dispersion"), method, samples = 2000, replicates = 199)
   stopifnot(both$power[1] == both$power[2], both$power[1] > 0)
 }
 stopifnot(grepl("columns of zeros", refusal(poissonity_test(nests, rowMeans, replicates = 99))))
