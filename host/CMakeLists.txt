@@ -11,7 +11,8 @@ poissonity_folder_group(reference reference
   data distribution_tests generating_tests mixture_tests moment_tests probabilities ranks reference)
 poissonity_folder_group(backends backends
   agreement callback_processor choice cost double_loop processor recount reference_processor)
-poissonity_folder_group(cpu backends/cpu host_processor null_tail ordered_column pool processor ranked_null repeat_cache whole_null)
+poissonity_folder_group(cpu backends/cpu
+  host_processor lone_sample null_tail ordered_column pool processor ranked_null repeat_cache whole_null)
 poissonity_folder_group(scheduler scheduler checkpoint job_record scheduler task task_queue)
 poissonity_folder_group(methods methods
   approximate asymptotic bootstrap checks conditional decision_job design fixed limit_laws method nested null_job observed

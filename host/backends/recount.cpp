@@ -136,6 +136,7 @@ std::vector<Reduction> exacting_ranks(const ValueMatrix& values) {
   observed.front() = kUndefined;
   const std::vector alphas{0.05, 0.3, 1e-9};
   return {SelectCriticalValues{tails, alphas, false}, SelectCriticalValues{tails, alphas, true},
+          RankObserved{tails, true, {observed.end() - std::ssize(tails), observed.end()}},
           RankObserved{tails, false, observed}, RankObserved{tails, true, observed}};
 }
 

@@ -102,9 +102,14 @@ std::vector<Reduction> awkward_reductions(std::uint64_t seed) {
   std::vector<double> observed;
   for (std::uint64_t sample = 0; sample < 7; ++sample)
     std::ranges::copy(awkward_values(100 * seed + sample, 1).values, std::back_inserter(observed));
-  return {SelectCriticalValues{tails, {0.1}, false}, SelectCriticalValues{tails, alphas, false},
-          SelectCriticalValues{tails, alphas, true}, RankObserved{tails, false, observed},
-          RankObserved{tails, true, observed}};
+  std::vector<Reduction> reductions{SelectCriticalValues{tails, {0.1}, false},
+                                    SelectCriticalValues{tails, alphas, false},
+                                    SelectCriticalValues{tails, alphas, true}, RankObserved{tails, false, observed},
+                                    RankObserved{tails, true, observed}};
+  // A CPU ranks a lone sample in another way.
+  for (auto sample = observed.begin(); sample < observed.begin() + 15; sample += 5)
+    reductions.emplace_back(RankObserved{tails, true, {sample, sample + 5}});
+  return reductions;
 }
 
 void expect_recount(const Reduction& reduction, const ValueMatrix& values, PartialResult& result) {

@@ -55,7 +55,7 @@ double* copy_from_cut(std::span<const double> values, double cut, double* next, 
 }  // namespace
 
 void NullTail::keep_from(double cut, HeldNull null, std::size_t column, int sign) {
-  size_ = defined_ = 0;
+  size_ = selected_ = defined_ = 0;
   constexpr std::size_t kAtOnce = 2048;
   for (const ValueView& piece : null) {
     for (std::size_t first = 0; first < piece.count; first += kAtOnce) {
@@ -68,8 +68,8 @@ void NullTail::keep_from(double cut, HeldNull null, std::size_t column, int sign
   }
 }
 
-void NullTail::gather(HeldNull null, std::size_t column, int sign, double highest_level) {
-  const auto needed = [&](std::uint64_t defined) { return kernels::shifted_rank(highest_level, defined, kLevels - 1); };
+void NullTail::gather(HeldNull null, std::size_t column, int sign,
+                      const std::function<std::uint64_t(std::uint64_t)>& needed) {
   const std::size_t replicates = replicates_in(null);
   const ValueView pilot{null[0].values, std::min(null[0].count, std::clamp<std::size_t>(replicates / 32, 64, 4096)),
                         null[0].stride};
@@ -77,16 +77,24 @@ void NullTail::gather(HeldNull null, std::size_t column, int sign, double highes
   const double needed_share = static_cast<double>(needed(replicates)) / static_cast<double>(replicates);
   const auto rank = static_cast<std::size_t>(kernels::pilot_rank(needed_share, static_cast<int>(size_)));
   if (rank <= size_) {
-    select_position(kept(), rank - 1);
-    keep_from(room_[rank - 1], null, column, sign);
+    keep_from(at_rank(rank), null, column, sign);
     if (size_ >= needed(defined_)) return;
   }
   keep_from(-kInfinity, null, column, sign);
 }
 
+double NullTail::at_rank(std::size_t rank) {
+  // The neighbour of the last rank is the lowest of the values that it left in front.
+  if (rank + 1 == selected_) std::iter_swap(std::ranges::min_element(kept().first(rank)), kept().first(rank).end() - 1);
+  if (rank + 1 != selected_) select_position(kept(), rank - 1);
+  selected_ = rank;
+  return room_[rank - 1];
+}
+
 AtLevels NullTail::critical_values(double level) {
   AtLevels found{kInfinity, kInfinity, kInfinity};
   std::span<double> higher = kept();
+  selected_ = 0;
   for (std::size_t which = kLevels; which-- > 0;) {
     const std::uint64_t rank = kernels::shifted_rank(level, defined_, which);
     if (rank == 0) break;

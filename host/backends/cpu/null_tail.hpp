@@ -1,6 +1,8 @@
 // Order statistics in one tail of a null, by Floyd and Rivest's selection.
 #pragma once
 
+#include <functional>
+
 #include "host/backends/cpu/value_view.hpp"
 #include "host/experiment/results.hpp"
 
@@ -8,9 +10,12 @@ namespace poissonity {
 
 class NullTail {
  public:
-  /// Copies enough of the highest values of sign x the column for levels up to `highest_level`.
-  void gather(HeldNull null, std::size_t column, int sign, double highest_level);
+  /// Copies the highest values of sign x the column: at least needed(d) of them, if d are defined.
+  void gather(HeldNull null, std::size_t column, int sign, const std::function<std::uint64_t(std::uint64_t)>& needed);
+  [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::uint64_t defined() const { return defined_; }
+  /// From the top, counting from 1.
+  double at_rank(std::size_t rank);
   AtLevels critical_values(double level);
 
  private:
@@ -19,6 +24,7 @@ class NullTail {
 
   std::vector<double> room_;
   std::size_t size_ = 0;
+  std::size_t selected_ = 0;  ///< the rank that was last put in its place, or 0
   std::uint64_t defined_ = 0;
 };
 

@@ -9,16 +9,31 @@ namespace {
 
 /// How many of a column's values, times `sign`, are beyond the edge.
 std::size_t count_beyond(OrderedColumn& column, int sign, double edge) {
-  if (!kernels::is_defined(edge)) return column.defined();
-  if (edge == kInfinity) return 0;
-  // The first double beyond the edge is within rounding of its highest tie.
-  double first = highest_tie(edge);
-  while (kernels::is_beyond(first, edge)) first = std::nextafter(first, -kInfinity);
-  while (!kernels::is_beyond(first, edge)) first = std::nextafter(first, kInfinity);
+  const double first = first_beyond(edge);
+  if (!kernels::is_defined(first)) return 0;
   return sign > 0 ? column.defined() - column.count_below(first) : column.count_up_to(-first);
 }
 
 }  // namespace
+
+double first_beyond(double edge) {
+  if (!kernels::is_defined(edge)) return -kInfinity;
+  if (edge == kInfinity) return kUndefined;
+  // It is within rounding of the edge's highest tie.
+  double first = highest_tie(edge);
+  while (kernels::is_beyond(first, edge)) first = std::nextafter(first, -kInfinity);
+  while (!kernels::is_beyond(first, edge)) first = std::nextafter(first, kInfinity);
+  return first;
+}
+
+double smallest_p_value(const RankObserved& ranking, const Ranks& ranks, std::size_t sample) {
+  double smallest = kInfinity;
+  for (std::size_t t = 0, i = sample * ranking.tails.size(); t < ranking.tails.size(); ++t, ++i) {
+    if (kernels::is_defined(ranking.observed[i]))
+      smallest = std::min(smallest, ranks.exceedances[i].p_value(ranking.tails[t]));
+  }
+  return smallest;
+}
 
 RankedNull::RankedNull(HeldNull null, std::span<const Tail> tails) {
   for (std::size_t column = 0; column < tails.size(); ++column) tests_.push_back({tails[column], {null, column}});

@@ -2,8 +2,14 @@
 #pragma once
 
 #include "host/backends/cpu/ordered_column.hpp"
+#include "host/experiment/reductions.hpp"
 
 namespace poissonity {
+
+/// The lowest double that kernels::is_beyond() the edge, or NaN if there is none.
+double first_beyond(double edge);
+/// Of one observed sample, whose exceedances are known. It is infinite if no test is defined.
+double smallest_p_value(const RankObserved& ranking, const Ranks& ranks, std::size_t sample);
 
 class RankedNull {
  public:

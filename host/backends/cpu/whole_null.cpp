@@ -1,5 +1,6 @@
 #include "host/backends/cpu/whole_null.hpp"
 
+#include "host/backends/cpu/lone_sample.hpp"
 #include "host/backends/cpu/null_tail.hpp"
 #include "host/backends/cpu/ranked_null.hpp"
 
@@ -16,7 +17,9 @@ CriticalValues select_from_tails(const SelectCriticalValues& selection, HeldNull
   for (std::size_t test = 0; test < selection.tails.size(); ++test) {
     for (const int sign : {1, -1}) {
       if (!kernels::has_side(selection.tails[test], sign)) continue;
-      tail.gather(null, test, sign, highest_alpha / kernels::sides_of(selection.tails[test]));
+      const double level = highest_alpha / kernels::sides_of(selection.tails[test]);
+      tail.gather(null, test, sign,
+                  [level](std::uint64_t defined) { return kernels::shifted_rank(level, defined, kLevels - 1); });
       found.defined[test] = tail.defined();
       for (std::size_t t = 0; t < targets.size(); ++t) {
         if (targets[t].test == test && targets[t].sign == sign)
@@ -57,20 +60,16 @@ CriticalValues reduce_null(const SelectCriticalValues& selection, HeldNull null)
 }
 
 Ranks reduce_null(const RankObserved& ranking, HeldNull null) {
+  if (ranking.samples() == 1) return rank_lone_sample(ranking, null);
   const std::size_t tests = ranking.tails.size();
   RankedNull ranked(null, ranking.tails);
   Ranks ranks;
-  std::vector<std::pair<double, std::size_t>> by_smallest_p;
-  for (std::size_t sample = 0; sample < ranking.samples(); ++sample) {
-    double smallest_p = kInfinity;
-    for (std::size_t t = 0; t < tests; ++t) {
-      const double value = ranking.observed[sample * tests + t];
-      const Exceedances& counts = ranks.exceedances.emplace_back(kernels::exceedances(ranked.column(t), value));
-      if (kernels::is_defined(value)) smallest_p = std::min(smallest_p, counts.p_value(ranking.tails[t]));
-    }
-    by_smallest_p.emplace_back(smallest_p, sample);
-  }
+  for (std::size_t i = 0; i < ranking.observed.size(); ++i)
+    ranks.exceedances.push_back(kernels::exceedances(ranked.column(i % tests), ranking.observed[i]));
   if (!ranking.combined) return ranks;
+  std::vector<std::pair<double, std::size_t>> by_smallest_p;
+  for (std::size_t sample = 0; sample < ranking.samples(); ++sample)
+    by_smallest_p.emplace_back(smallest_p_value(ranking, ranks, sample), sample);
   // In this order, many samples cost little more than one.
   std::ranges::sort(by_smallest_p);
   ranks.as_extreme.resize(ranking.samples());
