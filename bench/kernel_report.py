@@ -27,6 +27,7 @@ CELLS_AT_MEAN_10 = 54
 NAMES = {
     "ordinary_scanned": "ordinary, drawing for itself",
     "ordinary_stored": "ordinary, on drawn samples",
+    "scan_stored": "drawing, by the scan",
     "draw_stored": "drawing, any sampler",
     "Heavy": "heavy statistics",
     "Fitting": "mixture fits",
@@ -56,9 +57,9 @@ class Kernel:
 
     def misses_budget(self) -> bool:
         if self.name.startswith("ordinary"):
-            return self.spilled > 0 or self.stack > 0 or self.occupancy() < 0.5
-        # Its stack holds the arguments of the samplers' calls.
-        return self.name == NAMES["draw_stored"] and (self.spilled > 0 or self.stack > 320)
+            return self.spilled > 0 or self.stack > 0 or self.occupancy() < 0.25
+        # Their stacks hold the arguments of the samplers' calls.
+        return self.name.startswith("drawing") and (self.spilled > 0 or self.stack > 320)
 
 
 def compiled(source: str) -> list[Kernel]:

@@ -5,7 +5,7 @@ function(poissonity_folder_group group folder)
 endfunction()
 
 poissonity_folder_group(support support atomic_file distributions names sample)
-poissonity_folder_group(catalogue catalogue battery laws models pmf prepared_law spec test_catalogue tests)
+poissonity_folder_group(catalogue catalogue battery constants laws models pmf prepared_law spec test_catalogue tests)
 poissonity_folder_group(experiment experiment draw histogram_sampler p_value reductions results runs)
 poissonity_folder_group(reference reference
   data distribution_tests generating_tests mixture_tests moment_tests probabilities ranks reference)

@@ -11,12 +11,12 @@ constexpr int kInstructionSets = 4;
 /// Entry points into one user's statistic. Samples are passed untyped, since each instruction set has
 /// types of its own; the version guards their layout.
 struct Extension {
-  static constexpr int kVersion = 4;
+  static constexpr int kVersion = 5;
   int version = kVersion;
   bool uses_fit = true;
   /// Takes that instruction set's LaneSample and writes one value per lane. Null if not compiled for it.
   void (*lanes[kInstructionSets])(const void* sample, double* values) = {};
-  /// Takes a StreamedSample<SparseHistogram, Scaled>.
+  /// Takes a FittedSample<double, SparseHistogram, Scaled>.
   double (*sparse)(const void* sample) = nullptr;
   /// Takes a cuda::Launch and returns a cudaError_t. Null if not compiled by nvcc.
   int (*launch)(const void* launch) = nullptr;

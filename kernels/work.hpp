@@ -100,6 +100,11 @@ enum class KernelClass : std::uint8_t { light, heavy, fitting };
 POISSONITY_FN constexpr unsigned bit_of(KernelClass kernel) { return 1U << static_cast<unsigned>(kernel); }
 constexpr unsigned kEveryClass = 7;
 
+/// What a statistic is computed from: the histogram, a walk of its own over the cells, or sums that it shares.
+enum class Needs : std::uint8_t { counts, power_sums, cells, misfit_sums, gap_sums };
+POISSONITY_FN constexpr bool is_shared(Needs needs) { return needs != Needs::counts && needs != Needs::cells; }
+POISSONITY_FN constexpr bool needs_the_fit(Needs needs) { return needs >= Needs::cells; }
+
 /// One column of a battery: a statistic, its arguments, and constants that the host derived from them.
 struct Column {
   StatisticId id = StatisticId::total;
@@ -109,22 +114,31 @@ struct Column {
   double second_argument = 0;
   const double* constants = nullptr;
   const struct Extension* extension = nullptr;  ///< for a custom statistic; valid on the host only
+  Needs needs = Needs::counts;
+  /// How many columns from this one on are evaluated together, or 0 within such a run. A run of misfits may end in
+  /// gaps, which share its walk.
+  int run_length = 1;
 };
 
 // The layouts of Column::constants.
 constexpr int kSmallRuleNodes = 16;  ///< quadrature: (t, ln t, weight) for each node of a small rule, then a large one
 constexpr int kLargeRuleNodes = 32;
-constexpr int kTabulatedCounts = 256;  ///< anscombe_pointwise: (xi, rho^2) for each count; mixture_hellinger: ln x!
-
-/// What a statistic reads of the fitted Poisson law. A battery prepares no more than its members ask for.
-enum class Needs : std::uint8_t { counts, cells, misfit };
+/// For each count: (xi, rho^2) for anscombe_pointwise, ln x! for mixture_hellinger, and x ln x for deviance.
+constexpr int kTabulatedCounts = 256;
+/// baringhaus_henze: for each group of degrees and each count x, the integrals of t^x against those polynomials.
+constexpr int kLegendreCounts = 64;
+constexpr int kLegendreDegrees = 36;
+constexpr int kDegreesAtOnce = 6;
+/// meintanis_nikitin: the terms of three series; see FittedSample::expect_by_series(). The scale keeps them in range.
+constexpr int kSeriesTerms = 148;
+constexpr double kSeriesScale = 64;
 
 /// The statistics to evaluate. With `SampleRange::refits`, the replicate's values follow `width` columns later.
 struct Battery {
   const Column* columns = nullptr;
   int size = 0;
   int width = 0;
-  Needs needs = Needs::counts;
+  bool needs_the_fit = false;
 };
 
 }  // namespace poissonity::kernels

@@ -7,10 +7,14 @@
 
 namespace poissonity {
 
+constexpr double kQuadraturePerRow = 7000;
+
 void add_cost(const kernels::Column& column, kernels::cuda::EvaluationCost& cost) {
   using Id = kernels::StatisticId;
-  if (BatteryPlan::needs_of({&column, 1}) != kernels::Needs::counts) cost.per_cell += 400;
-  cost.per_row += column.id == Id::custom ? 2000 : 200;
+  if (column.needs == kernels::Needs::cells) cost.per_cell += 400;
+  if (column.needs == kernels::Needs::gap_sums && column.run_length > 0) cost.per_cell += 500;
+  if (column.needs == kernels::Needs::misfit_sums && column.run_length > 0) cost.per_cell += 1000;
+  cost.per_row += column.id == Id::custom ? 2000 : (column.run_length > 0 ? 200 : 20);
   if (column.id == Id::smooth) cost.per_row += 40 * column.argument * column.argument;
   if (column.id == Id::nakamura) cost.per_sum += 25;
   if (is_mixture_fit(column.id)) cost.per_start += 4000;
@@ -18,7 +22,7 @@ void add_cost(const kernels::Column& column, kernels::cuda::EvaluationCost& cost
   // Quadrature: up to 150 nodes, or 350 for the stable null.
   if (column.id == Id::baringhaus_henze || column.id == Id::rueda || column.id == Id::mixed_gamma ||
       column.id == Id::mixed_uniform)
-    cost.per_row += 7000;
+    cost.per_row += kQuadraturePerRow;
   if (column.id == Id::mixed_stable || column.id == Id::mixed_stable_damped) cost.per_row += 20'000;
 }
 
@@ -42,11 +46,15 @@ double dense_instructions(const kernels::cuda::EvaluationCost& cost, const Draw&
   return drawing + kernels::cost_of_evaluating(cost, mean, 0, rows, rows);
 }
 
-// The constants are nanoseconds, fitted to times with AVX2 over nine batteries at means from 0.3 to 10^6.
+// The constants are nanoseconds, from times with AVX2. They only have to tell a second from a few.
 double cpu_seconds(const BatteryPlan& battery, const Draw& draw, double samples) {
   const kernels::cuda::DrawingCost drawing = kernels::cost_of_drawing(draw.range(0, 0).source, draw.n);
   const bool is_scanned = drawing.in_order && draw.n <= kernels::kCellByCellFromN;
-  const kernels::cuda::EvaluationCost cost = cost_of(battery);
+  kernels::cuda::EvaluationCost cost = cost_of(battery);
+  // This one needs quadrature only for outliers.
+  cost.per_row -=
+      kQuadraturePerRow * static_cast<double>(std::ranges::count(
+                              battery.columns(), kernels::StatisticId::baringhaus_henze, &kernels::Column::id));
   const double mean = draw.typical_mean() > 0 ? draw.typical_mean() : 16;
   const double spread = std::sqrt(mean);
   // At small means most histograms repeat, and are looked up.
@@ -54,7 +62,7 @@ double cpu_seconds(const BatteryPlan& battery, const Draw& draw, double samples)
   const double evaluating = spread * ((cost.per_cell > 0 ? 25 : 0) + cost.per_cell / 100 + cost.per_row / 30) +
                             cost.per_start * std::min(spread, draw.n / 2);
   return 1e-9 * samples * static_cast<double>(draw.generations()) *
-         (drawing.instructions * (is_scanned ? 0.002 : 0.03) + share_evaluated * evaluating);
+         (drawing.instructions * (is_scanned ? 0.005 : 0.03) + share_evaluated * evaluating);
 }
 
 }  // namespace poissonity

@@ -37,7 +37,7 @@ class ReferenceProcessor final : public HostProcessor {
     // A fitted null is part of the sampler, and a user's statistic has only its one definition.
     for (const kernels::Column& column : battery.columns()) {
       if (column.id != kernels::StatisticId::null_parameter && column.id != kernels::StatisticId::custom) continue;
-      const kernels::Battery alone{&column, 1, 0, BatteryPlan::needs_of({&column, 1})};
+      const kernels::Battery alone{&column, 1, 0, kernels::needs_the_fit(column.needs)};
       kernels::evaluate_sparse(pairs.data(), static_cast<int>(pairs.size() / 2), n, alone, values, stride);
     }
   }

@@ -22,14 +22,13 @@ Draw warp_of(std::string_view law, double n, Model null = Model::poisson) {
 }
 
 void check_values(Processor& candidate, const std::vector<TestSpec>& tests, const std::vector<Draw>& draws,
-                  const std::string& name) {
-  constexpr std::uint32_t kSamples = 32;
+                  const std::string& name, std::uint32_t samples = 32) {
   const BatteryPlan battery(columns_of(tests));
   const std::unique_ptr<Processor> cpu = make_cpu_processor(usable_instruction_sets().front());
   for (const Draw& draw : draws) {
     const auto* from = std::get_if<FromLaw>(&draw.source);
-    const ValueMatrix values = candidate.values(battery, draw, 0, kSamples);
-    const ValueMatrix truths = cpu->values(battery, draw, 0, kSamples);
+    const ValueMatrix values = candidate.values(battery, draw, 0, samples);
+    const ValueMatrix truths = cpu->values(battery, draw, 0, samples);
     for (std::size_t column = 0; column < draw.generations() * tests.size(); ++column) {
       const TestSpec& test = tests[column % tests.size()];
       const std::vector<double> errors = relative_errors(values.column(column), truths.column(column), test.id);
@@ -65,13 +64,22 @@ void check_reductions(Processor& candidate, const BatteryPlan& battery, const st
 }  // namespace
 
 void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, const std::string& name) {
-  std::string list = "kirui,dispersion,smooth,pearson,rueda,mixture_lrt";
-  for (const Statistic& statistic : custom) list += statistic.compiled != nullptr ? "," + statistic.name : "";
-  // A scan of thresholds, binomials cell by cell, and a sparse histogram.
-  check_values(candidate, parse_tests(list, custom),
-               {warp_of("negative_binomial(3,0.75)", 50), warp_of("poisson(2)", 5000),
-                warp_of("mixture(0.5,poisson(1),poisson(300))", 4)},
-               name);
+  // A battery that one kernel evaluates is drawn there too. Any other passes through the drawing kernel.
+  std::vector<std::string> lists{"kirui,recommended,smooth", "ks,energy_m,pearson,rueda,mixture_lrt"};
+  for (const Statistic& statistic : custom) {
+    if (statistic.compiled != nullptr) lists.push_back(statistic.name);
+  }
+  for (const std::string& list : lists) {
+    // A scan of thresholds, binomials cell by cell, and a sparse histogram.
+    check_values(candidate, parse_tests(list, custom),
+                 {warp_of("negative_binomial(3,0.75)", 50), warp_of("poisson(2)", 5000),
+                  warp_of("mixture(0.5,poisson(1),poisson(300))", 4)},
+                 name);
+  }
+  // Samples that a whole block draws.
+  check_values(candidate, parse_tests("cumulant3,deviance"),
+               {Draw::alternative(PreparedLaw::of(parse_law("discrete_uniform(0,3000)")), 2100, 1, Model::poisson)},
+               name, 2);
   // The other samplers, and the fits of the mixed nulls.
   check_values(candidate, parse_tests("anscombe,deviance"),
                {Draw::conditional(30, 12, 1), Draw::conditional(900, 6, 1), warp_of("poisson_rates(2,400)", 6),

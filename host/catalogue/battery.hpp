@@ -30,6 +30,7 @@ struct ColumnSpec {
 std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests);
 /// A user's statistic counts as light.
 kernels::KernelClass kernel_class(const kernels::Column& column);
+bool needs_the_fit(std::span<const kernels::Column> columns);
 bool is_mixture_fit(kernels::StatisticId id);
 
 /// Immutable, and shared between jobs and threads.
@@ -44,30 +45,19 @@ class BatteryPlan {
 
   [[nodiscard]] const std::vector<ColumnSpec>& specs() const { return specs_; }
   [[nodiscard]] std::size_t width() const { return specs_.size(); }
-  /// The columns that kernels evaluate: all but those of vectorised callbacks.
+  /// The columns that kernels evaluate: all but those of vectorised callbacks. Those that share sums are neighbours.
   [[nodiscard]] const std::vector<kernels::Column>& columns() const { return columns_; }
   [[nodiscard]] const std::vector<double>& constants(const kernels::Column& column) const;
   [[nodiscard]] kernels::Battery view() const;
   [[nodiscard]] bool has_callbacks() const { return columns_.size() < specs_.size(); }
 
-  static kernels::Needs needs_of(std::span<const kernels::Column> columns);
-
  private:
   std::vector<ColumnSpec> specs_;
   std::vector<std::vector<double>> constants_;
   std::vector<kernels::Column> columns_;
-  kernels::Needs needs_ = kernels::Needs::counts;
 };
 
 using SharedBattery = std::shared_ptr<const BatteryPlan>;
 SharedBattery make_battery(std::vector<ColumnSpec> specs);
-
-/// nu = E Y, xi = E U and rho^2 = Var U / 2, for Y = sqrt(Poisson(mean) + 3/8) and U = 4 (Y - nu)^2.
-struct AnscombeMoments {
-  double nu = 0;
-  double xi = 0;
-  double rho_squared = 0;
-};
-AnscombeMoments anscombe_moments(double mean);
 
 }  // namespace poissonity

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/catalogue/constants.hpp"
 #include "host/methods/limit_laws.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/distributions.hpp"

@@ -39,6 +39,11 @@ double WindowSearch::Bins::top(double value) const {
   return value_of(std::max(ordinal_of(value), std::min(ordinal_of(value) | low_bits(bits), ordinal_of(high))));
 }
 
+// An edge often lies on an atom, which another back end or release may round to its other side.
+void WindowSearch::Bins::take_in_ties() {
+  if (bits == 0) *this = {lowest_tie(low), highest_tie(high)};
+}
+
 std::optional<Range> WindowSearch::advance(PartialResult& so_far) {
   if (bins_.empty()) return restart(so_far, tuning_.margin);
   auto& contents = so_far.as<WindowContents>();
@@ -119,8 +124,11 @@ void WindowSearch::narrow(WindowContents& contents, std::uint64_t done, std::siz
     return defined * shifted_level(level, defined / share_done, which);
   };
   Bins& window = bins_[t];
+  const Bins before = window;
   window.high = window.top(value_at_rank(contents, t, std::floor(expected_rank(0) - slack)).value_or(window.high));
   window.low = value_at_rank(contents, t, std::ceil(expected_rank(kLevels - 1) + slack)).value_or(window.low);
+  window.take_in_ties();
+  window = {std::max(window.low, before.low), std::min(window.high, before.high), window.bits};
   contents.above[t] += contents.inside[t].narrow(window.low, window.high);
   const std::size_t of_samples = targets_.size() + t;
   if (is_warp())
@@ -172,6 +180,7 @@ void WindowSearch::restore(std::span<const double> notes) {
   bins_.resize(count);
   for (Bins& window : bins_) window = {take(0), take(0)};
   for (Bins& window : bins_) window.bits = static_cast<unsigned>(std::fmin(std::fmax(take(0), 0), 63));
+  for (Bins& window : bins_) window.take_in_ties();
   for (std::vector<AtLevels>* part : {&answer_.critical_values.of_targets, &answer_.rejections}) {
     part->resize(count);
     for (AtLevels& values : *part) values = {take(0), take(0), take(0)};

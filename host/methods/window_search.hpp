@@ -54,6 +54,7 @@ class WindowSearch {
 
     [[nodiscard]] double bottom(double value) const;
     [[nodiscard]] double top(double value) const;
+    void take_in_ties();
   };
 
   [[nodiscard]] bool is_warp() const { return null_column_ > 0; }

@@ -38,6 +38,7 @@ std::vector<Case> cases_for(std::uint64_t seed, Model null) {
   warp("mixture(0.97,poisson(1),poisson(400))", 25);
   if (null == Model::poisson) {
     warp("poisson(300)", 3000, false);
+    warp("mixture(0.9995,poisson(1),discrete_uniform(100,700))", 2100, false);
     warp("poisson(0.000001)", 5e6, false);
     cases.push_back({"60 events in 25 units", Draw::conditional(60, 25, seed)});
     cases.push_back({"900 events in 6 units", Draw::conditional(900, 6, seed)});
@@ -46,15 +47,36 @@ std::vector<Case> cases_for(std::uint64_t seed, Model null) {
   return cases;
 }
 
-std::vector<Experiment> experiments_for(const std::vector<Case>& cases, const NullGroup& group) {
-  std::vector<ColumnSpec> without_fits = group.battery->specs();
+/// The whole battery, and then each part of it that a GPU evaluates in the kernel that draws.
+std::vector<std::vector<std::size_t>> parts_of(const BatteryPlan& battery) {
+  std::vector<std::vector<std::size_t>> parts(2);
+  for (std::size_t position = 0; position < battery.width(); ++position) parts[0].push_back(position);
+  for (const kernels::Column& column : battery.columns()) {
+    if (kernel_class(column) != kernels::KernelClass::light) continue;
+    (column.extension == nullptr ? parts[1] : parts.emplace_back())
+        .push_back(static_cast<std::size_t>(column.position));
+  }
+  const auto adds_nothing = [&](const auto& part) { return part.empty() || part.size() == battery.width(); };
+  parts.erase(std::remove_if(parts.begin() + 1, parts.end(), adds_nothing), parts.end());
+  return parts;
+}
+
+SharedBattery battery_of(const BatteryPlan& whole, const std::vector<std::size_t>& part) {
+  std::vector<ColumnSpec> specs;
+  specs.reserve(part.size());
+  for (const std::size_t position : part) specs.push_back(whole.specs()[position]);
+  return make_battery(std::move(specs));
+}
+
+std::vector<Experiment> experiments_for(const std::vector<Case>& cases, const SharedBattery& battery) {
+  std::vector<ColumnSpec> without_fits = battery->specs();
   for (ColumnSpec& column : without_fits) {
     if (is_mixture_fit(column.id)) column = {};
   }
   const SharedBattery quick = make_battery(std::move(without_fits));
   std::vector<Experiment> experiments;
   experiments.reserve(cases.size());
-  for (const Case& one : cases) experiments.push_back({one.draw, one.for_fits ? group.battery : quick});
+  for (const Case& one : cases) experiments.push_back({one.draw, one.for_fits ? battery : quick});
   return experiments;
 }
 
@@ -74,16 +96,19 @@ std::vector<VerifyRow> check_statistics(Scheduler& candidate, const VerifyOption
   const auto samples = static_cast<std::size_t>(options.samples);
   for (const NullGroup& group : group_by_null(tests)) {
     const std::vector<Case> cases = cases_for(options.seed, group.null);
-    const std::vector<Experiment> experiments = experiments_for(cases, group);
-    const std::vector<ValueMatrix> values = values_apart(candidate, experiments, samples);
-    const std::vector<ValueMatrix> truths = values_of(reference, experiments, samples);
-    for (std::size_t c = 0; c < cases.size(); ++c) {
-      for (std::size_t column = 0; column < cases[c].draw.generations() * group.tests.size(); ++column) {
-        const std::size_t t = column % group.tests.size();
-        if (!cases[c].for_fits && is_mixture_fit(group.tests[t].id)) continue;
-        for (const double error :
-             relative_errors(values[c].column(column), truths[c].column(column), group.tests[t].id))
-          record(rows[group.members[t]], error, cases[c].name + (column == t ? "" : ", replicate"));
+    const std::vector<ValueMatrix> truths = values_of(reference, experiments_for(cases, group.battery), samples);
+    for (const std::vector<std::size_t>& part : parts_of(*group.battery)) {
+      const std::vector<ValueMatrix> values =
+          values_apart(candidate, experiments_for(cases, battery_of(*group.battery, part)), samples);
+      for (std::size_t c = 0; c < cases.size(); ++c) {
+        for (std::size_t column = 0; column < cases[c].draw.generations() * part.size(); ++column) {
+          const std::size_t t = part[column % part.size()];
+          const bool is_replicate = column >= part.size();
+          if (!cases[c].for_fits && is_mixture_fit(group.tests[t].id)) continue;
+          const std::span<const double> truth = truths[c].column(t + (is_replicate ? group.tests.size() : 0));
+          for (const double error : relative_errors(values[c].column(column), truth, group.tests[t].id))
+            record(rows[group.members[t]], error, cases[c].name + (is_replicate ? ", replicate" : ""));
+        }
       }
     }
   }
@@ -101,8 +126,7 @@ std::vector<VerifyRow> check_fits(Scheduler& candidate, const VerifyOptions& opt
         rows.emplace_back(VerifyRow{.test = text("fit: {}", model_name(null)), .tolerance = tolerance_of(kParameter)});
     const SharedBattery battery = make_battery({ColumnSpec::parameter(null, 0), ColumnSpec::parameter(null, 1)});
     const std::vector<Case> cases = cases_for(options.seed, null);
-    const std::vector<ValueMatrix> values =
-        values_apart(candidate, experiments_for(cases, {.battery = battery}), samples);
+    const std::vector<ValueMatrix> values = values_apart(candidate, experiments_for(cases, battery), samples);
     for (std::size_t c = 0; c < cases.size(); ++c) {
       std::vector<double> truths[2];
       for (std::size_t i = 0; i < samples; ++i) {

@@ -15,15 +15,15 @@
 
 #include <cmath>
 
+#include "kernels/data/fitted_sample.hpp"
 #include "kernels/data/sample_view.hpp"
 #include "kernels/data/sparse_histogram.hpp"
-#include "kernels/data/streamed_sample.hpp"
 #include "kernels/extension.hpp"
 #include "kernels/simd/lane_sample.hpp"
 #include "poissonity/execution.hpp"
 
 #if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM)
-#include "kernels/cuda/evaluate.cuh"
+#include "kernels/cuda/evaluate_sparse.cuh"
 #endif
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
@@ -31,9 +31,9 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 #if defined(__CUDACC__) || defined(POISSONITY_CUDA_SHIM)
 template <class Definition>
 struct OnDevice {
-  template <class Sample>
-  __device__ __forceinline__ static double evaluate(const Sample& sample, const Column& /*column*/) {
-    return Definition::evaluate(SampleView<Sample>(sample));
+  template <class Sample, class Put>
+  __device__ __forceinline__ static void evaluate(const Sample& sample, const Column* run, Put put) {
+    put(*run, Definition::evaluate(SampleView<Sample>(sample)));
   }
 };
 
@@ -59,7 +59,7 @@ Extension portable_extension() {
   if constexpr (requires { Definition::uses_fit; }) extension.uses_fit = Definition::uses_fit;
   extension.lanes[static_cast<int>(InstructionSet::portable)] = evaluate_extension<Definition>;
   extension.sparse = [](const void* sample) -> double {
-    return Definition::evaluate(SampleView(*static_cast<const StreamedSample<SparseHistogram, Scaled>*>(sample)));
+    return Definition::evaluate(SampleView(*static_cast<const FittedSample<double, SparseHistogram, Scaled>*>(sample)));
   };
   return extension;
 }

@@ -1,16 +1,16 @@
 // The built-in statistics as the kernels of evaluate.cuh take them.
 #pragma once
 
-#include "kernels/cuda/evaluate.cuh"
+#include "kernels/cuda/evaluate_sparse.cuh"
 #include "kernels/statistics/battery.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
 template <unsigned kClasses>
 struct BuiltIn {
-  template <class Sample>
-  __device__ __forceinline__ static double evaluate(const Sample& sample, const Column& column) {
-    return built_in_statistic<kClasses>(sample, column);
+  template <class Sample, class Put>
+  __device__ __forceinline__ static void evaluate(const Sample& sample, const Column* run, Put put) {
+    evaluate_run<kClasses>(sample, run, put);
   }
 };
 
@@ -20,7 +20,7 @@ struct Fitting : BuiltIn<bit_of(KernelClass::fitting)> {};
 struct Every : BuiltIn<kEveryClass> {};
 
 /// In ordinary.cu and sparse.cu.
-EvaluationKernel ordinary_kernel(bool scanned);
-EvaluationKernel sparse_kernel();
+DenseKernel ordinary_kernel(bool scanned);
+SparseKernel sparse_kernel();
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

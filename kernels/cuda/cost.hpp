@@ -2,8 +2,8 @@
 // The constants come from counting nvcc's PTX, and tests/ptx/kernel_test.cpp holds them to it.
 #pragma once
 
-#include "kernels/models/models.hpp"
-#include "kernels/sources/regimes.hpp"
+#include "kernels/cuda/tuning.hpp"
+#include "kernels/sources/histograms.hpp"
 
 namespace poissonity::kernels::cuda {
 
@@ -11,8 +11,6 @@ namespace poissonity::kernels::cuda {
 struct Budget {
   double per_sample = 0;
   double per_batch = 0;
-  /// The rows of a sparse histogram whose values come in no order. Inserting them takes their square.
-  int unordered_rows = 0;
 };
 
 /// The part of a batch's budget that the sparse kernel may take. Its estimates are close, and its warps diverge.
@@ -46,7 +44,7 @@ POISSONITY_FN double cost_of_evaluating(const cuda::EvaluationCost& cost, double
   return cells * cost.per_cell + (rows + 4) * (cost.per_row + starts * cost.per_start + sums * cost.per_sum);
 }
 
-POISSONITY_FN cuda::DrawingCost cost_of_scan(double cells, double n) { return {(n / 8 + 2) * (cells + 4) * 200, true}; }
+POISSONITY_FN cuda::DrawingCost cost_of_scan(double cells, double n) { return {(n / 8 + 2) * (cells + 4) * 80, true}; }
 
 POISSONITY_FN cuda::DrawingCost cost_of_parametric(const PoissonGamma<double>& law, double n) {
   if (!law.exists) return {n * 2000, false};
@@ -90,6 +88,17 @@ POISSONITY_OUTLINED cuda::DrawingCost cost_of_drawing(const Source& source, doub
       return {150.0 * source.number_count, true};
   }
   return cost;
+}
+
+POISSONITY_OUTLINED bool is_drawn_by_a_block(const Source& source, double n) {
+  return n > cuda::kMostObservationsOfAThread && is_drawn_by_observation(source, n);
+}
+
+/// With the sorting of values that come in no order, and shared out if a block draws them.
+POISSONITY_FN double cost_of_drawing_sparsely(const Source& source, double n) {
+  const cuda::DrawingCost drawing = cost_of_drawing(source, n);
+  if (is_drawn_by_a_block(source, n)) return (drawing.instructions + n * 4000) / cuda::kThreadsPerBlock;
+  return drawing.instructions + (drawing.in_order ? 0 : min(n * 1000, 2 * drawing.instructions));
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -1,5 +1,5 @@
 // The kernels that draw samples and evaluate statistics, generic over the statistics so that a user's
-// own get the same ones. `Statistics::evaluate(sample, column)` gives one value.
+// own get the same ones. `Statistics::evaluate(sample, run, put)` calls put(column, value) for each column of a run.
 #pragma once
 
 #include <cuda_runtime.h>
@@ -9,8 +9,7 @@
 #include "kernels/cuda/launch_kernel.cuh"
 #include "kernels/cuda/shared_histogram.cuh"
 #include "kernels/cuda/stored_histogram.cuh"
-#include "kernels/data/sparse_histogram.hpp"
-#include "kernels/data/streamed_sample.hpp"
+#include "kernels/data/fitted_sample.hpp"
 #include "kernels/sources/histograms.hpp"
 #include "kernels/sources/lowest_row.hpp"
 
@@ -30,17 +29,28 @@ __device__ __forceinline__ Value afresh(Value value) {
   return value;
 }
 
+/// Threads that share a sample each take one part of its runs.
 template <class Statistics, class Sample>
 __device__ __forceinline__ void evaluate_battery(Sample& sample, const cuda::Batch& batch, const Battery& battery,
-                                                 unsigned slot) {
-  if (battery.needs != Needs::counts && sample.total > 0) sample.fit();
+                                                 unsigned slot, int part = 0, int parts = 1) {
+  double* const values = batch.values + static_cast<std::size_t>(batch.generation * battery.width) * batch.value_stride;
+  const auto put = [&](const Column& column, double value) {
+    values[static_cast<std::size_t>(column.position) * batch.value_stride + slot] = value;
+  };
+  if (sample.total == 0) {
+    POISSONITY_ROLLED
+    for (int i = part; i < battery.size; i += parts) put(battery.columns[i], kUndefined);
+    return;
+  }
+  if (battery.needs_the_fit) sample.fit();
   // Kept as int32 between statistics, to save registers. Only the sparse kernel meets larger counts.
   constexpr bool kInWords = sizeof(typename Sample::Big) == sizeof(double);
   const int n = static_cast<int>(sample.n);
   const int smallest = kInWords ? static_cast<int>(sample.smallest) : 0;
   const int largest = kInWords ? static_cast<int>(sample.largest) : 0;
   POISSONITY_ROLLED
-  for (int i = 0; i < battery.size; ++i) {
+  for (int i = 0, run = 0; i < battery.size; i += battery.columns[afresh(i)].run_length) {
+    if (run++ % parts != part) continue;
     if constexpr (kInWords) {
       sample.n = sample.smallest = sample.largest = 0;
       sample = afresh(sample);
@@ -48,9 +58,7 @@ __device__ __forceinline__ void evaluate_battery(Sample& sample, const cuda::Bat
       sample.smallest = afresh(smallest);
       sample.largest = afresh(largest);
     }
-    const double value = sample.total > 0 ? Statistics::evaluate(sample, battery.columns[i]) : kUndefined;
-    const int column = batch.generation * battery.width + battery.columns[afresh(i)].position;
-    batch.values[static_cast<std::size_t>(column) * batch.value_stride + afresh(slot)] = value;
+    Statistics::evaluate(sample, battery.columns + i, put);
   }
 }
 
@@ -112,23 +120,33 @@ __device__ __forceinline__ bool is_wide(const Counts<double, Histogram>& counts,
   return counts.rows.overflowed() || !fits_a_double(counts) || (cap > 0 && counts.largest >= cap);
 }
 
-/// The source is a table or a Poisson law; the host sends no other to this kernel.
-__device__ __forceinline__ SharedHistogram scan_in_shared(const cuda::Batch& batch, const Place& place) {
-  const double n = place.range.n;
-  const bool from_table = batch.generation == 0 && is_scanned_table(place.range.source, n);
-  const Parameters<double> poisson = place.parameters(batch);
-  SharedHistogram histogram(batch.histogram_words, n,
-                            from_table ? place.range.source.table.values[0] : PoissonModel::lowest_row(poisson));
-  if (from_table) {
-    Table table = place.range.source.table;
-    table.values = shared_table(batch);
-    table.limits = shared_table(batch) + batch.table_entries;
-    scan_table(place.stream(0), table, static_cast<int>(n), histogram);
-  } else if (PoissonModel::mean(poisson) <= kHighestScannedMean) {
-    PoissonModel::scan(place.stream(batch.generation), poisson, static_cast<int>(n), true, histogram);
+__device__ __forceinline__ bool scans_a_table(const cuda::Batch& batch, const Place& place) {
+  return batch.generation == 0 && is_scanned_table(place.range.source, place.range.n);
+}
+
+/// The source is that table or a Poisson law; the host sends no other to a kernel that only scans.
+template <class Histogram>
+__device__ __forceinline__ void scan_into(Histogram& histogram, const cuda::Batch& batch, const Place& place,
+                                          const Table& table) {
+  const auto n = static_cast<int>(place.range.n);
+  if (scans_a_table(batch, place)) {
+    scan_table(place.stream(0), table, n, histogram);
+  } else if (const Parameters<double> poisson = place.parameters(batch);
+             PoissonModel::mean(poisson) <= kHighestScannedMean) {
+    PoissonModel::scan(place.stream(batch.generation), poisson, n, true, histogram);
   } else {
     histogram.give_up();
   }
+}
+
+__device__ __forceinline__ SharedHistogram scan_in_shared(const cuda::Batch& batch, const Place& place) {
+  Table table = place.range.source.table;
+  SharedHistogram histogram(
+      batch.histogram_words, place.range.n,
+      scans_a_table(batch, place) ? table.values[0] : PoissonModel::lowest_row(place.parameters(batch)));
+  table.values = shared_table(batch);
+  table.limits = shared_table(batch) + batch.table_entries;
+  scan_into(histogram, batch, place, table);
   return histogram;
 }
 
@@ -150,7 +168,7 @@ __device__ __forceinline__ void scan_and_evaluate(const cuda::Batch& batch, cons
     return;
   }
   if (batch.generation == 0 && place.range.refits) place.keep_null(batch, PoissonModel::fit(counts));
-  StreamedSample<SharedHistogram, double> sample(counts);
+  FittedSample<double, SharedHistogram> sample(counts);
   evaluate_battery<Statistics>(sample, batch, battery, place.slot);
 }
 
@@ -159,7 +177,7 @@ template <class Statistics>
 __device__ __forceinline__ void evaluate_stored(const cuda::Batch& batch, const Battery& battery) {
   const Place place = Place::of(batch, blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x);
   if (!place.has_work(batch) || batch.wide[place.slot] != 0) return;
-  StreamedSample<StoredHistogram, double> sample(
+  FittedSample<double, StoredHistogram> sample(
       Counts<double, StoredHistogram>(StoredHistogram(batch, place.slot), place.range.n));
   evaluate_battery<Statistics>(sample, batch, battery, place.slot);
 }
@@ -180,92 +198,6 @@ template <class Histogram>
 __device__ __forceinline__ double cost_of_evaluating(const cuda::Batch& batch,
                                                      const Counts<double, Histogram>& counts) {
   return cost_of_evaluating(batch.cost, counts.mean, counts.smallest, counts.largest, counts.rows.rows());
-}
-
-/// Keeps a thread of the sparse kernel, and the whole batch, within their time.
-class SparseBudget {
- public:
-  __device__ __forceinline__ explicit SparseBudget(const cuda::Batch& batch) : batch_(batch) {}
-
-  /// Whether to go on with a sample that has cost `so_far` and would cost `more`.
-  __device__ __forceinline__ bool affords(const Place& place, double so_far, double more) {
-    if (so_far + more > batch_.budget.per_sample) {
-      leave_to_host(place);
-      return false;
-    }
-    spent_ += more;
-    const cuda::Counter by_all = atomicAdd(&batch_.totals->sparse_instructions, static_cast<cuda::Counter>(more));
-    const bool within = spent_ <= 2 * batch_.budget.per_sample &&
-                        static_cast<double>(by_all) <= cuda::kSparseShare * batch_.budget.per_batch;
-    // The host runs the batch again with fewer samples, down to one block.
-    if (within || batch_.slots == cuda::kThreadsPerBlock) return true;
-    give_up(place, batch_.totals->over_budget);
-    return false;
-  }
-
-  /// Whether a sample goes to the host depends on that sample alone, so no result depends on the batch.
-  __device__ __forceinline__ void leave_to_host(const Place& place) const {
-    std::uint8_t& generation = batch_.left_to_host[place.slot];
-    if (generation == 0) generation = static_cast<std::uint8_t>(1 + batch_.generation);
-    give_up(place, batch_.totals->left_to_host);
-  }
-
-  __device__ __forceinline__ void give_up(const Place& place, cuda::Counter& reason) const {
-    atomicAdd(&reason, cuda::Counter{1});
-    // Generation 1 still needs some null to draw from.
-    if (batch_.generation == 0) place.keep_null(batch_, {0, 0});
-  }
-
- private:
-  const cuda::Batch& batch_;
-  double spent_ = 0;
-};
-
-/// The marked samples again, each as a sparse histogram in global memory. Wherever several kernels can
-/// evaluate a sample they give the same bits, so the number of dense rows never shows in a result.
-template <class Statistics>
-__global__ void __launch_bounds__(cuda::kThreadsPerBlock)
-    evaluate_sparse(const cuda::Batch batch, const Battery battery) {
-  const unsigned threads = gridDim.x * cuda::kThreadsPerBlock;
-  const unsigned thread = blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x;
-  SparseBudget budget(batch);
-  for (unsigned slot = thread; slot < batch.slots; slot += threads) {
-    if (batch.wide[slot] == 0) continue;
-    const Place place = Place::of(batch, slot);
-    const Source source = place.source(batch);
-    const cuda::DrawingCost drawing = cost_of_drawing(source, place.range.n);
-    if (!budget.affords(place, 0, drawing.instructions)) continue;
-    const int most_rows = drawing.in_order ? cuda::kMostSparseRows : batch.budget.unordered_rows;
-    SparseHistogram histogram(batch.sparse + thread, batch.sparse_rows < most_rows ? batch.sparse_rows : most_rows,
-                              threads);
-    draw(place.stream(batch.generation), source, place.range.n, histogram);
-    if (histogram.overflowed()) {
-      // The host runs the batch again with more room, if more is allowed.
-      batch.sparse_rows < most_rows ? budget.give_up(place, batch.totals->sparse_shortages)
-                                    : budget.leave_to_host(place);
-      continue;
-    }
-    const Counts<double, SparseHistogram> counts(histogram, place.range.n);
-    if (!budget.affords(place, drawing.instructions, cost_of_evaluating(batch, counts))) continue;
-    if (batch.capped != nullptr && histogram.capped(source.cap) > 0) {
-      atomicAdd(batch.capped + (&place.range - batch.ranges), static_cast<cuda::Counter>(histogram.capped(source.cap)));
-    }
-    if (batch.generation == 0 && place.range.refits) place.keep_null(batch, fit_model(counts, place.range.refit));
-    StreamedSample<SparseHistogram, Scaled> sample(counts);
-    evaluate_battery<Statistics>(sample, batch, battery, slot);
-  }
-}
-
-using EvaluationKernel = void (*)(cuda::Batch, Battery);
-
-inline cudaError_t launch_evaluation(EvaluationKernel dense, EvaluationKernel sparse, const cuda::Launch& launch) {
-  const cuda::Batch& batch = launch.batch;
-  const cudaError_t status =
-      launch_kernel(dense, batch.slots / cuda::kThreadsPerBlock,
-                    launch.scanned ? cuda::shared_bytes(batch.histogram_words, batch.table_entries) : 0, launch.stream,
-                    batch, launch.battery);
-  if (status != cudaSuccess) return status;
-  return launch_kernel(sparse, static_cast<std::size_t>(batch.sparse_blocks), 0, launch.stream, batch, launch.battery);
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

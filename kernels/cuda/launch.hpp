@@ -62,6 +62,8 @@ struct Batch {
   int stored_rows = 0;
   int sparse_rows = 0;
   int sparse_blocks = 0;
+  int block_rows = 0;      ///< of a histogram that a block draws; they share the memory of `sparse`
+  int drawing_blocks = 0;  ///< 0 if no sample can need one
   EvaluationCost cost;
   Budget budget;
   double dense_allowance = 0;  ///< a sample that would cost more is left to the sparse kernel
@@ -72,6 +74,7 @@ struct Launch {
   Battery battery;
   CUstream_st* stream = nullptr;
   int device = 0;
+  bool only_scans = false;  ///< whether every sample comes from the threshold scan
   /// Whether the kernel both draws and evaluates, in shared memory. If not, launch_drawing() comes first.
   bool scanned = false;
 };

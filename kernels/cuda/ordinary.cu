@@ -13,6 +13,6 @@ __global__ void __launch_bounds__(cuda::kThreadsPerBlock, cuda::kOrdinaryBlocksP
   evaluate_stored<Light>(batch, battery);
 }
 
-EvaluationKernel ordinary_kernel(bool scanned) { return scanned ? ordinary_scanned : ordinary_stored; }
+DenseKernel ordinary_kernel(bool scanned) { return scanned ? ordinary_scanned : ordinary_stored; }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -17,6 +17,7 @@ class SharedHistogram {
  public:
   /// It holds at most 512 observations, so its mean is never tiny.
   static constexpr bool kHoldsSmallSamples = true;
+  static constexpr bool kIsOnlyScanned = true;
 
   __device__ __forceinline__ SharedHistogram(int words, double n, int base)
       : packing_(cuda::packing_for(n)), capacity_(words << packing_), base_(base) {

@@ -3,6 +3,6 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-EvaluationKernel sparse_kernel() { return evaluate_sparse<Every>; }
+SparseKernel sparse_kernel() { return evaluate_sparse<Every>; }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -4,7 +4,7 @@
 namespace poissonity::kernels::cuda {
 
 int launch_statistics(KernelClass kernel, const Launch& launch) {
-  EvaluationKernel dense = ordinary_kernel(launch.scanned);
+  DenseKernel dense = ordinary_kernel(launch.scanned);
   if (kernel == KernelClass::heavy) dense = stored_kernel<Heavy>;
   if (kernel == KernelClass::fitting) dense = stored_kernel<Fitting>;
   return launch_evaluation(dense, sparse_kernel(), launch);

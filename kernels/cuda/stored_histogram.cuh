@@ -25,6 +25,7 @@ class StoredHistogram {
     at(kSizeRow) = rows_;
   }
 
+  __device__ __forceinline__ void give_up() { capacity_ = -1; }
   [[nodiscard]] __device__ __forceinline__ bool overflowed() const { return capacity_ < 0; }
   [[nodiscard]] __device__ __forceinline__ int rows() const { return rows_; }
   [[nodiscard]] __device__ __forceinline__ double value(int row) const { return base_ + row; }
@@ -36,10 +37,7 @@ class StoredHistogram {
   __device__ __forceinline__ void add_words(int x, int amount, bool wanted) {
     if (!wanted || amount == 0) return;
     const int row = x - base_;
-    if (row < 0 || row >= capacity_) {
-      capacity_ = -1;
-      return;
-    }
+    if (row < 0 || row >= capacity_) return give_up();
     POISSONITY_ROLLED
     while (rows_ <= row) at(rows_++) = 0;
     at(row) += amount;
@@ -48,6 +46,7 @@ class StoredHistogram {
     add_words(static_cast<int>(min(x, 2e9)), static_cast<int>(amount), true);
   }
   __device__ __forceinline__ void add_row(double x, double amount) { add(x, amount); }
+  __device__ __forceinline__ static void settle() {}
 
  private:
   static constexpr int kBaseRow = -1;

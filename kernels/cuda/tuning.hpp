@@ -6,8 +6,8 @@ namespace poissonity::kernels::cuda {
 constexpr int kThreadsPerBlock = 128;
 constexpr int kWarpSize = 32;
 
-/// Half of a multiprocessor that holds 2,048 threads. It leaves each thread 64 registers.
-constexpr int kOrdinaryBlocksPerMultiprocessor = 8;
+/// It leaves each thread 128 registers. With fewer, the sums of one walk would spill.
+constexpr int kOrdinaryBlocksPerMultiprocessor = 4;
 /// The most that leaves the samplers enough registers.
 constexpr int kDrawingBlocksPerMultiprocessor = 3;
 
@@ -17,6 +17,9 @@ constexpr int kMostHistogramWords = 88;
 constexpr int kMostStoredRows = 1022;
 /// One block of sparse histograms then takes 128 MB.
 constexpr int kMostSparseRows = 1 << 16;
+/// A block draws a sparse sample of more observations than this. Its histogram takes at most 2 MB.
+constexpr int kMostObservationsOfAThread = 2048;
+constexpr int kMostBlockRows = 1 << 17;
 
 /// What one thread of a sort or a count takes. A block's tile then takes 9 KB of shared memory to sort.
 constexpr int kItemsPerThread = 8;

@@ -13,8 +13,7 @@ enum class Reach : std::uint8_t {
 };
 
 /// `Big` is Real wherever that cannot overflow, and otherwise Scaled; narrow() turns it into a Real.
-/// A lane may be shown cells beyond its own reach. There `misfit` and `count` are 0; outside its whole
-/// range `pmf` and `gap` are 0 as well, as is `gap` beyond the reach `squares`.
+/// A lane may be shown cells outside its own reach. There all but `x` and `cdf` are 0.
 template <class Real, class Big>
 struct Cell {
   double x;
@@ -26,19 +25,29 @@ struct Cell {
   Real gap;          ///< Fn(x) - F(x)
   Big misfit;        ///< |share / pmf - 1|
   MaskOf<Real> own;  ///< whether the cell is within the lane's own reach `observed`
+  bool is_near;      ///< whether that may hold in any lane; the compiler knows it
+  double step;       ///< 1 / (x + 1)
 
   /// p / (F Q), the Anderson-Darling weight.
   [[nodiscard]] POISSONITY_FN Real variance_weight() const {
-    const Big variance = cdf * tail;
-    return narrow(select(variance > Big(0.0), quotient(pmf, variance), Big(0.0)));
+    // The least term spares a division by 0 outside the walk. A sample that needs smaller variances is Scaled.
+    if constexpr (sizeof(Big) == sizeof(Real)) {
+      return quotient(pmf, mul_add(cdf, tail, Real(1e-300)));
+    } else {
+      const Big variance = cdf * tail;
+      return abs(variance) > Big(0.0) ? narrow(quotient(pmf, variance)) : 0;
+    }
   }
 };
+
+/// Above it, a walk may start above 0.
+constexpr double kHighestMeanWalkedFromZero = 72;
 
 /// The cell at which walks start: what lies below is under e^-36 of the cdf at the smallest observation.
 template <class Real>
 POISSONITY_FN Real first_cell(const Real& mean, const Real& smallest) {
-  if (all(mean <= 72.0)) return 0.0;
-  return max(floor(Real(mean - sqrt(Real(square(Real(mean - smallest)) + 72.0 * mean)))), Real(0.0));
+  return max(floor(Real(mean - sqrt(Real(square(Real(mean - smallest)) + kHighestMeanWalkedFromZero * mean)))),
+             Real(0.0));
 }
 
 /// The reach `whole` ends once the pmf is below this share of both p(largest observation) and p(mode) x gap_scale().
@@ -52,7 +61,7 @@ POISSONITY_FN Real gap_scale(const Real& mean) {
 /// The reach `squares` ends at a tail probability below this, which costs under 1e-10 of a sum of squares.
 template <class Real>
 POISSONITY_FN Real negligible_tail(const Real& mean, double n) {
-  return (0x1p-21 / sqrt(n)) * square(min(mean, Real(1.0)));
+  return quotient(0x1p-21, sqrt(n)) * square(min(mean, Real(1.0)));
 }
 
 /// Below this mean the shares of 0 and 1 match their probabilities in so many digits that subtraction would lose them.

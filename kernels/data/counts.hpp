@@ -26,7 +26,7 @@ struct Counts {
       const auto seen = count > 0.0;
       sum = sum + count * x;
       low = select(seen, Real(x), low);
-      high = select(seen, max(high, Real(x)), high);
+      high = max(high, select(seen, Real(x), Real(0.0)));
     });
     total = sum;
     mean = sum / size;
@@ -34,12 +34,13 @@ struct Counts {
     largest = high;
   }
 
+  /// Testing for an empty row pays only among many rows; among few it is a mispredicted branch.
+  [[nodiscard]] POISSONITY_FN bool skips_empty_rows() const { return kWidth<Real> == 1 || rows.rows() > 48; }
+
   /// Calls visit(x, count) for the values seen, rising. Lanes that did not see x get a count of 0.
   template <class Visit>
   POISSONITY_FN void for_each_count(Visit visit) const {
-    // Testing for an empty row pays only among many rows; among few it is a mispredicted branch.
-    constexpr int kFewRows = 24;
-    const bool skip_empty = kWidth<Real> == 1 || rows.rows() > kFewRows;
+    const bool skip_empty = skips_empty_rows();
     POISSONITY_ROLLED
     for (int row = 0; row < rows.rows(); ++row) {
       const Real count = rows.count(row);

@@ -50,7 +50,7 @@ class SampleView {
   /// Calls visit(cell) for each x at which the data or the fitted law have mass, rising.
   template <Reach kReach = Reach::whole, class Visit>
   POISSONITY_FN void for_each_cell(Visit visit) const {
-    sample_.template for_each_cell<kReach>([&](const Cell<Real, Big>& cell) {
+    sample_.template for_each_cell<kReach, true>([&](const Cell<Real, Big>& cell) {
       const CellView<Real, Big> view{cell.x,   cell.count, cell.share, cell.gap,
                                      cell.pmf, cell.cdf,   cell.tail,  cell.misfit};
       visit(view);

@@ -37,11 +37,14 @@ struct PoissonModel {
     return mean(parameters);
   }
 
+  template <class Real>
+  POISSONITY_FN static RatioCursor<Real, true> cursor(const Real& rate) {
+    return {rate, 0.0, reproducible::exp(Real(-rate))};
+  }
   template <class Real, class Histogram>
   POISSONITY_FN static void scan(const Stream<Real>& stream, const Parameters<Real>& parameters, int n,
                                  MaskOf<Real> wanted, Histogram& histogram) {
-    const Real rate = select(wanted, mean(parameters), Real(0.0));
-    scan_ratios(stream, n, wanted, RatioCursor<Real, true>{rate, 0.0, reproducible::exp(Real(-rate))}, histogram);
+    scan_ratios(stream, n, wanted, cursor(select(wanted, mean(parameters), Real(0.0))), histogram);
   }
 
   /// Eight standard deviations below the mean.

@@ -27,15 +27,29 @@ POISSONITY_FN Real bounded_exp(const Real& x) {
   return mul_add(odd, r, even) * power_of_two(k);
 }
 
-/// ln x for x in [1, 2], to 3e-16 absolute.
+/// A logarithm in two steps, so that a loop can start one while it ends the last. It is good to 3e-16 absolute,
+/// beside its rounding.
 template <class Real>
-POISSONITY_FN Real bounded_log(const Real& x) {
-  const Real z = quotient(x - kRoot2, x + kRoot2);
-  const Real z2 = z * z;
-  const Real z4 = z2 * z2;
-  const Real series = mul_add(fused_polynomial(z4, 2.0 / 3, 2.0 / 7, 2.0 / 11, 2.0 / 15, 2.0 / 19), z2,
-                              fused_polynomial(z4, 2.0, 2.0 / 5, 2.0 / 9, 2.0 / 13, 2.0 / 17));
-  return mul_add(series, z, Real(0.5 * kLn2));
-}
+class PendingLog {
+ public:
+  PendingLog() = default;
+  /// Of scaled x 2^exponent, with `scaled` in [1, 2].
+  POISSONITY_FN PendingLog(const Real& scaled, const Real& exponent)
+      : z_(quotient(scaled - kRoot2, scaled + kRoot2)), exponent_(exponent) {}
+  /// For positive normal x.
+  POISSONITY_FN explicit PendingLog(const Real& x) : PendingLog(mantissa(x), binary_exponent(x)) {}
+
+  [[nodiscard]] POISSONITY_FN Real value() const {
+    const Real z2 = z_ * z_;
+    const Real z4 = z2 * z2;
+    const Real series = mul_add(fused_polynomial(z4, 2.0 / 3, 2.0 / 7, 2.0 / 11, 2.0 / 15, 2.0 / 19), z2,
+                                fused_polynomial(z4, 2.0, 2.0 / 5, 2.0 / 9, 2.0 / 13, 2.0 / 17));
+    return mul_add(series, z_, mul_add(exponent_, Real(kLn2), Real(0.5 * kLn2)));
+  }
+
+ private:
+  Real z_ = 0.0;
+  Real exponent_ = 0.0;
+};
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -104,6 +104,9 @@ POISSONITY_FN double binary_exponent(double x) {
   return static_cast<int>((bits >> 52U) & 0x7ffU) - 1023;
 }
 
+/// x / 2^binary_exponent(x).
+POISSONITY_FN double mantissa(double x) { return x * power_of_two(-binary_exponent(x)); }
+
 POISSONITY_FN bool is_zero(std::int32_t word) { return word == 0; }
 POISSONITY_FN double to_real(std::int32_t word) { return word; }
 /// For whole x within the range of a word.

@@ -46,9 +46,13 @@ POISSONITY_FN int group_of(const Rules& rules, const double* values, std::size_t
   return rules.keys[group] == key ? group : -1;
 }
 
+POISSONITY_FN const double* thresholds_of(const Rules& rules, int group) {
+  return rules.thresholds + static_cast<std::ptrdiff_t>(group) * rules.starts[rules.rule_count];
+}
+
 template <class Real = double>
 POISSONITY_FN MaskOf<Real> rejects(const Rules& rules, int group, int rule, const double* values, std::size_t stride) {
-  const double* thresholds = rules.thresholds + static_cast<std::ptrdiff_t>(group) * rules.starts[rules.rule_count];
+  const double* thresholds = thresholds_of(rules, group);
   MaskOf<Real> rejected = Real(0.0) > 0.0;
   for (int i = rules.starts[rule]; i < rules.starts[rule + 1]; ++i) {
     Real value;

@@ -9,22 +9,14 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-inline double sum_of_lanes(const LaneReal& x) {
-  double lanes[kWidth<LaneReal>];
-  store(x, lanes);
-  double sum = 0;
-  for (const double value : lanes) sum += value;
-  return sum;
-}
-
 inline std::size_t count_defined(const double* values, std::size_t count) {
-  LaneReal defined = 0.0;
+  Tally defined;
   for (std::size_t i = 0; i < count; i += kWidth<LaneReal>) {
     LaneReal value;
     load(value, values + i);
-    defined = select(value <= kInfinity, defined + 1.0, defined);
+    defined.add(value <= kInfinity);
   }
-  return static_cast<std::size_t>(sum_of_lanes(defined));
+  return defined.total();
 }
 
 template <bool kMirrored>
@@ -35,7 +27,7 @@ WindowCounts keep_side(const Window& window, const double* values, std::size_t c
   const auto inside = [&](const LaneReal& value) {
     return !beyond(value) && (kMirrored ? value <= low : value >= low);
   };
-  LaneReal above = 0.0;
+  Tally above;
   LaneReal value;
   std::size_t size = 0;
   // A branch on each group would often be mispredicted, so the few that have a value inside are listed first.
@@ -47,7 +39,7 @@ WindowCounts keep_side(const Window& window, const double* values, std::size_t c
     for (const double* stop = group + (left < kAtOnce * kWidth<LaneReal> ? left : kAtOnce * kWidth<LaneReal>);
          group != stop; group += kWidth<LaneReal>) {
       load(value, group);
-      above = select(beyond(value), above + 1.0, above);
+      above.add(beyond(value));
       listed[listed_count] = group;
       listed_count += any(inside(value)) ? 1U : 0U;
     }
@@ -57,7 +49,7 @@ WindowCounts keep_side(const Window& window, const double* values, std::size_t c
         kept[size++] = window.sign * listed[i][__builtin_ctz(bits)];
     }
   }
-  return {static_cast<std::size_t>(sum_of_lanes(above)), size};
+  return {above.total(), size};
 }
 
 inline WindowCounts keep_window(const Window& window, const double* values, std::size_t count, double* kept) {
@@ -67,11 +59,23 @@ inline WindowCounts keep_window(const Window& window, const double* values, std:
 inline void count_rejections(const Rules& rules, int group, const double* values, std::size_t stride, std::size_t count,
                              std::uint64_t* rejections) {
   for (int rule = 0; rule < rules.rule_count; ++rule) {
-    unsigned rejected = 0;
-    for (const double* lanes = values; lanes != values + count; lanes += kWidth<LaneReal>)
-      rejected +=
-          static_cast<unsigned>(__builtin_popcount(lane_bits(rejects<LaneReal>(rules, group, rule, lanes, stride))));
-    rejections[rule] += rejected;
+    Tally rejected;
+    const Side* const side = rules.sides + rules.starts[rule];
+    // Most rules read one side, and take far fewer instructions with that known.
+    if (rules.starts[rule + 1] - rules.starts[rule] == 1) {
+      const double* const column = values + static_cast<std::size_t>(side->column) * stride;
+      const LaneReal sign = side->sign;
+      const LaneReal threshold = thresholds_of(rules, group)[rules.starts[rule]];
+      LaneReal value;
+      for (const double* lanes = column; lanes != column + count; lanes += kWidth<LaneReal>) {
+        load(value, lanes);
+        rejected.add(value * sign > threshold);
+      }
+    } else {
+      for (const double* lanes = values; lanes != values + count; lanes += kWidth<LaneReal>)
+        rejected.add(rejects<LaneReal>(rules, group, rule, lanes, stride));
+    }
+    rejections[rule] += rejected.total();
   }
 }
 

@@ -3,8 +3,10 @@
 
 #include "kernels/extension.hpp"
 #include "kernels/simd/counting.hpp"
+#include "kernels/simd/fixed_poisson.hpp"
 #include "kernels/simd/lane_sample.hpp"
 #include "kernels/simd/repeats.hpp"
+#include "kernels/simd/selection.hpp"
 #include "kernels/simd/sparse_path.hpp"
 #include "kernels/sources/histograms.hpp"
 #include "kernels/sources/lowest_row.hpp"
@@ -16,7 +18,7 @@ namespace {
 using Real = LaneReal;
 using Mask = MaskOf<Real>;
 constexpr int kLanes = kWidth<Real>;
-static_assert(kMostLanes % kLanes == 0 && sizeof(StoredCells) == kCellFields * sizeof(Real*));
+static_assert(kMostLanes % kLanes == 0);
 
 // A sample runs in a lane if its mean and its range are within these, and its probabilities fit a double.
 // That depends on its histogram alone, so equal histograms give equal bits.
@@ -26,30 +28,66 @@ POISSONITY_FN auto is_within_a_lane(const Number& mean, const Number& range) {
   return mean <= kHighestLaneMean && square(max(Number(range - 400.0), Number(0.0))) <= 1600.0 * mean;
 }
 
-POISSONITY_FN void store_statistic(const LaneSample& s, const Real& value, double* values) {
-  store(select(s.total > 0.0, value, Real(kUndefined)), values);
+/// Column c of a group of lanes is at values + position of c x stride.
+struct Output {
+  double* values;
+  std::size_t stride;
+
+  [[nodiscard]] POISSONITY_FN double* of(const Column& column) const {
+    return values + static_cast<std::size_t>(column.position) * stride;
+  }
+  POISSONITY_FN void put(const LaneSample& s, const Column& column, const Real& value) const {
+    store(select(s.total > 0.0, value, Real(kUndefined)), of(column));
+  }
+};
+
+// Each run is a function of its own, so that each gets all the registers.
+template <Needs kNeeds>
+[[gnu::flatten]] void store_shared(const LaneSample& s, const Column* run, Output output) {
+  evaluate_shared<kNeeds>(s, run, [&](const Column& column, const Real& value) { output.put(s, column, value); });
 }
 
-// Each statistic is a function of its own, so that each gets all the registers.
-#define POISSONITY_STATISTIC_ID(name, ...)                                                        \
-  [[gnu::flatten]] void store_##name(const LaneSample& s, const Column& column, double* values) { \
-    store_statistic(s, name(s, column), values);                                                  \
+#define POISSONITY_STATISTIC_ID(name, needs, kernel)                                 \
+  template <class S>                                                                 \
+  [[gnu::flatten]] void store_##name(const S& s, const Column* run, Output output) { \
+    output.put(s, *run, name(s, *run));                                              \
+  }                                                                                  \
+  template <Needs kNeeds = Needs::needs, class S = LaneSample>                       \
+  constexpr auto run_of_##name() {                                                   \
+    if constexpr (is_shared(kNeeds)) {                                               \
+      return store_shared<kNeeds>;                                                   \
+    } else {                                                                         \
+      return store_##name<S>;                                                        \
+    }                                                                                \
   }
 #include "kernels/statistics/list.inc"
 #undef POISSONITY_STATISTIC_ID
 
-void store_custom(const LaneSample& s, const Column& column, double* values) {
-  column.extension->lanes[static_cast<int>(InstructionSet::POISSONITY_ISA)](&s, values);
+void store_custom(const LaneSample& s, const Column* run, Output output) {
+  run->extension->lanes[static_cast<int>(InstructionSet::POISSONITY_ISA)](&s, output.of(*run));
   Real value;
-  load(value, values);
-  store_statistic(s, value, values);
+  load(value, output.of(*run));
+  output.put(s, *run, value);
 }
 
-#define POISSONITY_STATISTIC_ID(name, ...) store_##name,
-constexpr void (*kStatistics[])(const LaneSample&, const Column&, double*) = {
+#define POISSONITY_STATISTIC_ID(name, ...) run_of_##name(),
+constexpr void (*kRuns[])(const LaneSample&, const Column*, Output) = {
 #include "kernels/statistics/list.inc"
     store_custom};
 #undef POISSONITY_STATISTIC_ID
+
+/// Fits the samples and evaluates the battery.
+[[gnu::noinline, gnu::flatten]] void evaluate_battery(const LaneCounts& counts, const Battery& battery, Output output) {
+  const Column* const end = battery.columns + battery.size;
+  if (!any(counts.total > 0.0)) {
+    for (const Column* column = battery.columns; column != end; ++column) store(Real(kUndefined), output.of(*column));
+    return;
+  }
+  LaneSample sample(counts);
+  if (battery.needs_the_fit) sample.fit();
+  for (const Column* run = battery.columns; run != end; run += run->run_length)
+    kRuns[static_cast<int>(run->id)](sample, run, output);
+}
 
 template <class Sample>
 auto belongs_in_a_lane(const Sample& s) {
@@ -63,6 +101,8 @@ class Evaluator {
         battery_(battery),
         workspace_(workspace),
         stride_(stride),
+        lowest_row_(lowest_row(range.source, range.n)),
+        fixed_(range.source, range.n),
         histograms_(workspace.histograms, workspace.rows),
         repeats_(workspace.repeats, battery, range.n, stride) {}
 
@@ -71,8 +111,9 @@ class Evaluator {
 
   void run_group(std::uint64_t item, int wanted, double* values) {
     if (repeats_.crowded()) settle();
-    histograms_.restart(lowest_row(range_.source, range_.n));
-    draw(Stream<Real>(range_, range_.key, item), range_.source, range_.n, histograms_);
+    histograms_.restart(lowest_row_);
+    const Stream<Real> stream(range_, range_.key, item);
+    fixed_.applies() ? fixed_.draw(stream, histograms_) : draw(stream, range_.source, range_.n, histograms_);
     Parameters<Real> null{0.0, 0.0};
     Mask done = Real(0.0) == 0.0;
     if (repeats_.defer(histograms_, values)) {
@@ -101,48 +142,34 @@ class Evaluator {
   /// Writes the values of the samples that were left to the table of repeats.
   [[gnu::noinline, gnu::flatten]] void settle() {
     repeats_.settle(histograms_, [&](auto put) {
-      LaneSample sample(histograms_.view(), range_.n);
-      // A histogram that has a code belongs in a lane, and needs fewer cells than any workspace has.
-      sample.fit(battery_.needs, sample.total >= 0.0, cells(), workspace_.rows);
-      const bool events = any(sample.total > 0.0);
-      for (int i = 0; i < battery_.size; ++i) {
-        alignas(Real) double lanes[kLanes];
-        evaluate_column(sample, events, i, lanes);
-        put(i, lanes);
-      }
+      // A histogram that has a code belongs in a lane.
+      evaluate_battery(LaneCounts(histograms_.view(), range_.n), battery_, spare_output());
+      for (int i = 0; i < battery_.size; ++i) put(i, spare_output().of(battery_.columns[i]));
     });
   }
 
  private:
+  [[nodiscard]] Parameters<Real> refit(const LaneCounts& counts) const {
+    // The Poisson fit is too short to be worth a call.
+    return range_.refit == Model::poisson ? PoissonModel::fit(counts) : fit_model(counts, range_.refit);
+  }
   [[nodiscard, gnu::flatten]] Parameters<Real> refit_lanes() const {
-    if (!range_.refits) return {0.0, 0.0};
-    // The Poisson fit is a special case, since it needs only the mean.
-    if (range_.refit == Model::poisson) return PoissonModel::fit(LaneSample(histograms_.view(), range_.n));
-    return fit_model(LaneSample(histograms_.view(), range_.n), range_.refit);
+    return range_.refits ? refit(LaneCounts(histograms_.view(), range_.n)) : Parameters<Real>();
   }
 
   [[nodiscard]] double* replicate_part(double* values) const {
     return values + static_cast<std::size_t>(battery_.width) * stride_;
   }
-  [[nodiscard]] double* column_of(double* values, int index) const {
-    return values + static_cast<std::size_t>(battery_.columns[index].position) * stride_;
-  }
-  [[nodiscard]] StoredCells cells() const { return StoredCells::in(workspace_.cells, workspace_.rows + kSpareCells); }
-
-  /// `events` says whether any lane's sample is not all zeros.
-  void evaluate_column(const LaneSample& sample, bool events, int index, double* values) const {
-    const Column& column = battery_.columns[index];
-    events ? kStatistics[static_cast<int>(column.id)](sample, column, values) : store(Real(kUndefined), values);
-  }
+  [[nodiscard]] Output spare_output() const { return {workspace_.spare_values, kLanes}; }
 
   /// Returns the lanes whose values it wrote.
   [[gnu::flatten]] Mask evaluate_lanes(double* values, bool refits, Parameters<Real>& null) {
-    LaneSample sample(histograms_.view(), range_.n);
-    const Mask active = !histograms_.overflowed() && belongs_in_a_lane(sample);
-    if (!any(active) || !sample.fit(battery_.needs, active, cells(), workspace_.rows)) return Real(0.0) > 0.0;
-    const bool events = any(sample.total > 0.0);
-    for (int i = 0; i < battery_.size; ++i) evaluate_column(sample, events, i, column_of(values, i));
-    if (refits) null = fit_model(sample, range_.refit);
+    LaneCounts counts(histograms_.view(), range_.n);
+    const Mask active = !histograms_.overflowed() && belongs_in_a_lane(counts);
+    if (!any(active)) return active;
+    keep_only(active, counts);
+    evaluate_battery(counts, battery_, {values, stride_});
+    if (refits) null = refit(counts);
     return active;
   }
 
@@ -167,16 +194,14 @@ class Evaluator {
     if (in_a_lane && shortage_ == Shortage::none) {
       histograms_.restart(static_cast<int>(drawn.smallest));
       for (int i = 0; i < 2 * drawn.rows; i += 2) histograms_.add_row(pairs[i], pairs[i + 1]);
-      LaneSample sample(histograms_.view(), range_.n);
-      in_a_lane = all(belongs_in_a_lane(sample));
-      // With twice the rows, later lane groups fit the dense path and need not be redone one by one.
-      if (in_a_lane && !sample.fit(battery_.needs, sample.total >= 0.0, cells(), workspace_.rows / 2))
-        shortage_ = Shortage::rows;
+      const LaneCounts counts(histograms_.view(), range_.n);
+      in_a_lane = all(belongs_in_a_lane(counts));
+      // With more rows, later lane groups fit the dense path and need not be redone one by one.
       if (in_a_lane && 24 * sqrt(drawn.mean) >= workspace_.rows) shortage_ = Shortage::rows;
-      for (int i = 0; in_a_lane && shortage_ == Shortage::none && i < battery_.size; ++i) {
-        double lanes[kLanes];
-        evaluate_column(sample, drawn.mean > 0, i, lanes);
-        *column_of(values, i) = lanes[0];
+      if (in_a_lane && shortage_ == Shortage::none) {
+        evaluate_battery(counts, battery_, spare_output());
+        for (int i = 0; i < battery_.size; ++i)
+          *Output{values, stride_}.of(battery_.columns[i]) = *spare_output().of(battery_.columns[i]);
       }
     }
     if (!in_a_lane) evaluate_sparse(workspace_.sparse, drawn.rows, range_.n, battery_, values, stride_);
@@ -187,6 +212,8 @@ class Evaluator {
   const Battery& battery_;
   const Workspace& workspace_;
   std::size_t stride_;
+  int lowest_row_;
+  FixedPoisson fixed_;
   LaneHistograms histograms_;
   Repeats repeats_;
   Shortage shortage_ = Shortage::none;
@@ -209,5 +236,5 @@ Shortage evaluate(const SampleRange& range, const Battery& battery, const Worksp
 }  // namespace poissonity::kernels::inline POISSONITY_ISA
 
 poissonity::kernels::Engine poissonity::kernels::engines::POISSONITY_ISA() {
-  return {evaluate, count_defined, keep_window, count_rejections};
+  return {evaluate, count_defined, keep_window, count_rejections, split_at, keep_tail, value_in_order, count_extremes};
 }

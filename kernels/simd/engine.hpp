@@ -11,9 +11,6 @@ namespace poissonity::kernels {
 
 /// The widest lane count, and so the alignment at which work is cut.
 constexpr int kMostLanes = 16;
-constexpr int kCellFields = 6;
-/// Padding between the fields' arrays, which would otherwise all fall on the same cache sets.
-constexpr int kSpareCells = 5;
 
 /// The histograms that one battery has met at one n, and their values; see repeats.hpp.
 struct RepeatTable {
@@ -34,8 +31,8 @@ struct RepeatTable {
 /// Memory that the caller lends to an engine, aligned to 64 bytes.
 struct Workspace {
   int rows = 0;
-  double* histograms = nullptr;  ///< rows x kMostLanes zeros; left as zeros
-  double* cells = nullptr;       ///< (rows + kSpareCells) x kMostLanes x kCellFields
+  double* histograms = nullptr;    ///< rows x kMostLanes zeros; left as zeros
+  double* spare_values = nullptr;  ///< kMostLanes for each column of the battery
   int sparse_rows = 0;
   double* sparse = nullptr;        ///< 2 x sparse_rows
   RepeatTable* repeats = nullptr;  ///< may be null
@@ -46,6 +43,28 @@ enum class Shortage : std::uint8_t { none, rows, sparse_rows };
 struct WindowCounts {
   std::size_t above = 0;
   std::size_t kept = 0;
+};
+
+struct Split {
+  std::size_t below = 0;
+  std::size_t up_to = 0;
+};
+
+struct TailCounts {
+  std::size_t kept = 0;
+  std::size_t defined = 0;
+};
+
+/// A test's values are extreme up to `low`, and from `high` on. An undefined limit is never met.
+struct Extremes {
+  double low = kUndefined;
+  double high = kUndefined;
+};
+
+/// The samples that are so in any column.
+struct ExtremeCounts {
+  std::size_t defined = 0;
+  std::size_t extreme = 0;
 };
 
 struct Engine {
@@ -60,6 +79,15 @@ struct Engine {
   /// Adds to each rule's count the samples that it rejects under one key's thresholds.
   void (*count_rejections)(const Rules& rules, int group, const double* values, std::size_t stride, std::size_t count,
                            std::uint64_t* rejections);
+
+  /// These take any count. What they write to needs room for kMostLanes values more than that.
+  Split (*split_at)(const double* values, std::size_t count, double limit);
+  /// Copies sign x each value, if that is at least the cut.
+  TailCounts (*keep_tail)(const double* values, std::size_t count, double sign, double cut, double* kept);
+  /// The value that a rising sort would put at `position`. All must be defined.
+  double (*value_in_order)(const double* values, std::size_t count, std::size_t position, double* scratch);
+  ExtremeCounts (*count_extremes)(const double* values, std::size_t count, std::size_t stride, const Extremes* extremes,
+                                  std::size_t columns);
 };
 
 namespace engines {

@@ -23,6 +23,9 @@ struct LaneRows {
     load(result, counts + static_cast<std::ptrdiff_t>(row) * kWidth<LaneReal>);
     return result;
   }
+  POISSONITY_FN LaneReal next_count(int x, int& /*row*/) const {
+    return x >= first_value && x < first_value + size ? count(x - first_value) : LaneReal(0.0);
+  }
 };
 
 /// The caller's memory must hold zeros, and holds zeros again after restart() or destruction.
@@ -58,6 +61,8 @@ class LaneHistograms {
   [[nodiscard]] POISSONITY_FN int rows() const { return end_ > begin_ ? end_ - begin_ : 0; }
   [[nodiscard]] POISSONITY_FN double value(int row) const { return view().value(row); }
   [[nodiscard]] POISSONITY_FN Real count(int row) const { return view().count(row); }
+
+  static void settle() {}
 
   POISSONITY_FN void add_row(double x, const Real& amount) {
     if (x >= base_ && x < base_ + capacity_) return add_inside(static_cast<int>(x) - base_, amount);

@@ -87,8 +87,21 @@ POISSONITY_FN Reals abs(const Reals& a) { return {hn::Abs(a.low), hn::Abs(a.high
 POISSONITY_FN Reals floor(const Reals& a) { return {hn::Floor(a.low), hn::Floor(a.high)}; }
 POISSONITY_FN Reals sqrt(const Reals& a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
 POISSONITY_FN Reals narrow(const Reals& a) { return a; }
+POISSONITY_FN hn::Vec<DoubleTag> blend(hn::Mask<DoubleTag> mask, hn::Vec<DoubleTag> yes, hn::Vec<DoubleTag> no) {
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2 && !defined(__clang__)
+  // GCC 12 would compare the mask with 0 once more.
+  if (__builtin_constant_p(no.raw[0]) && __builtin_bit_cast(std::uint64_t, no.raw[0]) == 0)
+    return hn::IfThenElseZero(mask, yes);
+  if (!__builtin_constant_p(mask.raw[0])) {
+    hn::Vec<DoubleTag> result;
+    asm("vblendvpd %3, %2, %1, %0" : "=x"(result.raw) : "x"(no.raw), "xm"(yes.raw), "x"(mask.raw));
+    return result;
+  }
+#endif
+  return hn::IfThenElse(mask, yes, no);
+}
 POISSONITY_FN Reals select(const Masks& mask, const Reals& yes, const Reals& no) {
-  return {hn::IfThenElse(mask.low, yes.low, no.low), hn::IfThenElse(mask.high, yes.high, no.high)};
+  return {blend(mask.low, yes.low, no.low), blend(mask.high, yes.high, no.high)};
 }
 POISSONITY_FN Reals mul_add(const Reals& a, const Reals& b, const Reals& c) {
   return {hn::MulAdd(a.low, b.low, c.low), hn::MulAdd(a.high, b.high, c.high)};
@@ -124,6 +137,13 @@ POISSONITY_FN Reals binary_exponent(const Reals& x) {
   return Reals(lower(x.low), lower(x.high)) - (0x1p52 + 1023);
 }
 
+POISSONITY_FN Reals mantissa(const Reals& x) {
+  const auto strip = [](auto v) {
+    return hn::Or(hn::AndNot(hn::Set(DoubleTag(), kInfinity), v), hn::Set(DoubleTag(), 1.0));
+  };
+  return {strip(x.low), strip(x.high)};
+}
+
 POISSONITY_FN void store(const Reals& x, double* to) {
   hn::StoreU(x.low, DoubleTag(), to);
   hn::StoreU(x.high, DoubleTag(), to + kHalfWidth);
@@ -131,6 +151,54 @@ POISSONITY_FN void store(const Reals& x, double* to) {
 POISSONITY_FN void load(Reals& x, const double* from) {
   x = {hn::LoadU(DoubleTag(), from), hn::LoadU(DoubleTag(), from + kHalfWidth)};
 }
+
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+POISSONITY_FN hn::Vec<DoubleTag> compress(hn::Vec<DoubleTag> x, hn::Mask<DoubleTag> chosen) {
+  return {_mm512_maskz_compress_pd(chosen.raw, x.raw)};
+}
+#else
+/// For each mask, the 32-bit lanes of the chosen doubles. GCC copies Highway's own table to the stack on every call.
+struct CompressionOrders {
+  alignas(32) std::int32_t lanes[1 << kHalfWidth][2 * kHalfWidth]{};
+  constexpr CompressionOrders() {
+    for (int mask = 0; mask < 1 << kHalfWidth; ++mask) {
+      for (int lane = 0, next = 0; lane < 2 * kHalfWidth; ++lane) {
+        if ((mask >> (lane / 2) & 1) != 0) lanes[mask][next++] = lane;
+      }
+    }
+  }
+};
+inline constexpr CompressionOrders kCompressionOrders{};
+
+POISSONITY_FN hn::Vec<DoubleTag> compress(hn::Vec<DoubleTag> x, hn::Mask<DoubleTag> chosen) {
+  std::uint8_t mask[8] = {};
+  hn::StoreMaskBits(DoubleTag(), chosen, mask);
+  const auto order = hn::SetTableIndices(WordTag(), kCompressionOrders.lanes[mask[0]]);
+  return hn::BitCast(DoubleTag(), hn::TableLookupLanes(hn::BitCast(WordTag(), x), order));
+}
+#endif
+
+/// Writes the chosen lanes side by side, and gives their end. It may write as far as a whole group would reach.
+POISSONITY_FN double* store_where(const Masks& chosen, const Reals& x, double* to) {
+  hn::StoreU(compress(x.low, chosen.low), DoubleTag(), to);
+  to += hn::CountTrue(DoubleTag(), chosen.low);
+  hn::StoreU(compress(x.high, chosen.high), DoubleTag(), to);
+  return to + hn::CountTrue(DoubleTag(), chosen.high);
+}
+
+/// Counts the lanes in which conditions hold.
+class Tally {
+ public:
+  POISSONITY_FN void add(const Masks& holds) {
+    // A true lane is all ones, which is -1.
+    counts_ = hn::Sub(counts_, hn::Add(hn::BitCast(BitsTag(), hn::VecFromMask(DoubleTag(), holds.low)),
+                                       hn::BitCast(BitsTag(), hn::VecFromMask(DoubleTag(), holds.high))));
+  }
+  [[nodiscard]] POISSONITY_FN std::size_t total() const { return hn::GetLane(hn::SumOfLanes(BitsTag(), counts_)); }
+
+ private:
+  hn::Vec<BitsTag> counts_ = hn::Zero(BitsTag());
+};
 
 POISSONITY_FN double lowest_lane(const Reals& x) {
   return hn::GetLane(hn::MinOfLanes(DoubleTag(), hn::Min(x.low, x.high)));
@@ -202,7 +270,23 @@ using LaneReal = Reals;
 #else
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
+
 using LaneReal = double;
+
+POISSONITY_FN double* store_where(bool chosen, double x, double* to) {
+  *to = x;
+  return to + (chosen ? 1 : 0);
 }
+
+class Tally {
+ public:
+  POISSONITY_FN void add(bool holds) { count_ += holds ? 1 : 0; }
+  [[nodiscard]] POISSONITY_FN std::size_t total() const { return count_; }
+
+ private:
+  std::size_t count_ = 0;
+};
+
+}  // namespace poissonity::kernels::inline POISSONITY_ISA
 
 #endif

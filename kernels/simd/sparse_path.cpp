@@ -1,7 +1,7 @@
 #include "kernels/simd/sparse_path.hpp"
 
+#include "kernels/data/fitted_sample.hpp"
 #include "kernels/data/sparse_histogram.hpp"
-#include "kernels/data/streamed_sample.hpp"
 #include "kernels/extension.hpp"
 #include "kernels/sources/histograms.hpp"
 #include "kernels/statistics/battery.hpp"
@@ -20,18 +20,20 @@ SparseSample draw_sparse(const SampleRange& range, const Source& source, StreamK
 }
 
 void evaluate_sparse(double* pairs, int rows, double n, const Battery& battery, double* values, std::size_t stride) {
-  StreamedSample<SparseHistogram, Scaled> sample(
+  FittedSample<double, SparseHistogram, Scaled> sample(
       Counts<double, SparseHistogram>(SparseHistogram::holding(pairs, rows), n));
-  if (battery.needs != Needs::counts && sample.total > 0) sample.fit();
-  for (int i = 0; i < battery.size; ++i) {
-    const Column& column = battery.columns[i];
-    double value = kUndefined;
-    if (sample.total > 0) {
-      value = column.id == StatisticId::custom ? column.extension->sparse(&sample)
-                                               : built_in_statistic<kEveryClass>(sample, column);
-    }
+  const auto put = [&](const Column& column, double value) {
     values[static_cast<std::size_t>(column.position) * stride] = value;
+  };
+  const Column* const end = battery.columns + battery.size;
+  if (sample.total == 0) {
+    for (const Column* column = battery.columns; column != end; ++column) put(*column, kUndefined);
+    return;
   }
+  if (battery.needs_the_fit) sample.fit();
+  for (const Column* run = battery.columns; run != end; run += run->run_length)
+    run->id == StatisticId::custom ? put(*run, run->extension->sparse(&sample))
+                                   : evaluate_run<kEveryClass>(sample, run, put);
 }
 
 }  // namespace poissonity::kernels

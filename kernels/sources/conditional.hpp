@@ -8,7 +8,8 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 constexpr int kMostTopUps = 8;
 
 template <class Real, class Histogram>
-POISSONITY_FN Real count_events(const Histogram& histogram) {
+POISSONITY_FN Real count_events(Histogram& histogram) {
+  histogram.settle();
   Real events = 0.0;
   for (int row = 0; row < histogram.rows(); ++row) events = events + histogram.count(row) * histogram.value(row);
   return events;
@@ -50,7 +51,7 @@ template <class Real, class Histogram>
 POISSONITY_FN void draw_conditional(const Stream<Real>& stream, double total, double n, Histogram& histogram) {
   if (is_spread_unit_by_unit(total, n)) {
     Real left = total;
-    for (int unit = 0; unit < n; ++unit) {
+    for (int unit = 0; unit < n && !all(histogram.overflowed()); ++unit) {
       const Real count = binomial<Real>(stream, Purpose::unit, unit, left, 1 / (n - unit));
       histogram.add(count, Real(1.0));
       left = left - count;
@@ -77,6 +78,7 @@ POISSONITY_FN void draw_conditional(const Stream<Real>& stream, double total, do
     // A random unit if adding; if not, a random event, and the unit that holds it.
     Real rank = select(moving, floor(Real(u * select(adding, Real(n), events))), Real(-1.0));
     Real value = 0.0;
+    histogram.settle();
     for (int row = 0; row < histogram.rows() && any(rank >= 0.0); ++row) {
       value = select(rank >= 0.0, Real(histogram.value(row)), value);
       rank = rank - select(adding, histogram.count(row), histogram.count(row) * histogram.value(row));

@@ -4,6 +4,8 @@
 //   add(value, count)       each lane adds `count` (which may be 0 or negative) at a value of its own
 //   add_row(value, count)   all lanes add at one value
 //   add_words(value, count, wanted)   the same, with the count as a word, in the wanted lanes
+//   settle()                before it is read
+//   overflowed()            the lanes that found no room, and need not be finished
 #pragma once
 
 #include "kernels/sources/conditional.hpp"
@@ -41,7 +43,7 @@ POISSONITY_FN void draw_table(const Stream<Real>& stream, const Table& table, do
   } else if (table_is_scanned(n, table.size)) {
     scan_table(stream, table, static_cast<int>(n), histogram);
   } else {
-    for (int start = 0; start < n; start += 4) {
+    for (int start = 0; start < n && !all(histogram.overflowed()); start += 4) {
       const auto quad = stream.quad(Purpose::words, start / 4);
       POISSONITY_UNROLL
       for (int j = 0; j < 4; ++j) {
@@ -59,32 +61,48 @@ POISSONITY_FN Real draw_component(const Stream<Real>& stream, int position, cons
                          : observation<Real>(stream, position, part.model, {first, second}, wanted);
 }
 
-template <class Real, class Histogram>
-POISSONITY_FN void draw_mixture(const Stream<Real>& stream, const Source& source, double n, Histogram& histogram) {
-  for (int i = 0; i < n; ++i) {
-    const auto quad = stream.quad(Purpose::component, i);
-    const Real u = uniform(quad, 0);
-    auto open = u > 0.0;
-    Real value = 0.0;
-    for (int c = 0; c < source.component_count && any(open); ++c) {
-      const Component& part = source.components[c];
-      const auto chosen = open && u <= part.cumulative_weight;
-      if (any(chosen)) value = select(chosen, draw_component(stream, i, part, chosen) + part.shift, value);
-      open = open && !chosen;
-    }
-    if (any(open)) value = select(open, look_up<Real>(source.table, quad.words[2]), value);
-    histogram.add(min(value, Real(source.cap > 0 ? source.cap : kInfinity)), Real(1.0));
+template <class Real>
+POISSONITY_FN Real mixture_observation(const Stream<Real>& stream, const Source& source, int position) {
+  const auto quad = stream.quad(Purpose::component, position);
+  const Real u = uniform(quad, 0);
+  auto open = u > 0.0;
+  Real value = 0.0;
+  for (int c = 0; c < source.component_count && any(open); ++c) {
+    const Component& part = source.components[c];
+    const auto chosen = open && u <= part.cumulative_weight;
+    if (any(chosen)) value = select(chosen, draw_component(stream, position, part, chosen) + part.shift, value);
+    open = open && !chosen;
   }
+  if (any(open)) value = select(open, look_up<Real>(source.table, quad.words[2]), value);
+  return at_most_cap(value, source.cap);
 }
 
-/// One sample of size n from any source.
+/// Whether draw() takes each observation by itself. They can then be drawn in any order, by lone_observation().
+POISSONITY_FN bool is_drawn_by_observation(const Source& source, double n) {
+  if (source.kind == SourceKind::table)
+    return !table_is_drawn_by_cell(n, source.table.size) && !table_is_scanned(n, source.table.size);
+  if (source.kind != SourceKind::model) return source.kind == SourceKind::mixture;
+  const PoissonGamma<double> law = as_poisson_gamma(source.model, source.parameters);
+  return !law.exists || !(n <= kCellByCellFromN ? is_scanned_law(law.mean, law.excess)
+                                                : is_law_drawn_by_cell(law.mean, law.excess, n));
+}
+
+POISSONITY_OUTLINED double lone_observation(Stream<double> stream, const Source& source, int position) {
+  if (source.kind == SourceKind::table)
+    return look_up<double>(source.table, stream.quad(Purpose::words, position / 4).words[position % 4]);
+  if (source.kind == SourceKind::mixture) return mixture_observation(stream, source, position);
+  return at_most_cap(observation(stream, position, source.model, source.parameters, true), source.cap);
+}
+
 template <class Real, class Histogram>
-POISSONITY_OUTLINED void draw(Stream<Real> stream, const Source& source, double n, Histogram& histogram) {
+POISSONITY_FN void draw_unsettled(const Stream<Real>& stream, const Source& source, double n, Histogram& histogram) {
   switch (source.kind) {
     case SourceKind::table:
       return draw_table(stream, source.table, n, histogram);
     case SourceKind::mixture:
-      return draw_mixture(stream, source, n, histogram);
+      for (int i = 0; i < n && !all(histogram.overflowed()); ++i)
+        histogram.add(mixture_observation(stream, source, i), Real(1.0));
+      return;
     case SourceKind::model:
       return draw_parametric<Real>(stream, source.model, {source.parameters.first, source.parameters.second}, n,
                                    source.cap, histogram);
@@ -101,6 +119,13 @@ POISSONITY_OUTLINED void draw(Stream<Real> stream, const Source& source, double 
         histogram.add_row(source.numbers[i], Real(source.numbers[i + 1]));
       return;
   }
+}
+
+/// One sample of size n from any source.
+template <class Real, class Histogram>
+POISSONITY_OUTLINED void draw(Stream<Real> stream, const Source& source, double n, Histogram& histogram) {
+  draw_unsettled(stream, source, n, histogram);
+  histogram.settle();
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

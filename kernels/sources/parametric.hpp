@@ -38,6 +38,11 @@ POISSONITY_FN void draw_by_cell(const Stream<Real>& stream, const Real& mean, co
   }
 }
 
+template <class Real>
+POISSONITY_FN Real at_most_cap(const Real& value, double cap) {
+  return min(value, Real(cap > 0 ? cap : kInfinity));
+}
+
 /// One observation of a model.
 template <class Real>
 POISSONITY_OUTLINED Real observation(Stream<Real> stream, int position, Model model, Parameters<Real> parameters,
@@ -66,9 +71,9 @@ POISSONITY_OUTLINED void draw_parametric(Stream<Real> stream, Model model, Param
   }
   if (!any(rest)) return;
   const Real one = select(rest, Real(1.0), Real(0.0));
-  for (int i = 0; i < n; ++i) {
+  for (int i = 0; i < n && !all(histogram.overflowed()); ++i) {
     const Real value = observation(stream, i, model, parameters, rest);
-    histogram.add(min(value, Real(cap > 0 ? cap : kInfinity)), one);
+    histogram.add(at_most_cap(value, cap), one);
   }
 }
 

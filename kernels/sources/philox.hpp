@@ -62,6 +62,7 @@ POISSONITY_FN void number_lanes(Words& word, std::uint32_t first) {
 }
 
 // Even and odd lanes run apart in 64-bit slots, where a widening multiply leaves both halves in place.
+// Words 0 and 1 of the counter must be the same in every lane.
 POISSONITY_FN Quad<Words> philox(const Quad<Words>& counter, StreamKey key) {
   const hn::ScalableTag<std::uint32_t> tag;
   using Bits = hn::Vec<hn::ScalableTag<std::uint32_t>>;
@@ -69,11 +70,21 @@ POISSONITY_FN Quad<Words> philox(const Quad<Words>& counter, StreamKey key) {
   const auto times = [&](Bits v, std::uint32_t factor) {
     return hn::BitCast(tag, hn::MulEven(v, hn::Set(tag, factor)));
   };
+  const auto mix = [&]([[maybe_unused]] int round, Bits product, Bits word, std::uint32_t key_word) {
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+    Bits keyed = hn::Xor(word, hn::Set(tag, key_word));
+    // GCC would make the key wait for the product. The first rounds it may lift out of a loop instead.
+    if (round > 2) asm("" : "+x"(keyed.raw));
+    return hn::Xor(product, keyed);
+#else
+    return hn::Xor3(product, word, hn::Set(tag, key_word));
+#endif
+  };
   Bits x[2][4];
   POISSONITY_UNROLL
   for (int i = 0; i < 4; ++i) {
     x[0][i] = hn::BitCast(tag, counter.words[i].bits);
-    x[1][i] = high_half(x[0][i]);
+    x[1][i] = i < 2 ? x[0][i] : high_half(x[0][i]);
   }
   POISSONITY_UNROLL
   for (int round = 1; round < kPhiloxRounds; ++round) {
@@ -81,9 +92,9 @@ POISSONITY_FN Quad<Words> philox(const Quad<Words>& counter, StreamKey key) {
     for (auto& half : x) {
       const Bits product0 = times(half[0], kPhiloxMultiplier0);
       const Bits product1 = times(half[2], kPhiloxMultiplier1);
-      half[0] = hn::Xor3(high_half(product1), half[1], hn::Set(tag, key.low));
+      half[0] = mix(round, high_half(product1), half[1], key.low);
       half[1] = product1;
-      half[2] = hn::Xor3(high_half(product0), half[3], hn::Set(tag, key.high));
+      half[2] = mix(round, high_half(product0), half[3], key.high);
       half[3] = product0;
     }
     key.low += kPhiloxKeyStep0;

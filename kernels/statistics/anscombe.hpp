@@ -34,7 +34,7 @@ POISSONITY_FN Real anscombe_corrected(const S& s, const Column& /*column*/) {
   Real m2 = 0.0;
   Real m3 = 0.0;
   Real m4 = 0.0;
-  s.for_each_cell([&](const auto& cell) {
+  s.template for_each_cell<Reach::whole, false>([&](const auto& cell) {
     const Real y = sqrt(cell.x + 0.375) - origin;
     const Real term = narrow(cell.pmf) * y;
     m1 = m1 + term;

@@ -1,5 +1,5 @@
-// Tests on the empirical generating function g(t) = mean t^X (Karlis and Xekalaki 2000, corrected;
-// Meintanis and Nikitin 2008). All are defined whenever T > 0, but for kocherlakota(1).
+// Tests on the empirical generating function g(t) = mean t^X (Karlis and Xekalaki 2000, corrected).
+// All are defined whenever T > 0, but for kocherlakota(1).
 #pragma once
 
 #include "kernels/data/cell.hpp"
@@ -47,13 +47,6 @@ POISSONITY_FN Real kocherlakota(const S& s, const Column& column) {
   return observed - select(mild, Real(0.0), scale * exp(Real(-0.5 * u)));
 }
 
-/// n times the integral of (L g - g')^2.
-template <class S, class Real = typename S::Real>
-POISSONITY_FN Real baringhaus_henze(const S& s, const Column& column) {
-  return pgf_integral(s, 0, column.constants,
-                      [&](const PgfPoint<Real>& g) { return s.mean * g.value_fall - g.slope_fall; });
-}
-
 /// n times the integral of (g - e^(L (t-1)))^2.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real rueda(const S& s, const Column& column) {
@@ -88,32 +81,6 @@ POISSONITY_FN Real nakamura(const S& s, const Column& /*column*/) {
     pair_sum = next;
   }
   return sum * (1 / (s.n * s.n * s.n)) * exp(Real(-1.45 * log(s.mean)));
-}
-
-/// sqrt(n) A / sd, with A = mean[X / (X+a) - L / (X+a+1)] and, for N ~ Poisson(L),
-/// sd^2 = L Var[1 / (N+a+1)] + L^2 E[((N+a+1) (N+a+2))^-2].
-template <class S, class Real = typename S::Real>
-POISSONITY_FN Real meintanis_nikitin(const S& s, const Column& column) {
-  const double a = column.argument;
-  const Real at_mean = 1.0 / (s.mean + (a + 1));
-  // Each term gives up (x - L) / (L+a+1), which sums to 0.
-  SnappedSum<Real> sum;
-  s.for_each_count([&](double x, const Real& count) {
-    const double inverse = 1 / (x + a + 1);
-    sum.add(count * (x / (x + a) * inverse)).add(-count * square(Real(x - s.mean)) * at_mean * inverse);
-  });
-  Real first = 0.0;
-  Real second = 0.0;
-  Real curvature = 0.0;
-  s.for_each_cell([&](const auto& cell) {
-    const double inverse = 1 / (cell.x + a + 1);
-    const Real pmf = narrow(cell.pmf);
-    const Real centred = (s.mean - cell.x) * at_mean * inverse;
-    first = mul_add(pmf, centred, first);
-    second = mul_add(pmf * centred, centred, second);
-    curvature = mul_add(pmf, Real(square(inverse / (cell.x + a + 2))), curvature);
-  });
-  return sum.value() / sqrt(Real(s.n * s.mean * (second - first * first + s.mean * curvature)));
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -23,7 +23,7 @@ template <class S, class Real = typename S::Real>
 POISSONITY_FN Real mixed_gamma_limit(const S& s, const Column& /*column*/) {
   const PowerSums<Real> p(s);
   const double n = s.n;
-  const Real surplus = excess_variance(s, 0);  // n^2 (m2 - L)
+  const Real surplus = excess_variance(s, p, 0);  // n^2 (m2 - L)
   // n^3 (m3 - m2) in whole numbers, whose leading parts cancel exactly at small means.
   SnappedSum<Real> sum;
   sum.add(n * n * (p.s3 - p.s2)).add(-3 * n * p.s1 * p.s2).add(2.0 * p.s1 * square(p.s1)).add(n * square(p.s1));

@@ -63,7 +63,6 @@ class MixtureSearch {
   static constexpr double kMostSteps = 200;
 
   POISSONITY_OUTLINED void climb() {
-    const Real log_mean = log(s_.mean);
     MixturePoint<Real> trial = starts_[0];
     MixturePoint<Real> at = trial;
     MixtureShape<Real> shape;
@@ -85,7 +84,7 @@ class MixtureSearch {
       shape.value = select(steps == 0.0, Real(-kInfinity), shape.value);
       damping = select(steps == 0.0, Real(0.25), damping);
 
-      const MixtureShape<Real> tried = mixture_shape<kCloseness>(s_, log_mean, column_, trial);
+      const MixtureShape<Real> tried = mixture_shape<kCloseness>(s_, column_, trial);
       const auto better = open && tried.value > shape.value;
       at.take(better, trial);
       shape.take(better, tried);
@@ -97,6 +96,9 @@ class MixtureSearch {
                          step);
       const Real promise = shape.gradient[0] * step[0] + shape.gradient[1] * step[1] + shape.gradient[2] * step[2];
       open = open && promise > 1e-15 + 1e-10 * abs(Real(shape.value - single_)) && steps + 1.0 < kMostSteps;
+      // A climb whose model puts its top at the best height so far is only finding that top again.
+      const Real shortfall = best_ - shape.value;
+      open = open && !(promise < 1e-3 * (best_ - single_) && abs(Real(2.0 * shortfall - promise)) < 0.1 * promise);
       trial.take(open, moved(at, step));
     }
     count_ = 0;

@@ -42,30 +42,68 @@ struct Opening {
   }
 };
 
-template <Closeness kCloseness, class S, class Real = typename S::Real>
-POISSONITY_OUTLINED Opening<Real> opening_at(const S& s, const Column& column, Real centre, Real root) {
-  const RelativeLogPmf<Real> added(max(square(root), Real(1e-12)), centre);
+/// Calls visit(x, weight, change) over the sample, where `change` is p(x; added) / p(x; centre) - 1. The weight is
+/// the count for the likelihood, and sqrt(count p(x; centre)) for the affinity.
+template <Closeness kCloseness, class S, class Visit, class Real = typename S::Real>
+POISSONITY_FN void for_each_change_by_recurrence(const S& s, const Real& centre, const Real& added, Visit visit) {
+  Powers<Real> ratio{bounded_exp(clamp(Real(centre - added), -300, 150)), added / centre};
+  Powers<Real> single{kCloseness == Closeness::affinity ? bounded_exp(max(Real(-centre), Real(-300.0))) : 0.0, centre};
+  for_each_small_count(s, [&](double x, const Real& count, double inverse_factorial) {
+    visit(x, kCloseness == Closeness::likelihood ? count : sqrt(Real(count * inverse_factorial * single.value)),
+          Real(ratio.value - 1.0));
+    ratio.advance();
+    ratio.value = min(ratio.value, Real(1e65));
+    single.advance();
+  });
+}
+
+template <Closeness kCloseness, class S, class Visit, class Real = typename S::Real>
+POISSONITY_FN void for_each_change_by_logarithms(const S& s, const Column& column, const Real& centre,
+                                                 const Real& added, Visit visit) {
+  const RelativeLogPmf<Real> ratio(added, centre);
   const RelativeLogPmf<Real> single(centre, s.mean);
   const Real log_mean = kCloseness == Closeness::affinity ? log(s.mean) : Real(0.0);
-  Real slope = 0.0;
-  Real bend = 0.0;
-  Real with_x = 0.0;
-  Real spread = 0.0;
   s.for_each_count([&](double x, const Real& count) {
     const Real weight =
         kCloseness == Closeness::likelihood
             ? count
             : sqrt(count) *
                   bounded_exp(max(Real(0.5 * (single.at(x) + fitted_log_pmf(s, log_mean, column, x))), Real(-300.0)));
-    const Real change = expm1(clamp(added.at(x), -40, 150));
-    slope = mul_add(weight, change, slope);
-    bend = mul_add(weight * change, change, bend);
-    with_x = mul_add(weight * change, x - centre, with_x);
-    spread = mul_add(weight, square(Real(x - centre)), spread);
+    visit(x, weight, expm1(clamp(ratio.at(x), -40, 150)));
   });
+}
+
+template <Closeness kCloseness, bool kSmallCounts, class S, class Real = typename S::Real>
+POISSONITY_OUTLINED Opening<Real> opening_by(const S& s, const Column& column, Real centre, Real root) {
+  Real slope = 0.0;
+  Real bend = 0.0;
+  Real with_x = 0.0;
+  Real spread = 0.0;
+  const auto add = [&](double x, const Real& weight, const Real& change) {
+    const Real weighted = weight * change;
+    slope = slope + weighted;
+    bend = mul_add(weighted, change, bend);
+    with_x = mul_add(weighted, x - centre, with_x);
+    spread = mul_add(weight, square(Real(x - centre)), spread);
+  };
+  const Real added = max(square(root), Real(1e-12));
+  if constexpr (kSmallCounts) {
+    for_each_change_by_recurrence<kCloseness>(s, centre, added, add);
+  } else {
+    for_each_change_by_logarithms<kCloseness>(s, column, centre, added, add);
+  }
   // The first component's mean makes way, which takes the part that is linear in x out of the curvature.
   const Real curvature = max(Real(bend - with_x * with_x / spread), Real(1e-9 * bend + 1e-300));
   return {root, slope / sqrt(curvature), slope / curvature * (kCloseness == Closeness::affinity ? 2.0 : 1.0)};
+}
+
+template <Closeness kCloseness, class S, class Real = typename S::Real>
+POISSONITY_FN Opening<Real> opening_at(const S& s, const Column& column, const Real& centre, const Real& root) {
+  const auto small = has_small_counts(s);
+  Opening<Real> opening{root, 0.0, 0.0};
+  if (any(small)) opening = opening_by<kCloseness, true, S, Real>(s, column, centre, root);
+  if (!all(small)) opening.take(!small, opening_by<kCloseness, false, S, Real>(s, column, centre, root));
+  return opening;
 }
 
 /// A start at the most promising small component with a mean between `centre` and `end`. A weak optimum
@@ -122,7 +160,7 @@ POISSONITY_FN void start_near(const S& s, const Column& column, const Real& cent
 /// Samples that may hold clusters: clearly overdispersed, or too small to fill their range.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN MaskOf<Real> may_be_clustered(const S& s) {
-  const auto spread_out = 2.0 * excess_variance(s, 0) > s.n * s.total;
+  const auto spread_out = 2.0 * excess_variance(s, PowerSums<Real>(s), 0) > s.n * s.total;
   return s.largest > s.smallest && (spread_out || square(Real(s.largest - s.smallest)) > 1.5 * s.n * s.mean);
 }
 

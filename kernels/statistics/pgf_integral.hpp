@@ -95,7 +95,15 @@ POISSONITY_FN Real trapezoid_sum(const S& s, double gamma, const Real& start, bo
   return sum;
 }
 
-/// For a smooth contrast that vanishes at t = 1. The integrand falls like e^(-c (1-t)) at worst, with
+/// For a smooth contrast that vanishes at t = 1, and counts of any size. It leaves out the factor n.
+template <class S, class Contrast, class Real = typename S::Real>
+POISSONITY_FN Real steep_pgf_integral(const S& s, double gamma, MaskOf<Real> open, Contrast contrast) {
+  // What lies below this start is of the order of its cube.
+  const Real start = 4e-5 / (s.largest + (1 + gamma));
+  return kTrapezoidStep * trapezoid_sum(s, gamma, start, false, open, contrast);
+}
+
+/// For the same contrasts, with the factor n. The integrand falls like e^(-c (1-t)) at worst, with
 /// c = 2 M + 4 L, and a Gauss rule of N nodes resolves that to 1e-12 while c < N^2 / 9.
 template <class S, class Contrast, class Real = typename S::Real>
 POISSONITY_FN Real pgf_integral(const S& s, double gamma, const double* rules, Contrast contrast) {
@@ -115,11 +123,7 @@ POISSONITY_FN Real pgf_integral(const S& s, double gamma, const double* rules, C
     open = open && !resolved;
     rules = end;
   }
-  if (any(open)) {
-    // What lies below this start is of the order of its cube.
-    const Real start = 4e-5 / (s.largest + (1 + gamma));
-    integral = select(open, kTrapezoidStep * trapezoid_sum(s, gamma, start, false, open, contrast), integral);
-  }
+  if (any(open)) integral = select(open, steep_pgf_integral(s, gamma, open, contrast), integral);
   return s.n * integral;
 }
 

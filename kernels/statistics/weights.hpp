@@ -9,82 +9,81 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-enum class Norm : std::uint8_t { l1, l2, sup };
-
-template <Norm kNorm, class Big>
-class WeightedMisfit {
+/// sum r w, sum r^2 w and max r w.
+template <class Big>
+class MisfitNorms {
  public:
   POISSONITY_FN void add(const Big& misfit, const Big& weight) {
-    if constexpr (kNorm == Norm::l1) value_ = mul_add(misfit, weight, value_);
-    if constexpr (kNorm == Norm::l2) value_ = mul_add(misfit * weight, misfit, value_);
-    if constexpr (kNorm == Norm::sup) value_ = max(value_, misfit * weight);
+    const Big term = misfit * weight;
+    sum_ = sum_ + term;
+    squares_ = mul_add(term, misfit, squares_);
+    largest_ = max(largest_, term);
   }
   /// Unobserved cells, given the sum and the largest of their weights.
   POISSONITY_FN void add_unobserved(const Big& sum, const Big& largest) {
-    add(Big(1.0), kNorm == Norm::sup ? largest : sum);
+    sum_ = sum_ + sum;
+    squares_ = squares_ + sum;
+    largest_ = max(largest_, largest);
   }
-  [[nodiscard]] POISSONITY_FN auto result() const { return narrow(kNorm == Norm::l2 ? sqrt(value_) : value_); }
+  [[nodiscard]] POISSONITY_FN auto l1() const { return narrow(sum_); }
+  [[nodiscard]] POISSONITY_FN auto l2() const { return narrow(sqrt(squares_)); }
+  [[nodiscard]] POISSONITY_FN auto sup() const { return narrow(largest_); }
 
  private:
-  Big value_ = 0.0;
+  Big sum_ = 0.0;
+  Big squares_ = 0.0;
+  Big largest_ = 0.0;
 };
 
-template <Norm kNorm, class S, class Big = typename S::Big>
-POISSONITY_FN auto weight_fitted(const S& s) {
-  WeightedMisfit<kNorm, Big> distance;
-  Big beyond = 0.0;
-  s.template for_each_cell<Reach::observed>([&](const auto& cell) {
-    distance.add(cell.misfit, cell.pmf);
-    beyond = select(cell.own, cell.tail, beyond);
-  });
-  distance.add_unobserved(beyond, 0.0);
-  return distance.result();
-}
+/// What one walk gathers for them all. With no zero observed and nothing larger elsewhere, the supremum under
+/// e^(-a x) is exactly 1.
+template <class Real, class Big>
+class MisfitSums {
+ public:
+  MisfitNorms<Big> fitted;
+  MisfitNorms<Big> empirical;
+  MisfitNorms<Big> laplace;
 
-template <Norm kNorm, class S, class Big = typename S::Big>
-POISSONITY_FN auto weight_empirical(const S& s) {
-  WeightedMisfit<kNorm, Big> distance;
-  s.template for_each_cell<Reach::observed>([&](const auto& cell) { distance.add(cell.misfit, Big(cell.share)); });
-  return distance.result();
-}
-
-/// The constants are e^-a and 1 / (1 - e^-a). With no zero observed and nothing larger elsewhere, the supremum is
-/// exactly 1.
-template <Norm kNorm, class S, class Real = typename S::Real, class Big = typename S::Big>
-POISSONITY_FN auto weight_laplace(const S& s, const Column& column) {
-  const Big fall = column.constants[0];
-  const double& run = column.constants[1];
-  WeightedMisfit<kNorm, Big> distance;
-  Big weight = 1.0;
-  if (any(s.first() > 0.0)) {
-    weight = big_exp<Big>(Real(-column.argument * s.first()));
-    distance.add_unobserved(Big(-expm1(Real(-column.argument * s.first())) * run), Big(min(s.first(), Real(1.0))));
+  /// The column's argument is a, and its constants are e^-a and 1 / (1 - e^-a).
+  POISSONITY_FN MisfitSums(const Real& first_cell, const Column& column) : constants_(column.constants) {
+    if (!any(first_cell > 0.0)) return;
+    const Real exponent = -column.argument * first_cell;
+    weight_ = big_exp<Big>(exponent);
+    laplace.add_unobserved(Big(-expm1(exponent) * constants_[1]), Big(min(first_cell, Real(1.0))));
   }
-  s.template for_each_cell<Reach::observed>([&](const auto& cell) {
-    distance.add(cell.misfit, weight);
-    // Each lane's weight comes to rest at the first cell beyond its own walk.
-    weight = select(cell.own, weight * fall, weight);
-  });
-  distance.add_unobserved(weight * run, 0.0);
-  return distance.result();
-}
 
-#define POISSONITY_WEIGHT_TESTS(norm)                                                  \
-  template <class S>                                                                   \
-  POISSONITY_FN auto weight_##norm##_fitted(const S& s, const Column& /*column*/) {    \
-    return weight_fitted<Norm::norm>(s);                                               \
-  }                                                                                    \
-  template <class S>                                                                   \
-  POISSONITY_FN auto weight_##norm##_empirical(const S& s, const Column& /*column*/) { \
-    return weight_empirical<Norm::norm>(s);                                            \
-  }                                                                                    \
-  template <class S>                                                                   \
-  POISSONITY_FN auto weight_##norm##_laplace(const S& s, const Column& column) {       \
-    return weight_laplace<Norm::norm>(s, column);                                      \
+  POISSONITY_FN void add(const Cell<Real, Big>& cell) {
+    if (!cell.is_near) return;
+    fitted.add(cell.misfit, cell.pmf);
+    empirical.add(cell.misfit, Big(cell.share));
+    laplace.add(cell.misfit, weight_);
+    // These come to rest at the end of each lane's own cells.
+    tail_ = select(cell.own, cell.tail, tail_);
+    weight_ = select(cell.own, weight_ * constants_[0], weight_);
   }
+
+  POISSONITY_FN void finish() {
+    fitted.add_unobserved(tail_, 0.0);
+    laplace.add_unobserved(weight_ * constants_[1], 0.0);
+  }
+
+ private:
+  const double* constants_;
+  Big weight_ = 1.0;
+  Big tail_ = 0.0;
+};
+
+#define POISSONITY_WEIGHT_TEST(norm, weight)                                                          \
+  template <class S, class Real, class Big>                                                           \
+  POISSONITY_FN Real weight_##norm##_##weight(const S& /*s*/, const MisfitSums<Real, Big>& misfits) { \
+    return misfits.weight.norm();                                                                     \
+  }
+#define POISSONITY_WEIGHT_TESTS(norm) \
+  POISSONITY_WEIGHT_TEST(norm, fitted) POISSONITY_WEIGHT_TEST(norm, empirical) POISSONITY_WEIGHT_TEST(norm, laplace)
 POISSONITY_WEIGHT_TESTS(l1)
 POISSONITY_WEIGHT_TESTS(l2)
 POISSONITY_WEIGHT_TESTS(sup)
 #undef POISSONITY_WEIGHT_TESTS
+#undef POISSONITY_WEIGHT_TEST
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -14,8 +14,10 @@ class Release(CommandTest):
         # Later releases may append columns.
         self.assertEqual(list(now[0])[: len(released[0])], list(released[0]))
         for row, old in zip(now, released, strict=True):
+            # An asymptotic p-value is no count, and moves with the last digits of its statistic.
+            exact = EXACT - {"p_value"} if old.get("replicates") == "0" else EXACT
             for column, value in old.items():
-                same = row[column] == value or (column not in EXACT and release.is_close(row[column], value))
+                same = row[column] == value or (column not in exact and release.is_close(row[column], value))
                 self.assertTrue(same, f"{column} is {row[column]} in what was {old}")
 
     def test_every_job_gives_what_it_gave(self):

@@ -42,7 +42,7 @@ class PtxKernels : public testing::Test {
 };
 
 TEST_F(PtxKernels, TheSelfCheckNoticesAnyKernelThatDoesNothing) {
-  ASSERT_GE(launchable_kernels().size(), 23U);
+  ASSERT_GE(launchable_kernels().size(), 24U);
   for (const std::string& kernel : launchable_kernels()) {
     shim::configure({});
     ptx::sabotage({.skipped_kernel = kernel});
@@ -54,6 +54,23 @@ TEST_F(PtxKernels, VerifyRunsEveryKernel) {
   ptx::sabotage({.skips_self_check = true});
   EXPECT_TRUE(passes_verify("ks,pearson,mixture_lrt,own_squared_gaps"));
   for (const std::string& kernel : launchable_kernels()) EXPECT_TRUE(ptx::profile().contains(kernel)) << kernel;
+}
+
+TEST_F(PtxKernels, EverySampleIsDrawnByOneKernel) {
+  ptx::sabotage({.skips_self_check = true});
+  const auto gpu = std::move(make_processors(on("cuda")).all[0]);
+  for (const auto& [tests, n, drawer] : {std::tuple("recommended,kirui", 50, "ordinary_scanned"),
+                                         {"ks,pearson,mixture_lrt", 50, "scan_stored"},
+                                         {"ks,pearson", 5000, "draw_stored"}}) {
+    ptx::profile().clear();
+    gpu->values(BatteryPlan(columns_of(parse_tests(tests))), Draw::poisson(1, n, 1), 0, 4);
+    std::vector<std::string> drawers;
+    for (const auto& [kernel, counts] : ptx::profile()) {
+      if (kernel.find("scan") != std::string::npos || kernel.find("draw") != std::string::npos)
+        drawers.push_back(kernel);
+    }
+    EXPECT_THAT(drawers, testing::ElementsAre(HasSubstr(drawer))) << tests;
+  }
 }
 
 TEST_F(PtxKernels, BothGuardsNoticeAPlantedFault) {

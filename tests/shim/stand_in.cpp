@@ -14,6 +14,7 @@
 
 #include <fstream>
 
+#include "host/backends/cpu/host_processor.hpp"
 #include "host/backends/self_check.hpp"
 #include "host/support/aligned_buffer.hpp"
 #include "host/support/text.hpp"
@@ -74,23 +75,14 @@ class StandIn {
   }
 
  private:
-  static Engine fastest_engine() {
-#if defined(POISSONITY_WITH_X86)
-    __builtin_cpu_init();
-    if (usable_instruction_sets().size() > 1) return engines::avx2();
-#endif
-    return engines::portable();
-  }
-
   static constexpr std::size_t kRows = 4096;
   std::size_t histograms_ = 0;
   std::atomic<double> thrust_seconds_ = 0;
   Engine engine_ = fastest_engine();
   AlignedBuffer<double> rows_;
-  AlignedBuffer<double> cells_;
+  AlignedBuffer<double> spare_values_;
   AlignedBuffer<double> sparse_;
-  Workspace workspace_{kRows, rows_.reserve(kRows* kMostLanes),
-                       cells_.reserve((kRows + kSpareCells) * kMostLanes * kCellFields), kRows,
+  Workspace workspace_{kRows, rows_.reserve(kRows* kMostLanes), spare_values_.reserve(kRows* kMostLanes), kRows,
                        sparse_.reserve(2 * kRows)};
 };
 

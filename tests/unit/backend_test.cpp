@@ -179,12 +179,69 @@ TEST_P(FastBackend, DrawsTheSameSamplesAsTheScalarSampler) {
   }
 }
 
+// A GPU gives each of these to a block. Their values come in no order, and are nearly all distinct or nearly all tied.
+TEST_P(FastBackend, DrawsLargeWideSamplesAsTheScalarSamplerDoes) {
+  const auto backend = processor();
+  const BatteryPlan battery(columns_of(parse_tests("dispersion,anscombe,cumulant4,deviance")));
+  for (const Draw& draw : {draw_of("discrete_uniform(0,100000)", 2049), draw_of("discrete_uniform(0,1500)", 4500),
+                           draw_of("zero_inflated(0.9,discrete_stable(0.9,3))", 3000), Draw::poisson(1e5, 2100, 1)}) {
+    const ValueMatrix values = backend->values(battery, draw, 0, 2);
+    const ValueMatrix truths = make_reference_processor()->values(battery, draw, 0, 2);
+    EXPECT_THAT(relative_errors(values.values, truths.values, kernels::StatisticId::anscombe),
+                testing::Each(testing::Lt(1e-9)))
+        << "n = " << draw.n;
+  }
+  EXPECT_THAT(backend->take_warnings(), testing::IsEmpty());
+}
+
+TEST_P(FastBackend, AValueDoesNotDependOnTheRestOfTheBattery) {
+  const auto backend = processor();
+  const std::vector<ColumnSpec> columns = columns_of(
+      parse_tests("weight_l1_laplace(2),ks,cumulant3,weight_l2_fitted,energy_m,weight_sup_laplace(0.5),dispersion,"
+                  "weight_l2_laplace(2),anderson_darling,pearson,weight_l1_laplace,weight_sup_empirical"));
+  for (const Draw& draw : {draw_of("negative_binomial(2,0.4)", 30), draw_of("poisson(150)", 6)}) {
+    const ValueMatrix together = backend->values(BatteryPlan(columns), draw, 0, 20);
+    for (std::size_t t = 0; t < columns.size(); ++t)
+      EXPECT_TRUE(same_bits(backend->values(BatteryPlan({columns[t]}), draw, 0, 20).column(0), together.column(t)))
+          << t;
+  }
+}
+
+// Each pair of samples lies on either side of a place where a statistic changes its method.
+TEST_P(FastBackend, AgreesWithTheReferenceWhereItsMethodsMeet) {
+  const std::string tests = "recommended,kirui,energy_m_ad,meintanis_nikitin(1000),mixture_lrt,mixture_hellinger";
+  const std::vector<TestSpec> specs = parse_tests(tests);
+  const auto backend = processor();
+  const auto reference = make_reference_processor();
+  std::vector<Sample> samples;
+  for (const std::int64_t step : {0, 1}) {
+    samples.push_back(sample_of({11, 15, 17, 27 + step}));
+    samples.push_back(sample_of({0, 2, 9, 48 + step}));
+    samples.push_back(sample_of({41, 47, 50, 55, 63 + step}));
+    samples.push_back(sample_of({60, 70, 74, 84 + step}));
+    samples.push_back(sample_of({3, 40, 90, 121 + step}));
+    samples.push_back(sample_of({220, 231, 240, 255 + step}));
+    samples.push_back(Sample::from_frequencies({{0, 382 + step}, {1, 1}, {2, 1}}));
+    samples.push_back(Sample::from_frequencies({{99, 1}, {100, 1 + 100'000 * step}, {101, 1}}));
+  }
+  for (const Sample& sample : samples) {
+    const std::vector<double> values = statistics_of(*backend, sample, tests);
+    const std::vector<double> truths = statistics_of(*reference, sample, tests);
+    for (std::size_t t = 0; t < specs.size(); ++t) {
+      SCOPED_TRACE(text("{} at n = {}, mean {}", specs[t].label, sample.size(), sample.mean()));
+      expect_value(values[t], std::isnan(truths[t]) ? std::nullopt : std::optional(truths[t]),
+                   is_mixture_fit(specs[t].id) ? tolerance_of(specs[t].id) : 1e-9);
+    }
+  }
+}
+
 TEST_P(FastBackend, AValueDependsOnItsOwnHistogramAlone) {
   const auto backend = processor();
   const BatteryPlan battery(columns_of(parse_tests(kEveryTest)));
   for (const Draw& draw :
-       {draw_of("negative_binomial(1,0.3)", 12), draw_of("poisson(0.1)", 9),
-        draw_of("mixture(0.6,poisson(60),poisson(130))", 3), draw_of("mixture(0.9,poisson(1),poisson(500))", 4)}) {
+       {draw_of("negative_binomial(1,0.3)", 12), draw_of("poisson(0.1)", 9), draw_of("poisson(40)", 6),
+        draw_of("poisson(72)", 4), draw_of("mixture(0.6,poisson(60),poisson(130))", 3),
+        draw_of("mixture(0.9,poisson(1),poisson(500))", 4)}) {
     const ValueMatrix together = backend->values(battery, draw, 0, 20);
     for (std::uint32_t i = 0; i < together.count; ++i) {
       const ValueMatrix alone =

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "host/backends/cpu/host_processor.hpp"
 #include "host/backends/cpu/whole_null.hpp"
 #include "host/methods/null_job.hpp"
 #include "host/reference/ranks.hpp"
@@ -146,9 +147,10 @@ TEST(Combined, RanksAwkwardValuesAsALiteralCountDoes) {
                                 {values.values.data() + cut, values.count - cut, values.count}};
     for (const Reduction& reduction : awkward_reductions(seed)) {
       PartialResult result;
-      if (const auto* ranking = std::get_if<RankObserved>(&reduction)) result.reduced = reduce_null(*ranking, pieces);
+      if (const auto* ranking = std::get_if<RankObserved>(&reduction))
+        result.reduced = reduce_null(fastest_engine(), *ranking, pieces);
       if (const auto* selection = std::get_if<SelectCriticalValues>(&reduction))
-        result.reduced = reduce_null(*selection, pieces);
+        result.reduced = reduce_null(fastest_engine(), *selection, pieces);
       expect_recount(reduction, values, result);
     }
   }

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <random>
 
 #include "host/reference/probabilities.hpp"
 #include "host/support/distributions.hpp"
@@ -86,7 +87,7 @@ TEST(ReproducibleFunctions, AreAccurate) {
 TEST(BoundedFunctions, AreAccurate) {
   for (int i = -1000; i <= 1000; ++i) {
     EXPECT_NEAR(kernels::bounded_exp(0.7 * i) / std::exp(0.7 * i), 1, 1e-15);
-    EXPECT_NEAR(kernels::bounded_log(1.5 + 5e-4 * i), std::log(1.5 + 5e-4 * i), 3e-16);
+    EXPECT_NEAR(kernels::PendingLog(1.5 + 5e-4 * i).value(), std::log(1.5 + 5e-4 * i), 3e-16);
   }
 }
 
@@ -271,6 +272,29 @@ TEST(Laws, KnowTheirMeanAndIndex) {
     EXPECT_NEAR(prepared->dispersion_index().value_or(0), index, 1e-9) << law;
   }
   EXPECT_FALSE(PreparedLaw::of(parse_law("discrete_stable(0.9,1)"))->mean());
+}
+
+TEST(Samplers, ASparseHistogramSortsAndTalliesValuesInAnyOrder) {
+  std::mt19937 random(1);  // NOLINT(cert-msc32-c, cert-msc51-cpp): tests are seeded
+  for (const int range : {1, 20, 700, 1'000'000}) {
+    std::vector<double> memory(8192);
+    kernels::SparseHistogram histogram(memory.data(), 4096);
+    std::map<double, double> truth;
+    for (int i = 1; i <= 3000; ++i) {
+      const auto x = static_cast<double>(random() % static_cast<unsigned>(range));
+      histogram.add(x, i);
+      truth[x] += i;
+      if (i % 1000 > 5) continue;
+      histogram.settle();
+      std::vector<std::pair<const double, double>> pairs;
+      pairs.reserve(truth.size());
+      for (int row = 0; row < histogram.rows(); ++row) pairs.emplace_back(histogram.value(row), histogram.count(row));
+      ASSERT_TRUE(std::ranges::equal(pairs, truth)) << i << " values below " << range;
+    }
+    EXPECT_FALSE(histogram.overflowed());
+    for (int i = 0; i < 5000; ++i) histogram.add(-i, 1);
+    EXPECT_TRUE(histogram.overflowed());
+  }
 }
 
 }  // namespace

@@ -30,7 +30,7 @@ void HostProcessor::run(const BatteryPlan& battery, std::span<const Request> req
     const auto reduce_whole = [&](const auto& reduction) {
       const ValueView null = evaluate_null(battery, request);
       if (null.count < request.count) return copy_values(null, columns, request);
-      result.reduced = reduce_null(reduction, {&null, 1});
+      result.reduced = reduce_null(engine_, reduction, {&null, 1});
     };
     match(
         *request.reduction, [&](const KeepValues&) { copy_values(evaluate(battery, request), columns, request); },

@@ -8,6 +8,9 @@
 
 namespace poissonity {
 
+/// That of the widest instruction set that this machine has.
+kernels::Engine fastest_engine();
+
 class HostProcessor : public Processor {
  public:
   explicit HostProcessor(kernels::Engine engine) : engine_(engine) {}

@@ -3,9 +3,10 @@
 
 #include "host/backends/cpu/value_view.hpp"
 #include "host/experiment/reductions.hpp"
+#include "kernels/simd/engine.hpp"
 
 namespace poissonity {
 
-Ranks rank_lone_sample(const RankObserved& ranking, HeldNull null);
+Ranks rank_lone_sample(const kernels::Engine& engine, const RankObserved& ranking, HeldNull null);
 
 }  // namespace poissonity

@@ -5,11 +5,14 @@
 
 #include "host/backends/cpu/value_view.hpp"
 #include "host/experiment/results.hpp"
+#include "kernels/simd/engine.hpp"
 
 namespace poissonity {
 
 class NullTail {
  public:
+  explicit NullTail(const kernels::Engine& engine) : engine_(engine) {}
+
   /// Copies the highest values of sign x the column: at least needed(d) of them, if d are defined.
   void gather(HeldNull null, std::size_t column, int sign, const std::function<std::uint64_t(std::uint64_t)>& needed);
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -20,11 +23,11 @@ class NullTail {
 
  private:
   void keep_from(double cut, HeldNull null, std::size_t column, int sign);
-  [[nodiscard]] std::span<double> kept() { return std::span(room_).first(size_); }
 
+  const kernels::Engine& engine_;
   std::vector<double> room_;
+  std::vector<double> scratch_;
   std::size_t size_ = 0;
-  std::size_t selected_ = 0;  ///< the rank that was last put in its place, or 0
   std::uint64_t defined_ = 0;
 };
 

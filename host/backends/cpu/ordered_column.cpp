@@ -28,7 +28,21 @@ OrderedColumn::OrderedColumn(HeldNull null, std::size_t column) : null_(null), c
   for (const std::uint16_t bucket : bucketed) ++starts_[bucket + 1U];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   std::vector<std::uint32_t> ends = starts_;
-  for (std::uint32_t replicate = 0; replicate < size; ++replicate) replicates_[ends[bucketed[replicate]]++] = replicate;
+  // Several places are found before any is filled, since a load may have to wait for every earlier store's address.
+  constexpr std::uint32_t kAtOnce = 8;
+  std::uint32_t* const replicates = replicates_.data();
+  std::uint32_t first = 0;
+  for (; first + kAtOnce <= size; first += kAtOnce) {
+    std::uint32_t* counters[kAtOnce];
+    std::uint32_t places[kAtOnce];
+    POISSONITY_UNROLL
+    for (std::uint32_t i = 0; i < kAtOnce; ++i) counters[i] = &ends[bucketed[first + i]];
+    POISSONITY_UNROLL
+    for (std::uint32_t i = 0; i < kAtOnce; ++i) places[i] = (*counters[i])++;
+    POISSONITY_UNROLL
+    for (std::uint32_t i = 0; i < kAtOnce; ++i) replicates[places[i]] = first + i;
+  }
+  for (; first < size; ++first) replicates[ends[bucketed[first]]++] = first;
 }
 
 /// Equal steps over the bulk of the values. A poor choice costs time, and never changes an answer.

@@ -18,6 +18,8 @@ struct InstructionSet {
 std::vector<InstructionSet> usable_sets() {
   std::vector<InstructionSet> sets;
 #if defined(POISSONITY_WITH_X86)
+  // A static initialiser may get here first.
+  __builtin_cpu_init();
   // cmake/Highway.cmake makes these conditions from the features that each build was compiled for.
   if (POISSONITY_CPU_RUNS_avx512) sets.push_back({"avx512", kernels::InstructionSet::avx512, kernels::engines::avx512});
   if (POISSONITY_CPU_RUNS_avx2) sets.push_back({"avx2", kernels::InstructionSet::avx2, kernels::engines::avx2});
@@ -45,6 +47,7 @@ class CpuProcessor final : public HostProcessor {
     const auto evaluate = vectorised ? engine().evaluate : kernels::engines::portable().evaluate;
     const kernels::SampleRange range = draw.range(samples.first, static_cast<std::uint32_t>(samples.count));
     workspace_.repeats = repeats_.table_for(battery, range);
+    workspace_.spare_values = spare_values_.reserve(battery.width() * kernels::kMostLanes);
     for (;;) {
       double capped = 0;
       const kernels::Shortage shortage = evaluate(range, battery.view(), workspace_, values, stride, capped);
@@ -57,8 +60,6 @@ class CpuProcessor final : public HostProcessor {
   void grow_rows(int rows) {
     const std::size_t doubles = static_cast<std::size_t>(rows) * kernels::kMostLanes;
     workspace_.histograms = histograms_.reserve(doubles);
-    workspace_.cells =
-        cells_.reserve((doubles + std::size_t{kernels::kSpareCells} * kernels::kMostLanes) * kernels::kCellFields);
     workspace_.rows = rows;
   }
 
@@ -69,13 +70,15 @@ class CpuProcessor final : public HostProcessor {
 
   kernels::InstructionSet set_;
   AlignedBuffer<double> histograms_;
-  AlignedBuffer<double> cells_;
+  AlignedBuffer<double> spare_values_;
   AlignedBuffer<double> sparse_;
   RepeatCache repeats_;
   kernels::Workspace workspace_;
 };
 
 }  // namespace
+
+kernels::Engine fastest_engine() { return usable_sets().front().engine(); }
 
 std::vector<std::string> usable_instruction_sets() {
   std::vector<std::string> names;

@@ -22,7 +22,7 @@ constexpr std::int64_t kRest = std::int64_t{16} * kTrial;
 constexpr double kSearchCost = 30;
 constexpr double kEntryCost = 60;
 double evaluation_cost(const BatteryPlan& battery) {
-  double cost = battery.view().needs == kernels::Needs::counts ? 15 : 100;
+  double cost = battery.view().needs_the_fit ? 100 : 15;
   for (const kernels::Column& column : battery.columns()) {
     // A user's statistic might not give equal bits for equal histograms.
     if (column.extension != nullptr) return 0;

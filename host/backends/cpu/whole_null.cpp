@@ -1,5 +1,6 @@
 #include "host/backends/cpu/whole_null.hpp"
 
+#include "host/backends/cpu/host_processor.hpp"
 #include "host/backends/cpu/lone_sample.hpp"
 #include "host/backends/cpu/null_tail.hpp"
 #include "host/backends/cpu/ranked_null.hpp"
@@ -8,12 +9,12 @@ namespace poissonity {
 namespace {
 
 /// Single tests need only their tails.
-CriticalValues select_from_tails(const SelectCriticalValues& selection, HeldNull null) {
+CriticalValues select_from_tails(const kernels::Engine& engine, const SelectCriticalValues& selection, HeldNull null) {
   const std::vector<Target> targets = targets_of(selection.tails, selection.alphas);
   CriticalValues found{.of_targets = std::vector<AtLevels>(targets.size()),
                        .defined = std::vector<std::uint64_t>(selection.tails.size())};
   const double highest_alpha = std::ranges::max(selection.alphas);
-  NullTail tail;
+  NullTail tail(engine);
   for (std::size_t test = 0; test < selection.tails.size(); ++test) {
     for (const int sign : {1, -1}) {
       if (!kernels::has_side(selection.tails[test], sign)) continue;
@@ -32,8 +33,8 @@ CriticalValues select_from_tails(const SelectCriticalValues& selection, HeldNull
 
 }  // namespace
 
-CriticalValues reduce_null(const SelectCriticalValues& selection, HeldNull null) {
-  if (!selection.combined) return select_from_tails(selection, null);
+CriticalValues reduce_null(const kernels::Engine& engine, const SelectCriticalValues& selection, HeldNull null) {
+  if (!selection.combined) return select_from_tails(engine, selection, null);
   RankedNull ranked(null, selection.tails);
   CriticalValues found;
   for (const Target& target : targets_of(selection.tails, selection.alphas)) {
@@ -59,8 +60,8 @@ CriticalValues reduce_null(const SelectCriticalValues& selection, HeldNull null)
   return found;
 }
 
-Ranks reduce_null(const RankObserved& ranking, HeldNull null) {
-  if (ranking.samples() == 1) return rank_lone_sample(ranking, null);
+Ranks reduce_null(const kernels::Engine& engine, const RankObserved& ranking, HeldNull null) {
+  if (ranking.samples() == 1) return rank_lone_sample(engine, ranking, null);
   const std::size_t tests = ranking.tails.size();
   RankedNull ranked(null, ranking.tails);
   Ranks ranks;
@@ -84,9 +85,10 @@ void reduce_gathered_null(const Reduction& reduction, PartialResult& result) {
   std::vector<ValueView> null;
   for (const ValueMatrix& piece : result.as<ValuePieces>().pieces)
     null.push_back({piece.values.data(), piece.count, piece.count});
+  const kernels::Engine engine = fastest_engine();
   std::visit(
       [&](const auto& one) {
-        if constexpr (requires { reduce_null(one, null); }) result.reduced = reduce_null(one, null);
+        if constexpr (requires { reduce_null(engine, one, null); }) result.reduced = reduce_null(engine, one, null);
       },
       reduction);
 }

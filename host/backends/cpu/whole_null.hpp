@@ -3,11 +3,12 @@
 
 #include "host/backends/cpu/value_view.hpp"
 #include "host/experiment/reductions.hpp"
+#include "kernels/simd/engine.hpp"
 
 namespace poissonity {
 
-CriticalValues reduce_null(const SelectCriticalValues& selection, HeldNull null);
-Ranks reduce_null(const RankObserved& ranking, HeldNull null);
+CriticalValues reduce_null(const kernels::Engine& engine, const SelectCriticalValues& selection, HeldNull null);
+Ranks reduce_null(const kernels::Engine& engine, const RankObserved& ranking, HeldNull null);
 
 /// If `result` holds the values of a null that was drawn in parts, it gets their reduction instead.
 void reduce_gathered_null(const Reduction& reduction, PartialResult& result);

@@ -23,7 +23,6 @@ std::vector<KernelGroup> group_by_kernel(const BatteryPlan& battery) {
     if (group == groups.end()) group = groups.insert(group, {kernel, column.extension, {}});
     group->columns.push_back(column);
   }
-  std::ranges::stable_sort(groups, {}, &KernelGroup::kernel);
   return groups;
 }
 
@@ -57,15 +56,12 @@ void pack_battery(Packer& packer, const BatteryPlan& battery, KernelGroup& group
     column.extension = nullptr;
   }
   group.on_device = {packer.add<kernels::Column>(columns), static_cast<int>(columns.size()),
-                     static_cast<int>(battery.width()), BatteryPlan::needs_of(group.columns)};
+                     static_cast<int>(battery.width()), needs_the_fit(group.columns)};
 }
 
-/// Light statistics come first, and draw scanned samples for themselves. All others share one drawing.
 void launch_generation(cuda::Launch launch, const std::vector<KernelGroup>& groups) {
-  bool drawn = false;
+  if (!launch.scanned) check(cuda::launch_drawing(launch), "a kernel launch");
   for (const KernelGroup& group : groups) {
-    launch.scanned = launch.scanned && group.kernel == kernels::KernelClass::light;
-    if (!launch.scanned && !std::exchange(drawn, true)) check(cuda::launch_drawing(launch), "a kernel launch");
     launch.battery = group.on_device;
     check(group.extension != nullptr ? group.extension->launch(&launch) : cuda::launch_statistics(group.kernel, launch),
           "a kernel launch");
@@ -79,6 +75,8 @@ std::optional<cuda::Totals> Evaluator::evaluate(const BatteryPlan& battery, cons
                                                 std::vector<Part>& parts, DeviceMatrix matrix) {
   std::vector<KernelGroup> groups = group_by_kernel(battery);
   cuda::Launch launch = planner.shape(parts, sparse_rows_);
+  // A sample is drawn once: by the only kernel that evaluates it, or by the drawing kernel for them all.
+  launch.scanned = launch.only_scans && groups.size() == 1 && groups[0].kernel == kernels::KernelClass::light;
   launch.stream = stream_.handle();
   launch.device = stream_.device();
   cuda::Batch& batch = launch.batch;
@@ -86,12 +84,11 @@ std::optional<cuda::Totals> Evaluator::evaluate(const BatteryPlan& battery, cons
   batch.values = matrix.values;
   batch.value_stride = matrix.stride;
   batch.nulls = fits_.reserve<double>(2 * batch.slots);
-  if (!launch.scanned || (!groups.empty() && groups.back().kernel != kernels::KernelClass::light))
+  if (!launch.scanned)
     batch.stored = stored_.reserve<std::int32_t>(cuda::stored_words(batch.stored_rows) * batch.slots);
   batch.wide = marks_.reserve<std::uint8_t>(2 * batch.slots);
   batch.left_to_host = batch.wide + batch.slots;
-  batch.sparse = sparse_.reserve<double>(2 * kBlock * static_cast<std::size_t>(sparse_rows_) *
-                                         static_cast<std::size_t>(batch.sparse_blocks));
+  batch.sparse = sparse_.reserve<double>(sparse_doubles(batch));
   outputs_.clear();
   const auto totals = outputs_.add<cuda::Totals>(1);
   const auto capped = outputs_.add<cuda::Counter>(parts.size());

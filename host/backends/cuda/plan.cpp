@@ -1,6 +1,7 @@
 #include "host/backends/cuda/plan.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "host/backends/cost.hpp"
@@ -11,6 +12,21 @@ namespace {
 /// The most that a batch's values, its stored histograms and its sparse ones may each take of a device.
 constexpr std::size_t kBufferBytes = std::size_t{256} << 20U;
 static_assert(2 * sizeof(double) * kBlock * cuda::kMostSparseRows <= kBufferBytes);
+static_assert(2 * sizeof(double) * kBlock * cuda::kMostBlockRows <= kBufferBytes);
+
+bool replicates_may_need_a_block(const Draw& draw, const kernels::Source& source) {
+  if (!draw.refit || draw.n <= cuda::kMostObservationsOfAThread) return false;
+  if (draw.refit->model != kernels::Model::poisson || source.kind != kernels::SourceKind::table) return true;
+  // No sample's mean is above the table's last value.
+  return !kernels::is_law_drawn_by_cell<double>(source.table.values[source.table.size - 1], 0, draw.n);
+}
+
+/// The room that a block needs for one of these samples or their replicates, or 0 if none goes to a block.
+int block_rows(const Draw& draw) {
+  const kernels::Source source = draw.range(0, 0).source;
+  if (!kernels::is_drawn_by_a_block(source, draw.n) && !replicates_may_need_a_block(draw, source)) return 0;
+  return static_cast<int>(std::bit_ceil(static_cast<unsigned>(std::min<double>(draw.n, cuda::kMostBlockRows))));
+}
 
 /// Nulls may differ in their laws and their observed samples, and still share the reducing kernels.
 bool are_alike(const Request& a, const Request& b) {
@@ -24,6 +40,12 @@ bool are_alike(const Request& a, const Request& b) {
 
 }  // namespace
 
+std::size_t sparse_doubles(const cuda::Batch& batch) {
+  const auto product = [](int a, int b) { return static_cast<std::size_t>(a) * static_cast<std::size_t>(b); };
+  return 2 * std::max(kBlock * product(batch.sparse_blocks, batch.sparse_rows),
+                      product(batch.drawing_blocks, batch.block_rows));
+}
+
 std::size_t generations_of(const std::vector<Part>& parts) {
   return std::ranges::any_of(parts, [](const Part& part) { return part.request.draw->refit.has_value(); }) ? 2 : 1;
 }
@@ -32,7 +54,7 @@ std::size_t generations_of(const std::vector<Part>& parts) {
 // of a lone warp, 2^25 of them take half a second. Dense samples cost a tenth to a quarter of their estimates, and
 // 2^35 instructions take a small card about as long. With no watchdog the bound only keeps an interrupt prompt.
 cuda::Budget budget_of_gpu(bool has_watchdog) {
-  return has_watchdog ? cuda::Budget{0x1p23, 0x1p37, 1024} : cuda::Budget{0x1p27, 0x1p41, 4096};
+  return has_watchdog ? cuda::Budget{0x1p23, 0x1p37} : cuda::Budget{0x1p27, 0x1p41};
 }
 
 Planner::Planner(const BatteryPlan& battery, const cuda::Budget& budget)
@@ -43,7 +65,10 @@ Planner::Planner(const BatteryPlan& battery, const cuda::Budget& budget)
 }
 
 bool Planner::is_beyond_a_thread(const Draw& draw) const {
-  return kernels::cost_of_drawing(draw.range(0, 0).source, draw.n).instructions +
+  const kernels::Source source = draw.range(0, 0).source;
+  // A thread that draws a dense histogram has no sorting to pay for.
+  return std::min(kernels::cost_of_drawing(source, draw.n).instructions,
+                  kernels::cost_of_drawing_sparsely(source, draw.n)) +
              kernels::cost_of_evaluating(cost_, draw.typical_mean(), 0, 0, 1) >
          budget_.per_sample;
 }
@@ -108,20 +133,27 @@ std::vector<Request> Planner::next_nulls(const std::deque<Request>& waiting, std
 }
 
 cuda::Launch Planner::shape(const std::vector<Part>& parts, int sparse_rows) const {
-  cuda::Launch launch{.scanned = true};
+  cuda::Launch launch{.only_scans = true};
   cuda::Batch& batch = launch.batch;
+  std::size_t samples = 0;
   for (const Part& part : parts) {
     const Draw& draw = *part.request.draw;
     const int table_size = draw.range(0, 0).source.table.size;
-    launch.scanned = launch.scanned && is_scanned(draw);
+    launch.only_scans = launch.only_scans && is_scanned(draw);
     batch.stored_rows = std::max(batch.stored_rows, stored_rows(draw));
     batch.histogram_words = std::max(batch.histogram_words, cuda::histogram_words(draw.span(), draw.n));
     if (kernels::table_is_scanned(draw.n, table_size)) batch.table_entries = std::max(batch.table_entries, table_size);
+    batch.block_rows = std::max(batch.block_rows, block_rows(draw));
+    samples += part.request.count;
     batch.slots += slots_for(part.request.count);
   }
   batch.sparse_rows = sparse_rows;
   const std::size_t affordable = kBufferBytes / (2 * sizeof(double) * kBlock * static_cast<std::size_t>(sparse_rows));
   batch.sparse_blocks = static_cast<int>(std::min(affordable, batch.slots / kBlock));
+  if (batch.block_rows > 0) {
+    const std::size_t bytes = 2 * sizeof(double) * static_cast<std::size_t>(batch.block_rows);
+    batch.drawing_blocks = static_cast<int>(std::min(kBufferBytes / bytes, samples));
+  }
   batch.cost = cost_;
   batch.budget = budget_;
   batch.dense_allowance = std::min(budget_.per_sample, budget_.per_batch / static_cast<double>(batch.slots));

@@ -29,6 +29,7 @@ struct Part {
 inline std::size_t slots_of(const std::vector<Part>& parts) {
   return parts.back().slot + slots_for(parts.back().request.count);
 }
+std::size_t sparse_doubles(const cuda::Batch& batch);
 std::size_t generations_of(const std::vector<Part>& parts);
 
 /// A GPU that drives a display resets after about two seconds in one kernel.
