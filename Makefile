@@ -5,7 +5,7 @@ FUZZ_SECONDS ?= 600
 BUILD = cmake --build --preset release --parallel $(JOBS)
 CONFIGURE = cmake --preset release --log-level=NOTICE $(CMAKE_FLAGS)
 
-.PHONY: all run test test-sanitized test-all-cells lint bench kernel-report gpu-model fuzz install-r clean
+.PHONY: all run test test-sanitized test-all-cells lint bench kernel-report gpu-model gpu-report fuzz install-r clean
 
 all:
 	@scripts/install-packages build
@@ -64,6 +64,10 @@ gpu-model:
 	$(CONFIGURE)
 	$(BUILD) --target poissonity_command poissonity_ptx poissonity_stand_in
 	python3 bench/gpu_model.py $(CASES)
+
+# The suite, verify and the benchmarks on this machine's GPU, in one file to send to us.
+gpu-report:
+	python3 bench/gpu_report.py build/gpu-report.md
 
 fuzz:
 	@scripts/install-packages build fuzz

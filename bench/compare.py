@@ -3,7 +3,8 @@
     python3 bench/compare.py [CASE...]
 
 The two sides of a ratio take turns, so that a machine whose speed drifts slows both, and the median ratio counts.
-Each ratio is taken at means of 1, 5 and 20.
+Ratios to yardsticks and peers are taken at means of 1, 5 and 20. The cases `standard`, `crossed` and `wide` are
+held against the release, and come from bench/against_release.py.
 """
 
 import os
@@ -17,23 +18,13 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import against_release
 import numpy as np
+from jobs import ROOT
+from timing import ROUNDS, backends, has_a_gpu, ours, run
 
-ROOT = Path(__file__).resolve().parent.parent
-ROUNDS = int(os.environ.get("ROUNDS", "5"))
 MEANS = (1, 5, 20)
 PYTHON = shlex.quote(sys.executable)
-
-
-def ours(line: str, threads: int = 1, simd: str = "") -> str:
-    return f"env POISSONITY_SIMD={simd} build/poissonity {line} --backend cpu --threads {threads} --quiet"
-
-
-def run(line: str) -> float:
-    start = time.perf_counter()
-    environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    subprocess.run(shlex.split(line), cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, check=True)
-    return time.perf_counter() - start
 
 
 def show(case: str, *cells: str) -> None:
@@ -88,10 +79,6 @@ def counts_at(mean: int) -> Path:
     return file
 
 
-def backends() -> str:
-    return subprocess.check_output([ROOT / "build/poissonity", "list", "backends", "--format", "csv"], text=True)
-
-
 def plain() -> None:
     def with_instructions(simd: str) -> None:
         compare(f"the job with {simd}; plain.cpp", lambda m: (ours(job(m), simd=simd), f"{plain_at(m)} 50 2000000"))
@@ -136,12 +123,14 @@ def bootstrap() -> None:
     cells = "--n 30,50,100 --samples 50000"
     compare(
         "three cells of the job: warp; the full bootstrap",
-        lambda m: (ours(job(m, cells)), ours(f"{job(m, cells)} --method bootstrap")),
+        lambda m: (ours(job(m, cells)), ours(job(m, cells).replace("warp", "bootstrap"))),
     )
 
 
 def alone() -> None:
-    compare("the job: dispersion alone; the battery", lambda m: (ours(f"{job(m)} --tests dispersion"), ours(job(m))))
+    compare(
+        "the job: dispersion alone; the battery", lambda m: (ours(job(m).replace("kirui", "dispersion")), ours(job(m)))
+    )
 
 
 def many_samples() -> None:
@@ -172,7 +161,6 @@ def others() -> None:
     nested = "power --tests mixed_gamma --n 100 --samples 10000 --alternative"
     conditional = "power --method conditional --tests dispersion --replicates 9999 --samples 1 --alternative"
     for case, line in {
-        "Karlis and Xekalaki's study": "power studies/karlis_xekalaki.toml",
         "mixed_gamma, nested: 10,000 x 199 at n = 100": f"{nested} negative_binomial(1,0.5)",
         "conditional, 9,999 replicates: n = 10^6, total 10^6": f"{conditional} poisson(1) --n 1e6",
         "conditional, 9,999 replicates: n = 1,000, total 10^7": f"{conditional} poisson(1e4) --n 1000",
@@ -185,7 +173,7 @@ def others() -> None:
 
 
 def gpu() -> None:
-    if "cuda,yes" not in backends():
+    if not has_a_gpu():
         return show("the GPU against the CPU", "no GPU: not measured")
     size = "--n 50 --samples 1e8"
     compare(
@@ -210,14 +198,20 @@ def main() -> None:
         others,
         gpu,
     ]
-    cases = {case.__name__: case for case in every}
+    cases = {case.__name__: case for case in [*against_release.CASES, *every]}
     if unknown := set(sys.argv[1:]) - set(cases):
         sys.exit(f"there is no case {unknown.pop()}; the cases are {', '.join(cases)}")
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"{model.group(1) if model else platform.machine()}; medians of {ROUNDS} rounds\n{backends()}")
-    print("| first; second | ratio (times) at a mean of 1 | 5 | 20 |\n|---|---:|---:|---:|")
-    for name in sys.argv[1:] or cases:
-        cases[name]()
+    chosen = [cases[name] for name in sys.argv[1:] or cases]
+    for case in chosen:
+        if case not in every:
+            case()
+    if any(case in every for case in chosen):
+        print("\n| first; second | ratio (times) at a mean of 1 | 5 | 20 |\n|---|---:|---:|---:|")
+    for case in chosen:
+        if case in every:
+            case()
 
 
 if __name__ == "__main__":

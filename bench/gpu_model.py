@@ -103,7 +103,7 @@ def main() -> None:
         sys.exit(f"there is no job {', '.join(sorted(unknown))}; the jobs are {', '.join(jobs)}")
     release = released_command()
     baseline = f"the release ({RELEASE})" if release else "this build, since the release's commit is not here"
-    print("A model: nothing here ran on a GPU. It takes about ten minutes.", flush=True)
+    print("A model: nothing here ran on a GPU. It takes about five minutes.", flush=True)
     rows = {name: rows_for(name, jobs[name], release or ROOT / "build/poissonity") for name in names}
 
     print(f"\nThe real host code over a GPU that takes no time, beside one CPU thread of {baseline}:")
