@@ -207,6 +207,19 @@ TEST_P(FastBackend, AValueDoesNotDependOnTheRestOfTheBattery) {
   }
 }
 
+// Samples this large fit so closely that a short walk, or a quadrature, is off by 1e-5.
+TEST_P(FastBackend, KeepsItsDigitsInABillionObservations) {
+  const auto backend = processor();
+  for (const auto& [law, test] :
+       {std::tuple("poisson(0.000142)", "weight_l1_fitted"), {"poisson(21000)", "baringhaus_henze"}}) {
+    const BatteryPlan battery(columns_of(parse_tests(test)));
+    const ValueMatrix values = backend->values(battery, draw_of(law, 1e9), 32, 14);
+    const ValueMatrix truths = make_reference_processor()->values(battery, draw_of(law, 1e9), 32, 14);
+    EXPECT_THAT(relative_errors(values.values, truths.values, battery.specs()[0].id), testing::Each(testing::Lt(1e-7)))
+        << test;
+  }
+}
+
 // Each pair of samples lies on either side of a place where a statistic changes its method.
 TEST_P(FastBackend, AgreesWithTheReferenceWhereItsMethodsMeet) {
   const std::string tests = "recommended,kirui,energy_m_ad,meintanis_nikitin(1000),mixture_lrt,mixture_hellinger";
