@@ -85,12 +85,13 @@ def report(outcomes: list[Outcome]) -> str:
 def write_report(file: Path, preparation: list[Step], steps: list[Step]) -> int:
     """The last step of the preparation lists the back ends. Gives the exit code."""
     outcomes: list[Outcome] = []
-    for step in [*preparation, *steps]:
+    for step in preparation:
         outcomes.append(perform(step))
-        is_ready = outcomes[-1].status == 0 and (step is not preparation[-1] or "cuda,yes" in outcomes[-1].printed)
-        if step in preparation and not is_ready:
+        if outcomes[-1].status != 0 or (step is preparation[-1] and "cuda,yes" not in outcomes[-1].printed):
             print(f"{outcomes[-1].printed}\nThere is no GPU that this build can use, so no report was written.")
             return 2
+    for step in steps:
+        outcomes.append(perform(step))
         # After every step, so that a hang or an interrupt leaves what was learnt.
         file.write_text(report(outcomes))
     failed = [one.step.title for one in outcomes if one.step.is_check and one.status != 0]

@@ -14,7 +14,7 @@ class GpuReport(CommandTest):
     def write(self, backends, *steps):
         self.file = self.folder / "report.md"
         with contextlib.redirect_stdout(io.StringIO()):
-            return write_report(self.file, [Step("Back ends", f"echo {backends}")], list(steps))
+            return write_report(self.file, [Step("Build", "true"), Step("Back ends", f"echo {backends}")], list(steps))
 
     def test_a_failure_is_reported_and_the_later_steps_still_run(self):
         self.assertEqual(
