@@ -30,7 +30,7 @@ class BlockHistogram {
       const int count = n - drawn < room - size_ ? n - drawn : room - size_;
       if (count < size_ && count < n - drawn) return false;
       POISSONITY_ROLLED
-      for (int i = thread(); i < count; i += cuda::kThreadsPerBlock)
+      for (int i = thread_in_block(); i < count; i += cuda::kThreadsPerBlock)
         pairs_[size_ + i] = {lone_observation(stream, source, drawn + i), 1};
       drawn += count;
       size_ += count;
@@ -47,7 +47,7 @@ class BlockHistogram {
   /// Thread 0's answer, in every thread.
   __device__ __forceinline__ static bool agree_on(bool answer) {
     __syncthreads();
-    if (thread() == 0) block_shared_words[0] = answer ? 1 : 0;
+    if (thread_in_block() == 0) block_shared_words[0] = answer ? 1 : 0;
     __syncthreads();
     return block_shared_words[0] != 0;
   }
@@ -58,8 +58,6 @@ class BlockHistogram {
     double count;
   };
 
-  __device__ __forceinline__ static int thread() { return static_cast<int>(threadIdx.x); }
-
   /// A bitonic network whose comparisons all rise, so that it takes any size.
   __device__ __forceinline__ void sort() const {
     POISSONITY_ROLLED
@@ -68,7 +66,7 @@ class BlockHistogram {
       for (int step = run; step > 0; step /= 2) {
         __syncthreads();
         POISSONITY_ROLLED
-        for (int i = thread(), low = 0; (low = i + (i & -step)) < size_; i += cuda::kThreadsPerBlock) {
+        for (int i = thread_in_block(), low = 0; (low = i + (i & -step)) < size_; i += cuda::kThreadsPerBlock) {
           const int high = low ^ (step == run ? 2 * run - 1 : step);
           if (high >= size_ || pairs_[low].value <= pairs_[high].value) continue;
           const Pair lower = pairs_[high];
@@ -82,11 +80,11 @@ class BlockHistogram {
 
   /// The first thread of each run of equal values sums it, and a prefix sum gives its new place.
   __device__ __forceinline__ void merge_equal_values() {
-    const int warp = thread() / cuda::kWarpSize;
+    const int warp = thread_in_block() / cuda::kWarpSize;
     const unsigned earlier_lanes = (1U << (threadIdx.x % cuda::kWarpSize)) - 1;
     int kept = 0;
     POISSONITY_ROLLED
-    for (int i = thread(); i - thread() < size_; i += cuda::kThreadsPerBlock) {
+    for (int i = thread_in_block(); i - thread_in_block() < size_; i += cuda::kThreadsPerBlock) {
       const bool is_first = i < size_ && (i == 0 || pairs_[i].value != pairs_[i - 1].value);
       Pair sum{is_first ? pairs_[i].value : -1, 0};
       POISSONITY_ROLLED

@@ -117,8 +117,7 @@ __global__ void __launch_bounds__(cuda::kThreadsPerBlock)
       place.keep_null(batch, fit_model(counts, place.range.refit));
     if (is_block && threadIdx.x % cuda::kWarpSize != 0) continue;
     FittedSample<double, SparseHistogram, Scaled> sample(counts);
-    evaluate_battery<Statistics>(sample, batch, battery, slot,
-                                 is_block ? static_cast<int>(threadIdx.x) / cuda::kWarpSize : 0,
+    evaluate_battery<Statistics>(sample, batch, battery, slot, is_block ? thread_in_block() / cuda::kWarpSize : 0,
                                  is_block ? BlockHistogram::kWarps : 1);
   }
 }

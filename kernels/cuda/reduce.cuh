@@ -15,7 +15,6 @@ __device__ __forceinline__ void count_in_warp(bool condition, Whole* counter) {
   if (threadIdx.x % cuda::kWarpSize == 0 && count > 0) atomicAdd(counter, static_cast<Whole>(count));
 }
 
-__device__ __forceinline__ int thread_in_block() { return static_cast<int>(threadIdx.x); }
 __device__ __forceinline__ int thread_in_grid() {
   return static_cast<int>(blockIdx.x * cuda::kThreadsPerBlock + threadIdx.x);
 }

@@ -3,24 +3,32 @@
 
 #include <cstddef>
 
-#include "kernels/simd/counting.hpp"
+#include "kernels/simd/engine.hpp"
+#include "kernels/simd/lanes.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-/// Calls visit(lanes) over the values. Undefined ones fill the last lanes.
+/// Fewer values than there are lanes. Undefined ones fill the rest.
+POISSONITY_FN LaneReal last_group(const double* values, std::size_t count) {
+  double padded[kWidth<LaneReal>];
+  for (std::size_t i = 0; i < kWidth<LaneReal>; ++i) padded[i] = i < count ? values[i] : kUndefined;
+  LaneReal group;
+  load(group, padded);
+  return group;
+}
+
+/// Calls visit(lanes) over the values, which it may overwrite as it goes.
 template <class Visit>
 POISSONITY_FN void for_each_group(const double* values, std::size_t count, Visit visit) {
   constexpr std::size_t kLanes = kWidth<LaneReal>;
   const std::size_t whole = count / kLanes * kLanes;
-  double last[kLanes];
-  for (std::size_t i = 0; i < kLanes; ++i) last[i] = whole + i < count ? values[whole + i] : kUndefined;
+  const LaneReal last = last_group(values + whole, count - whole);
   LaneReal group;
   for (const double* next = values; next != values + whole; next += kLanes) {
     load(group, next);
     visit(group);
   }
-  load(group, last);
-  visit(group);
+  visit(last);
 }
 
 inline Split split_at(const double* values, std::size_t count, double limit) {
@@ -98,11 +106,7 @@ inline ExtremeCounts count_extremes(const double* values, std::size_t count, std
   LaneReal group;
   for (; count >= kLanes; count -= kLanes, values += kLanes)
     add([&](const double* at) { return load(group, at), group; });
-  add([&](const double* at) {
-    double last[kLanes];
-    for (std::size_t i = 0; i < kLanes; ++i) last[i] = i < count ? at[i] : kUndefined;
-    return load(group, last), group;
-  });
+  add([&](const double* at) { return last_group(at, count); });
   return {defined.total(), extreme.total()};
 }
 

@@ -46,6 +46,19 @@ void expect_statistics(Processor& backend, const std::string& file, std::size_t 
   }
 }
 
+/// The mixture fits keep their own tolerance.
+void expect_as_the_reference(Processor& backend, const Sample& sample, const std::string& tests,
+                             std::optional<double> tighter = std::nullopt) {
+  const std::vector<TestSpec> specs = parse_tests(tests);
+  const std::vector<double> values = statistics_of(backend, sample, tests);
+  const std::vector<double> truths = statistics_of(*make_reference_processor(), sample, tests);
+  for (std::size_t t = 0; t < specs.size(); ++t) {
+    SCOPED_TRACE(text("{} at n = {}, mean {}", specs[t].label, sample.size(), sample.mean()));
+    expect_value(values[t], std::isnan(truths[t]) ? std::nullopt : std::optional(truths[t]),
+                 tighter && !is_mixture_fit(specs[t].id) ? *tighter : tolerance_of(specs[t].id));
+  }
+}
+
 TEST_P(EveryBackend, MatchesTheExpectedStatistics) { expect_statistics(*processor(), "statistics.json", 50); }
 
 TEST_P(EveryBackend, KeepsItsDigitsAtTinyMeans) {
@@ -81,9 +94,7 @@ TEST_P(FastBackend, AgreesWithTheReferenceOnHardSamples) {
                             "noia(30),smooth(9),pearson(0.5),power_divergence(-1,1),"
                             "power_divergence(-0.5),power_divergence(-2),weight_l2_laplace(0.01),weight_l1_laplace(5),"
                             "meintanis_nikitin(0.5),mixed_gamma(0.5),mixed_gamma(40),mixed_uniform(1)";
-  const std::vector<TestSpec> specs = parse_tests(tests);
   const auto backend = processor();
-  const auto reference = make_reference_processor();
   const std::vector<std::vector<Frequency>> samples{
       {{5, 1}},
       {{0, 1}, {1, 1}},
@@ -96,16 +107,8 @@ TEST_P(FastBackend, AgreesWithTheReferenceOnHardSamples) {
       {{2, 1}, {690, 2}, {705, 2}, {730, 1}},
       {{8000, 1}, {8100, 2}, {8190, 1}},
       {{0, 400'000'000}, {1, 350'000'000}, {2, 200'000'000}, {3, 50'000'000}}};
-  for (const std::vector<Frequency>& table : samples) {
-    const Sample sample = Sample::from_frequencies(table);
-    const std::vector<double> values = statistics_of(*backend, sample, tests);
-    const std::vector<double> truths = statistics_of(*reference, sample, tests);
-    for (std::size_t t = 0; t < specs.size(); ++t) {
-      SCOPED_TRACE(text("{} at n = {}, mean {}", specs[t].label, sample.size(), sample.mean()));
-      expect_value(values[t], std::isnan(truths[t]) ? std::nullopt : std::optional(truths[t]),
-                   tolerance_of(specs[t].id));
-    }
-  }
+  for (const std::vector<Frequency>& table : samples)
+    expect_as_the_reference(*backend, Sample::from_frequencies(table), tests);
 }
 
 // The values are from a separate search in extended precision.
@@ -223,9 +226,7 @@ TEST_P(FastBackend, KeepsItsDigitsInABillionObservations) {
 // Each pair of samples lies on either side of a place where a statistic changes its method.
 TEST_P(FastBackend, AgreesWithTheReferenceWhereItsMethodsMeet) {
   const std::string tests = "recommended,kirui,energy_m_ad,meintanis_nikitin(1000),mixture_lrt,mixture_hellinger";
-  const std::vector<TestSpec> specs = parse_tests(tests);
   const auto backend = processor();
-  const auto reference = make_reference_processor();
   std::vector<Sample> samples;
   for (const std::int64_t step : {0, 1}) {
     samples.push_back(sample_of({11, 15, 17, 27 + step}));
@@ -237,15 +238,7 @@ TEST_P(FastBackend, AgreesWithTheReferenceWhereItsMethodsMeet) {
     samples.push_back(Sample::from_frequencies({{0, 382 + step}, {1, 1}, {2, 1}}));
     samples.push_back(Sample::from_frequencies({{99, 1}, {100, 1 + 100'000 * step}, {101, 1}}));
   }
-  for (const Sample& sample : samples) {
-    const std::vector<double> values = statistics_of(*backend, sample, tests);
-    const std::vector<double> truths = statistics_of(*reference, sample, tests);
-    for (std::size_t t = 0; t < specs.size(); ++t) {
-      SCOPED_TRACE(text("{} at n = {}, mean {}", specs[t].label, sample.size(), sample.mean()));
-      expect_value(values[t], std::isnan(truths[t]) ? std::nullopt : std::optional(truths[t]),
-                   is_mixture_fit(specs[t].id) ? tolerance_of(specs[t].id) : 1e-9);
-    }
-  }
+  for (const Sample& sample : samples) expect_as_the_reference(*backend, sample, tests, 1e-9);
 }
 
 TEST_P(FastBackend, AValueDependsOnItsOwnHistogramAlone) {
