@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "kernels/portable.hpp"
+#include "kernels/class_work.hpp"
 
 namespace poissonity::kernels {
 
@@ -86,6 +86,8 @@ struct SampleRange {
   Model refit = Model::poisson;
   std::uint64_t parent = 0;
   StreamKey refit_key;
+  /// Under a family, `refit` plays no part.
+  ClassDraw by_class{};
 };
 
 #define POISSONITY_STATISTIC_ID(name, ...) name,
@@ -118,6 +120,8 @@ struct Column {
   /// How many columns from this one on are evaluated together, or 0 within such a run. A run of misfits may end in
   /// gaps, which share its walk.
   int run_length = 1;
+  /// If set, it is the statistic, and the whole battery is of this kind.
+  ClassStatistic of_classes = ClassStatistic::none;
 };
 
 // The layouts of Column::constants.

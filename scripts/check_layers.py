@@ -38,6 +38,14 @@ def wrong_includes(root: Path) -> Iterator[str]:
                     yield f"{name} includes {header}"
 
 
+def unqualified_logarithms(root: Path) -> Iterator[str]:
+    """In code that decides a draw, a bare exp or log would be Highway's on vector lanes, and give other bits."""
+    folders = (root / "kernels" / folder for folder in ("classes", "families", "models", "sources"))
+    for file in sorted(file for folder in folders for file in folder.glob("*.hpp")):
+        if re.search(r"(?<![\w:.])(exp|expm1|log|log1p)\(", re.sub(r"//.*", "", file.read_text())):
+            yield f"{file.relative_to(root)} decides draws, so it must write reproducible::exp and reproducible::log"
+
+
 def objects(root: Path, build: Path) -> Iterator[tuple[Path, set[str]]]:
     """The product's object files, each with the layers of its sources."""
     for entry in json.loads((build / "compile_commands.json").read_text()):
@@ -72,6 +80,9 @@ def main() -> int:
     if faults:
         print(*faults, f"Each may use only those after it: {', '.join(LAYERS)}.", sep="\n")
         print("Bindings and public headers may use only public headers.")
+    for fault in unqualified_logarithms(ROOT):
+        print(fault)
+        faults.append(fault)
     return 1 if faults else 0
 
 

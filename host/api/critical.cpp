@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/backends/cost.hpp"
+#include "host/experiment/family_null.hpp"
 #include "host/methods/checks.hpp"
 #include "host/methods/null_job.hpp"
 #include "host/support/text.hpp"
@@ -21,15 +22,20 @@ void fill_side(CriticalRow& row, const Target& target, const AtLevels& values, s
 }  // namespace
 
 CriticalResult critical(const CriticalOptions& options) {
-  if (options.lambda.empty() || options.n.empty())
-    refuse("critical values need both lambda and n, as in --lambda 1,5 --n 50");
+  const SharedHypothesis null = hypothesis_of(options);
+  if (null) require_known_mean(*null, "critical");
+  const std::vector<double> means = null ? std::vector{null->known_mean} : options.lambda;
+  if (!options.lambda.empty() && options.lambda != means)
+    refuse("lambda is {}, but the null is {}; leave one of them out", comma_list(options.lambda), options.null);
+  if (means.empty() || options.n.empty()) refuse("critical values need both lambda and n, as in --lambda 1,5 --n 50");
   std::ranges::for_each(options.lambda, check_lambda);
   std::ranges::for_each(options.n, check_n);
   check_alphas(options.alpha);
   check_simulations("replicates", options.replicates);
-  const std::vector<TestSpec> tests = parse_single_tests(options.tests, options.execution.statistics, "critical");
+  const std::vector<TestSpec> tests =
+      parse_single_tests(options.tests, options.execution.statistics, "critical", null.get());
   for (const TestSpec& test : tests) require_poisson_null(test, "critical");
-  const NullGroup group = group_by_null(tests).front();
+  const NullGroup group = group_by_null(tests, null).front();
   const NullTests shared{group.battery,
                          {group.tails, options.alpha},
                          targets_of(group.tails, options.alpha),
@@ -38,9 +44,11 @@ CriticalResult critical(const CriticalOptions& options) {
   CriticalResult result{.seed = options.seed};
   std::vector<Draw> nulls;
   double seconds = 0;
-  for (const double lambda : options.lambda) {
+  for (const double lambda : means) {
     for (const std::int64_t n : options.n) {
-      nulls.push_back(Draw::poisson(lambda, static_cast<double>(n), options.seed));
+      const auto size = static_cast<double>(n);
+      nulls.push_back(null ? replicates_under(null, {{lambda}}, size, false, options.seed)
+                           : Draw::poisson(lambda, size, options.seed));
       seconds += cpu_seconds(*group.battery, nulls.back(), static_cast<double>(options.replicates));
       for (const TestSpec& test : tests) {
         for (const double alpha : options.alpha)
@@ -56,9 +64,9 @@ CriticalResult critical(const CriticalOptions& options) {
   }
   Scheduler scheduler(options.execution, seconds);
   std::deque<NullJob> jobs;
-  for (const Draw& null : nulls)
+  for (const Draw& draw : nulls)
     jobs.emplace_back(
-        shared, [&null] { return null; }, scheduler.most_held_values());
+        shared, [&draw] { return draw; }, scheduler.most_held_values());
   scheduler.run(jobs, "replicates");
   for (std::size_t job = 0; job < jobs.size(); ++job) {
     const CriticalValues& values = jobs[job].critical_values();

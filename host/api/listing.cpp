@@ -44,6 +44,13 @@ Table list_laws() {
   return table;
 }
 
+Table list_nulls() {
+  Table table{{"null", "parameters", "description"}};
+  for (const NullInfo& info : null_catalogue())
+    table.rows.push_back({info.signature(), ranges_of(info.parameters), std::string(info.summary)});
+  return table;
+}
+
 Table list_backends() {
   const GpuSurvey gpus = survey_gpus();
   std::vector<std::string> devices;
@@ -58,8 +65,8 @@ Table list_backends() {
 }  // namespace
 
 Table list(std::string_view topic) {
-  constexpr std::array kListers{list_tests, list_batteries, list_laws, list_backends};
-  return kListers.at(choose("the topic", topic, {"tests", "batteries", "laws", "backends"}))();
+  constexpr std::array kListers{list_tests, list_batteries, list_laws, list_nulls, list_backends};
+  return kListers.at(choose("the topic", topic, {"tests", "batteries", "laws", "nulls", "backends"}))();
 }
 
 }  // namespace poissonity

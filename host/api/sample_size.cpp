@@ -112,7 +112,11 @@ SampleSizeResult sample_size(const SampleSizeOptions& options) {
               .samples = options.samples,
               .replicates = options.replicates,
               .lambda = options.lambda,
-              .seed = options.seed};
+              .seed = options.seed,
+              .null = options.null,
+              .start = options.start,
+              .zero_truncated = options.zero_truncated,
+              .classes = options.classes};
   for (const std::string& law : options.alternatives) whole.alternatives.push_back({law});
   const Design design = design_of(whole, options.execution.statistics);
 

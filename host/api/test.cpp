@@ -1,8 +1,9 @@
 // poissonity::test: statistics of observed samples, and their p-values.
 #include <algorithm>
-#include <set>
 
-#include "host/backends/cost.hpp"
+#include "host/api/dataset.hpp"
+#include "host/methods/cohorts.hpp"
+#include "host/methods/estimates.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/text.hpp"
 #include "host/verdict/outliers.hpp"
@@ -30,6 +31,7 @@ void adjust(std::vector<SampleResult>& samples, std::size_t test) {
 
 /// Tests the samples that have outliers again without them. Among very many, only the first get that second run.
 void test_without_outliers(Scheduler& scheduler, const DataTest& job) {
+  if (job.group.hypothesis || job.group.null != kernels::Model::poisson) return;
   constexpr std::size_t kMostRetested = 20;
   std::vector<SampleResult> rests;
   std::vector<SampleResult*> owners;
@@ -58,23 +60,35 @@ void check(const TestOptions& options, const std::vector<TestSpec>& tests) {
   for (const TestSpec& test : tests) check_method(options.method, test);
 }
 
-/// On one core, roughly. Samples of one size and total are taken to share their nulls.
-double cpu_seconds(const std::vector<Sample>& samples, const std::vector<NullGroup>& groups, double replicates) {
-  std::set<std::pair<std::int64_t, std::int64_t>> seen;
-  double seconds = 0;
-  for (const Sample& sample : samples) {
-    if (!seen.emplace(sample.size(), sample.total()).second) continue;
-    const Draw null{FromModel{kernels::Model::poisson, {sample.mean()}}, static_cast<double>(sample.size())};
-    for (const NullGroup& group : groups) seconds += cpu_seconds(*group.battery, null, replicates);
+Hypothesis null_of(const TestOptions& options) {
+  const std::int64_t start = start_of(options.start, options.zero_truncated);
+  Hypothesis null = parse_null(options.null, start);
+  if (!options.lambda) return null;
+  check_lambda(*options.lambda);
+  if (null.family != kernels::Family::poisson && null.known_mean != options.lambda)
+    refuse("lambda = {0} stands for the null poisson({0}), but the null is {1}; leave one of them out", *options.lambda,
+           null.spec());
+  return parse_null(text("poisson({})", *options.lambda), start);
+}
+
+void add_fits(const Cohort& cohort, std::vector<SampleResult>& results) {
+  if (!cohort.hypothesis) return;
+  for (const std::size_t member : cohort.members) {
+    SampleResult& result = results[member];
+    result.fit = estimates_of(*cohort.hypothesis, result.sample);
   }
-  return seconds;
 }
 
 }  // namespace
 
 TestResult test(const std::vector<Sample>& samples, const TestOptions& options) {
   if (samples.empty()) refuse("there are no samples to test; give at least one");
-  std::vector<TestSpec> tests = parse_tests(options.tests, options.execution.statistics);
+  const std::vector<Cohort> cohorts = cohorts_of(samples, null_of(options));
+  const SharedHypothesis null = narrowest_of(cohorts);
+  for (const Cohort& cohort : cohorts) {
+    if (cohort.hypothesis) rules_of(options.method).check_hypothesis(*cohort.hypothesis);
+  }
+  std::vector<TestSpec> tests = parse_tests(options.tests, options.execution.statistics, null.get());
   check(options, tests);
   const bool combined_asked = std::erase_if(tests, [](const TestSpec& test) { return test.combined; }) > 0;
   const std::vector<NullGroup> groups = group_by_null(tests);
@@ -87,21 +101,24 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
   std::vector<TestRow> rows;
   rows.reserve(tests.size() + 1);
   for (const TestSpec& test : tests)
-    rows.push_back(
-        {.test = test.label, .tail = test.tail, .null = std::string(model_name(test.null)), .name = test.name()});
+    rows.push_back({.test = test.label,
+                    .tail = test.tail,
+                    .null = null ? null->name() : std::string(model_name(test.null)),
+                    .name = test.name()});
   if (combined) rows.push_back({.test = "combined", .tail = Tail::lower, .null = rows.front().null});
   for (TestRow& row : rows) row.is_conditional = rules.traits().conditions_on_total;
   TestResult result{.method = options.method, .alpha = options.alpha, .seed = options.seed, .grouped = true};
   for (const Sample& sample : samples) result.samples.push_back({sample, rows});
 
-  Scheduler scheduler(
-      options.execution,
-      cpu_seconds(samples, groups, rules.traits().resamples ? static_cast<double>(options.replicates) : 1));
-  for (const NullGroup& group : groups) {
-    const DataTest job{group, options, combined, result.samples};
-    rules.find_p_values(scheduler, job);
-    if (group.null == kernels::Model::poisson) test_without_outliers(scheduler, job);
+  double seconds = 0;
+  for (const Cohort& cohort : cohorts) {
+    add_fits(cohort, result.samples);
+    seconds += cpu_seconds(cohort, result.samples, tests,
+                           rules.traits().resamples ? static_cast<double>(options.replicates) : 1);
   }
+  Scheduler scheduler(options.execution, seconds);
+  for (const Cohort& cohort : cohorts)
+    test_cohort(scheduler, cohort, tests, options, combined, result.samples, test_without_outliers);
   for (std::size_t t = 0; t < rows.size(); ++t) adjust(result.samples, t);
   if (const std::string warning = holm_warning(result); !warning.empty()) scheduler.warn(warning);
   result.run = scheduler.finish();
@@ -115,12 +132,7 @@ TestResult test(const Sample& sample, const TestOptions& options) {
 }
 
 TestResult test_dataset(const Dataset& data, const std::string& name, const TestOptions& options) {
-  TestResult result = test(data.samples, options);
-  result.grouped = data.grouped || data.samples.size() > 1;
-  if (!data.layout.empty()) result.source = text("{} as {}", name, data.layout);
-  result.doubts = data.doubts;
-  result.run.warnings.insert(result.run.warnings.begin(), data.warnings.begin(), data.warnings.end());
-  return result;
+  return with_origin(test(data.samples, options), data, name);
 }
 
 }  // namespace poissonity

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/cuda/class_cost.hpp"
 #include "kernels/cuda/tuning.hpp"
 
 namespace poissonity {
@@ -11,6 +12,11 @@ constexpr double kQuadraturePerRow = 7000;
 
 void add_cost(const kernels::Column& column, kernels::cuda::EvaluationCost& cost) {
   using Id = kernels::StatisticId;
+  if (column.of_classes != kernels::ClassStatistic::none) {
+    // The scores share two walks, and the gaps one.
+    cost.class_walks += column.of_classes <= kernels::ClassStatistic::class_count ? 2 : 0.1;
+    return;
+  }
   if (column.needs == kernels::Needs::cells) cost.per_cell += 400;
   if (column.needs == kernels::Needs::gap_sums && column.run_length > 0) cost.per_cell += 500;
   if (column.needs == kernels::Needs::misfit_sums && column.run_length > 0) cost.per_cell += 1000;
@@ -35,6 +41,7 @@ kernels::cuda::EvaluationCost cost_of(const BatteryPlan& battery) {
 int stored_rows(const Draw& draw) { return std::clamp(draw.span(), 1, kernels::cuda::kMostStoredRows); }
 
 double dense_instructions(const kernels::cuda::EvaluationCost& cost, const Draw& draw) {
+  if (draw.hypothesis) return kernels::cost_under_family(cost, draw.range(0, 0), draw.typical_member());
   const double mean = draw.typical_mean();
   const double rows = stored_rows(draw);
   double drawing = kernels::cost_of_drawing(draw.range(0, 0).source, draw.n).instructions;
@@ -48,6 +55,7 @@ double dense_instructions(const kernels::cuda::EvaluationCost& cost, const Draw&
 
 // The constants are nanoseconds, from times with AVX2. They only have to tell a second from a few.
 double cpu_seconds(const BatteryPlan& battery, const Draw& draw, double samples) {
+  if (draw.hypothesis) return 1e-9 * samples * 0.006 * dense_instructions(cost_of(battery), draw);
   const kernels::cuda::DrawingCost drawing = kernels::cost_of_drawing(draw.range(0, 0).source, draw.n);
   const bool is_scanned = drawing.in_order && draw.n <= kernels::kCellByCellFromN;
   kernels::cuda::EvaluationCost cost = cost_of(battery);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/experiment/family_null.hpp"
 #include "host/experiment/p_value.hpp"
 
 namespace poissonity {
@@ -75,6 +76,13 @@ void decide(const SelectCriticalValues& tests, const Parent& parent, Rejections&
   }
 }
 
+SampleSource source_for(const BootstrapEach& loop, const Draw& draw, const ValueMatrix& fits, std::size_t sample) {
+  std::vector<double> fit(fits.columns());
+  for (std::size_t column = 0; column < fit.size(); ++column) fit[column] = fits.at(sample, column);
+  if (draw.hypothesis) return replicate_source(*draw.hypothesis, FittedSummary::from(fit), draw.n, loop.is_conditional);
+  return loop.is_conditional ? SampleSource(GivenTotal{fit[0]}) : FromModel{loop.model, {fit[1], fit[2]}};
+}
+
 }  // namespace
 
 void bootstrap_each(Processor& processor, const BatteryPlan& battery, const Request& request,
@@ -82,8 +90,10 @@ void bootstrap_each(Processor& processor, const BatteryPlan& battery, const Requ
   const std::size_t tests = loop.tests.tails.size();
   const Draw& draw = *request.draw;
   PartialResult& result = *request.result;
-  const BatteryPlan fitting(
-      {{kernels::StatisticId::total}, ColumnSpec::parameter(loop.model, 0), ColumnSpec::parameter(loop.model, 1)});
+  const BatteryPlan fitting(draw.hypothesis ? FittedSummary::columns()
+                                            : std::vector<ColumnSpec>{{kernels::StatisticId::total},
+                                                                      ColumnSpec::parameter(loop.model, 0),
+                                                                      ColumnSpec::parameter(loop.model, 1)});
   const ValueMatrix observed = processor.values(battery, draw, request.first, request.count, &result.capped);
   const ValueMatrix fits = processor.values(fitting, draw, request.first, request.count);
 
@@ -96,9 +106,9 @@ void bootstrap_each(Processor& processor, const BatteryPlan& battery, const Requ
     std::vector<double> statistics(tests);
     for (std::size_t t = 0; t < tests; ++t) statistics[t] = observed.at(i, t);
     if (std::ranges::any_of(statistics, kernels::is_defined)) {
-      const SampleSource null = loop.is_conditional ? SampleSource(GivenTotal{fits.at(i, 0)})
-                                                    : FromModel{loop.model, {fits.at(i, 1), fits.at(i, 2)}};
-      parents.push_back({{null, draw.n, loop.key, std::nullopt, request.first + i}, std::move(statistics)});
+      parents.push_back(
+          {{source_for(loop, draw, fits, i), draw.n, loop.key, std::nullopt, request.first + i, draw.hypothesis},
+           std::move(statistics)});
     }
     if (i + 1 < request.count && parents.size() * loop.replicates < processor.full_batch()) continue;
     result.capped += rank_parents(processor, battery, loop, parents);

@@ -20,25 +20,32 @@ class ReferenceProcessor final : public HostProcessor {
     for (std::uint32_t i = 0; i < range.count; ++i) {
       HistogramSampler::Drawn sample = sampler_.sample(range, range.first + i);
       capped += sample.capped;
-      evaluate(battery, range.n, sample.pairs, values + i, stride);
+      evaluate(battery, draw, sample.pairs, values + i, stride);
       if (!range.refits) continue;
       HistogramSampler::Drawn replicate = sampler_.replicate(range, range.first + i, sample);
       capped += replicate.capped;
-      evaluate(battery, range.n, replicate.pairs, values + battery.width() * stride + i, stride);
+      evaluate(battery, draw, replicate.pairs, values + battery.width() * stride + i, stride);
     }
     return static_cast<std::uint64_t>(capped);
   }
 
-  static void evaluate(const BatteryPlan& battery, double n, std::vector<double>& pairs, double* values,
+  static void evaluate(const BatteryPlan& battery, const Draw& draw, std::vector<double>& pairs, double* values,
                        std::size_t stride) {
-    const std::vector<std::optional<double>> results = reference::evaluate(battery.specs(), pairs);
+    const std::vector<std::optional<double>> results =
+        draw.hypothesis ? reference::evaluate(battery.specs(), *draw.hypothesis, pairs)
+                        : reference::evaluate(battery.specs(), pairs);
     for (std::size_t column = 0; column < results.size(); ++column)
       values[column * stride] = results[column].value_or(kernels::kUndefined);
     // A fitted null is part of the sampler, and a user's statistic has only its one definition.
+    using kernels::ClassStatistic;
+    const auto rows = static_cast<int>(pairs.size() / 2);
     for (const kernels::Column& column : battery.columns()) {
-      if (column.id != kernels::StatisticId::null_parameter && column.id != kernels::StatisticId::custom) continue;
       const kernels::Battery alone{&column, 1, 0, kernels::needs_the_fit(column.needs)};
-      kernels::evaluate_sparse(pairs.data(), static_cast<int>(pairs.size() / 2), n, alone, values, stride);
+      if (column.id == kernels::StatisticId::null_parameter || column.id == kernels::StatisticId::custom)
+        kernels::evaluate_sparse(pairs.data(), rows, draw.n, alone, values, stride);
+      if (column.of_classes >= ClassStatistic::fitted_mean && column.of_classes <= ClassStatistic::summary)
+        kernels::evaluate_sparse_under_family(pairs.data(), rows, draw.n, draw.hypothesis->view(), alone, values,
+                                              stride);
     }
   }
 

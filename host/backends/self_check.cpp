@@ -23,7 +23,7 @@ Draw warp_of(std::string_view law, double n, Model null = Model::poisson) {
 
 void check_values(Processor& candidate, const std::vector<TestSpec>& tests, const std::vector<Draw>& draws,
                   const std::string& name, std::uint32_t samples = 32) {
-  const BatteryPlan battery(columns_of(tests));
+  const BatteryPlan battery(columns_of(tests, draws[0].hypothesis != nullptr));
   const std::unique_ptr<Processor> cpu = make_cpu_processor(usable_instruction_sets().front());
   for (const Draw& draw : draws) {
     const auto* from = std::get_if<FromLaw>(&draw.source);
@@ -87,6 +87,13 @@ void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, 
                 warp_of("poisson(3)", 12, Model::negative_binomial), warp_of("poisson(3)", 12, Model::poisson_uniform),
                 warp_of("discrete_stable(0.6,1.5)", 12, Model::discrete_stable)},
                name);
+  // The kernel of the families.
+  for (const auto& [spec, classes] : {std::pair("zero_inflated_poisson", "3-4,7+"), {"negative_binomial", ""}}) {
+    const SharedHypothesis null = unless_plain(seen_through(parse_null(spec, 0), classes));
+    check_values(candidate, parse_tests("recommended", {}, null.get()),
+                 {warp_of("negative_binomial(2,0.5)", 30).under(null)}, name, 4);
+  }
+
   // Each range ends within a block, and each null is longer than one tile of a sort.
   const BatteryPlan battery({{kernels::StatisticId::total}, {kernels::StatisticId::dispersion}});
   const std::vector<Draw> nulls{Draw::poisson(0.4, 8, 1), Draw::poisson(0.7, 6, 1)};

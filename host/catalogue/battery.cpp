@@ -43,9 +43,13 @@ void gather_in_runs(std::vector<kernels::Column>& columns) {
 
 }  // namespace
 
-std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests) {
+std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests, bool under_family) {
   std::vector<ColumnSpec> columns(tests.size());
   std::ranges::transform(tests, columns.begin(), ColumnSpec::of);
+  for (std::size_t i = 0; i < tests.size() && under_family; ++i) {
+    columns[i].id = StatisticId::total;
+    columns[i].of_classes = tests[i].of_classes;
+  }
   return columns;
 }
 
@@ -66,7 +70,7 @@ BatteryPlan::BatteryPlan(std::vector<ColumnSpec> specs) : specs_(std::move(specs
     }
     constants_[i] = constants_for(spec, needs_of(spec));
     columns_.push_back({spec.id, spec.model, static_cast<int>(i), spec.argument, spec.second_argument,
-                        constants_[i].data(), extension, needs_of(spec)});
+                        constants_[i].data(), extension, needs_of(spec), 1, spec.of_classes});
   }
   gather_in_runs(columns_);
 }

@@ -14,20 +14,24 @@ struct ColumnSpec {
   double second_argument = 0;
   const Statistic* custom = nullptr;  ///< never sent to another rank
   kernels::Model model = kernels::Model::poisson;
+  kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;  ///< if set, it stands in place of `id`
 
   static ColumnSpec of(const TestSpec& test) { return {test.id, test.arguments[0], test.arguments[1], test.custom}; }
   /// The first (0) or the second (1) parameter of the model, as fitted to each sample.
   static ColumnSpec parameter(kernels::Model model, int which) {
     return {kernels::StatisticId::null_parameter, static_cast<double>(which), 0, nullptr, model};
   }
+  static ColumnSpec fact(kernels::ClassStatistic statistic, double argument = 0) {
+    return {.argument = argument, .of_classes = statistic};
+  }
   friend bool operator==(const ColumnSpec&, const ColumnSpec&) = default;
   template <class Archive>
   void fields(Archive& archive) {
-    archive(id, argument, second_argument, model);
+    archive(id, argument, second_argument, model, of_classes);
   }
 };
 
-std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests);
+std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests, bool under_family = false);
 /// A user's statistic counts as light.
 kernels::KernelClass kernel_class(const kernels::Column& column);
 bool needs_the_fit(std::span<const kernels::Column> columns);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <mutex>
+#include <numeric>
 
 #include "host/support/distributions.hpp"
 #include "host/support/text.hpp"
@@ -38,19 +39,20 @@ double rounded(double value) { return parse_decimal(text("{:.12g}", value)).valu
 
 }  // namespace
 
-std::shared_ptr<const PreparedLaw> PreparedLaw::of(const Law& law) {
+std::shared_ptr<const PreparedLaw> PreparedLaw::of(const Law& law, double start) {
   static std::mutex mutex;
   static std::map<std::string, std::weak_ptr<const PreparedLaw>> held;
-  const std::string key = law.canonical();
+  const std::string key = text("{}|{}", law.canonical(), start);
   const std::scoped_lock lock(mutex);
   if (auto known = held[key].lock()) return known;
   if (held.size() % 1024 == 0) std::erase_if(held, [](const auto& entry) { return entry.second.expired(); });
-  auto made = std::make_shared<const PreparedLaw>(law);
+  auto made = std::make_shared<const PreparedLaw>(law, start);
   held[key] = made;
   return made;
 }
 
-PreparedLaw::PreparedLaw(const Law& law) : canonical_(law.canonical()) {
+PreparedLaw::PreparedLaw(const Law& law, double start) : canonical_(law.canonical()), start_(start) {
+  Pmf table;
   if (law.id == LawId::poisson_rates) {
     rates_ = law.numbers;
     const double share = 1 / static_cast<double>(rates_.size());
@@ -59,10 +61,10 @@ PreparedLaw::PreparedLaw(const Law& law) : canonical_(law.canonical()) {
       component_beyond_ += share * poisson_tails(kLimit, rate).upper;
     }
   } else {
-    Pmf table;
     add(law, 1, 0, table);
-    finish_table(std::move(table));
   }
+  if (start > 0) truncate(table);
+  finish_table(std::move(table));
   for (const Part& part : parts_) mean_ += part.weight * part.mean;
   for (const Part& part : parts_) variance_ += part.weight * (part.variance + square(part.mean - mean_));
 }
@@ -117,6 +119,28 @@ void PreparedLaw::add_component(kernels::Component component, double weight, dou
   components_.push_back(component);
   parts_.push_back({weight, mean + component.shift, variance});
 }
+
+void PreparedLaw::truncate(Pmf& table) const {
+  if (!rates_.empty() || !components_.empty()) {
+    refuse(
+        "{} cannot be conditioned on values from {} on, since {}. Use a law with a shorter tail and one rate, or "
+        "pmf(...).",
+        quoted_text(canonical_), start_,
+        rates_.empty() ? "its tail is too long for a table" : "its observations have different laws");
+  }
+  const auto dropped = std::ranges::lower_bound(table.values, static_cast<std::int32_t>(start_)) - table.values.begin();
+  table.values.erase(table.values.begin(), table.values.begin() + dropped);
+  table.probabilities.erase(table.probabilities.begin(), table.probabilities.begin() + dropped);
+  const double mass = std::accumulate(table.probabilities.begin(), table.probabilities.end(), table.beyond);
+  // The table ends at a negligible probability, which must stay so.
+  if (mass < 0x1p32 * kNegligibleProbability)
+    refuse("{} all but never reaches {}, where the counts are said to start. Use a law with larger counts.",
+           quoted_text(canonical_), start_);
+  for (double& probability : table.probabilities) probability /= mass;
+  table.beyond /= mass;
+}
+
+double PreparedLaw::highest() const { return rates_.empty() && components_.empty() ? values_.back() : kLimit; }
 
 void PreparedLaw::finish_table(Pmf table) {
   table_beyond_ = table.beyond;
@@ -233,12 +257,27 @@ bool PreparedLaw::belongs_to(Model model) const {
   return mean_ > 0 &&
          kernels::with_model(model,
                              [&]<class M>(M) { return M::match_moments(mean_, variance_ / mean_ - 1, member); }) &&
-         table_matches(law_of(model, member));
+         table_matches(tabulate(law_of(model, member), static_cast<std::int32_t>(kMaxCount)));
+}
+
+bool PreparedLaw::belongs_to(const Hypothesis& null) const {
+  if (!(mean_ > 0) || !std::isfinite(variance_)) return false;
+  const Member member = null.member_like(mean_, variance_ / mean_);
+  if (!rates_.empty() || !components_.empty()) {
+    const bool has_its_moments =
+        std::abs(member.mean / mean_ - 1) + std::abs((1 + member.shape * mean_) * mean_ / variance_ - 1) < 1e-9;
+    return has_its_moments && belongs_to(Model::negative_binomial);
+  }
+  const kernels::KatzLaw<double> law(member.mean, member.shape, null.last);
+  Pmf own{values_, {}};
+  for (const double x : values_)
+    own.probabilities.push_back(
+        x > null.last ? 0 : (x == 0 ? member.inflation : 0) + (1 - member.inflation) * std::exp(log_pmf(law, x)));
+  return table_matches(own);
 }
 
 /// To within rounding, in total variation.
-bool PreparedLaw::table_matches(const Law& law) const {
-  const Pmf other = tabulate(law, static_cast<std::int32_t>(kMaxCount));
+bool PreparedLaw::table_matches(const Pmf& other) const {
   long double rest = 1;
   long double overlap = 0;
   for (std::size_t i = 0, j = 0; i < values_.size(); rest *= 1.0L - hazards_[i++]) {

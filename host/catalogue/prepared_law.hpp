@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 
+#include "host/catalogue/hypothesis.hpp"
 #include "host/catalogue/models.hpp"
 #include "host/catalogue/pmf.hpp"
 
@@ -12,11 +13,14 @@ namespace poissonity {
 
 class PreparedLaw {
  public:
-  /// Shares the result while anyone holds it.
-  static std::shared_ptr<const PreparedLaw> of(const Law& law);
-  explicit PreparedLaw(const Law& law);
+  /// Shares the result while anyone holds it. It is conditioned on values from `start` on.
+  static std::shared_ptr<const PreparedLaw> of(const Law& law, double start = 0);
+  PreparedLaw(const Law& law, double start);
 
   [[nodiscard]] const std::string& canonical() const { return canonical_; }
+  [[nodiscard]] double start() const { return start_; }
+  /// No draw is higher.
+  [[nodiscard]] double highest() const;
   /// Empty if infinite.
   [[nodiscard]] std::optional<double> mean() const;
   [[nodiscard]] std::optional<double> dispersion_index() const;
@@ -33,17 +37,21 @@ class PreparedLaw {
   [[nodiscard]] std::int64_t largest_n(bool power_law_tests) const;
   /// Whether this is a law of that model, however it is spelled.
   [[nodiscard]] bool belongs_to(kernels::Model model) const;
+  /// The same for a family, apart from truncation.
+  [[nodiscard]] bool belongs_to(const Hypothesis& null) const;
   /// How many cells from its lowest value hold nearly every sample of size n.
   [[nodiscard]] int span(double n) const;
 
  private:
   void add(const Law& law, double weight, double shift, Pmf& table);
   void add_component(kernels::Component component, double weight, double beyond, double mean, double variance);
-  [[nodiscard]] bool table_matches(const Law& law) const;
+  void truncate(Pmf& table) const;
+  [[nodiscard]] bool table_matches(const Pmf& other) const;
   void finish_table(Pmf table);
   void prepare_scan(std::span<const double> probabilities, double mass);
 
   std::string canonical_;
+  double start_;
   std::vector<std::int32_t> values_;
   std::vector<std::int32_t> thresholds_;
   std::vector<double> hazards_;

@@ -4,6 +4,7 @@
 #include <array>
 #include <span>
 
+#include "host/catalogue/hypothesis.hpp"
 #include "host/catalogue/models.hpp"
 #include "poissonity/execution.hpp"
 
@@ -20,6 +21,7 @@ struct TestInfo {
   std::string_view summary;
   std::vector<Parameter> parameters{};
   kernels::Model null = kernels::Model::poisson;
+  kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;  ///< its form under classes and other families
 };
 
 struct NamedList {
@@ -42,6 +44,9 @@ struct TestSpec {
   const Statistic* custom = nullptr;
   bool combined = false;
   std::string typed{};  ///< empty for a battery's member
+  /// These two are set under another null than the plain Poisson one.
+  kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;
+  int estimated = 1;  ///< parameters
 
   /// What tables, plots and messages call it.
   [[nodiscard]] const std::string& name() const { return typed.empty() ? label : typed; }
@@ -49,10 +54,12 @@ struct TestSpec {
   [[nodiscard]] std::string canonical() const;
 };
 
-/// Expands batteries and aliases. `custom` must outlive the result. Refuses what it does not know.
-std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statistic> custom = {});
+/// Expands batteries and aliases. `custom` must outlive the result. Refuses what it does not know, and what does not
+/// apply under `null`, which is the plain Poisson null if it is not given.
+std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statistic> custom = {},
+                                  const Hypothesis* null = nullptr);
 /// The same, for commands in which `combined` has no meaning.
 std::vector<TestSpec> parse_single_tests(std::string_view list, std::span<const Statistic> custom,
-                                         std::string_view command);
+                                         std::string_view command, const Hypothesis* null = nullptr);
 
 }  // namespace poissonity

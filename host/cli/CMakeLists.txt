@@ -1,7 +1,7 @@
 add_library(poissonity_cli OBJECT command_line.cpp)
 poissonity_source_group(poissonity_cli commands
-  command.cpp session.cpp completions_command.cpp critical_command.cpp list_command.cpp power_command.cpp
-  sample_size_command.cpp simulate_command.cpp test_command.cpp verify_command.cpp)
+  command.cpp session.cpp completions_command.cpp critical_command.cpp data_commands.cpp list_command.cpp power_command.cpp
+  sample_size_command.cpp simulate_command.cpp verify_command.cpp)
 target_link_libraries(poissonity_cli PRIVATE poissonity_settings)
 # Nothing here is hot, and optimising it would double its compile time.
 target_compile_options(poissonity_cli PRIVATE -O0)

@@ -8,9 +8,9 @@
 namespace poissonity::cli {
 
 const std::vector<Command>& commands() {
-  static const std::vector<Command> all{test_command(),        power_command(),      critical_command(),
-                                        sample_size_command(), simulate_command(),   verify_command(),
-                                        list_command(),        completions_command()};
+  static const std::vector<Command> all{test_command(),     fit_command(),         power_command(),
+                                        critical_command(), sample_size_command(), simulate_command(),
+                                        verify_command(),   list_command(),        completions_command()};
   return all;
 }
 

@@ -49,6 +49,7 @@ struct Command {
 
 const std::vector<Command>& commands();
 Command test_command();
+Command fit_command();
 Command power_command();
 Command critical_command();
 Command sample_size_command();

@@ -4,7 +4,7 @@ namespace poissonity::cli {
 namespace {
 
 int run_critical(const Arguments& arguments, Session& session) {
-  arguments.require("lambda", "1,5");
+  if (!arguments.has("null")) arguments.require("lambda", "1,5");
   arguments.require("n", "50");
   if (parse_method(arguments.get("method", "fixed")) != Method::fixed)
     throw InputError("--method is " + arguments.get("method") + ", but critical takes only fixed");

@@ -23,8 +23,9 @@ int run_list(const Arguments& arguments, Session& session) {
   const Format format = session.format();
   const bool one_table = arguments.has("") || format == Format::csv || format == Format::json;
   std::string separator;
-  for (const std::string& topic : one_table ? std::vector{arguments.get("", "tests")}
-                                            : std::vector<std::string>{"tests", "batteries", "laws", "backends"}) {
+  for (const std::string& topic : one_table
+                                      ? std::vector{arguments.get("", "tests")}
+                                      : std::vector<std::string>{"tests", "batteries", "laws", "nulls", "backends"}) {
     session.write(std::exchange(separator, "\n") +
                   report(format == Format::table ? for_reading(topic, list(topic)) : list(topic), format));
   }
@@ -36,9 +37,10 @@ int run_list(const Arguments& arguments, Session& session) {
 
 Command list_command() {
   return {"list",
-          "List the tests, batteries, laws or back ends",
+          "List the tests, batteries, laws, nulls or back ends",
           "poissonity list laws",
-          Flag{"", "TOPIC", "tests, batteries, laws or backends (all of them)", "tests batteries laws backends"},
+          Flag{"", "TOPIC", "tests, batteries, laws, nulls or backends (all of them)",
+               "tests batteries laws nulls backends"},
           output_flags(),
           run_list};
 }

@@ -64,10 +64,40 @@ Draw Draw::conditional(double total, double n, std::uint64_t seed) {
 
 Draw Draw::observed(std::vector<double> pairs, double n) { return {Observed{std::move(pairs)}, n}; }
 
+std::string stream_role_of(const Hypothesis& null) {
+  return text("family|{}|{}", static_cast<int>(null.family), null.canonical());
+}
+
+Draw Draw::under(SharedHypothesis null) const {
+  Draw draw = *this;
+  draw.hypothesis = std::move(null);
+  return draw;
+}
+
+Member Draw::typical_member() const {
+  if (const auto* from = std::get_if<FromMember>(&source)) return from->member;
+  if (const auto* given = std::get_if<GivenSummary>(&source)) return given->member;
+  const auto* from = std::get_if<FromLaw>(&source);
+  return hypothesis->member_like(std::max(typical_mean(), 1.0),
+                                 from != nullptr && typical_mean() > 0 ? from->law->dispersion_index().value_or(1) : 1);
+}
+
 kernels::SampleRange Draw::range(std::uint64_t first, std::uint32_t count) const {
+  using kernels::ClassSource;
   using kernels::Source, kernels::SourceKind;
+  kernels::ClassDraw by_class;
+  if (hypothesis) by_class = {ClassSource::range, hypothesis->view(), {}};
   const Source plain = match(
-      source, [](const FromLaw& from) { return from.law->source(from.power_law_tests); },
+      source,
+      [&](const FromMember& from) {
+        by_class = {ClassSource::member, by_class.null, from.member};
+        return Source();
+      },
+      [&](const GivenSummary& given) {
+        by_class = {ClassSource::given_total, by_class.null, given.member, given.total, given.zeros};
+        return Source();
+      },
+      [](const FromLaw& from) { return from.law->source(from.power_law_tests); },
       [](const FromModel& from) { return kernels::source_of(from.model, from.parameters); },
       [](const GivenTotal& given) { return Source{.kind = SourceKind::conditional, .total = given.total}; },
       [](const Observed& sample) {
@@ -76,9 +106,17 @@ kernels::SampleRange Draw::range(std::uint64_t first, std::uint32_t count) const
                       .numbers = sample.pairs.data()};
       });
   const Refit replicate = refit.value_or(Refit());
-  return {
-      plain,        key, n, first, count, parent.has_value(), refit.has_value(), replicate.model, parent.value_or(0),
-      replicate.key};
+  return {plain,
+          key,
+          n,
+          first,
+          count,
+          parent.has_value(),
+          refit.has_value(),
+          replicate.model,
+          parent.value_or(0),
+          replicate.key,
+          by_class};
 }
 
 int Draw::span() const {
@@ -87,6 +125,7 @@ int Draw::span() const {
       [](const FromModel& from) {
         return kernels::with_model(from.model, [&]<class M>(M) { return M::span(from.parameters); });
       },
+      [](const FromMember&) { return 1; }, [](const GivenSummary&) { return 1; },
       [&](const GivenTotal& given) { return poisson_span(given.total / n); },
       [](const Observed& sample) {
         return static_cast<int>(std::min(sample.pairs[sample.pairs.size() - 2] - sample.pairs[0], 1e9)) + 1;
@@ -104,6 +143,8 @@ double Draw::typical_mean() const {
       [](const FromModel& from) {
         return kernels::with_model(from.model, [&]<class M>(M) { return M::mean(from.parameters); });
       },
+      [](const FromMember& from) { return from.member.mean; },
+      [&](const GivenSummary& given) { return given.total / n; },
       [&](const GivenTotal& given) { return given.total / n; }, [](const Observed& sample) { return sample.pairs[0]; });
 }
 

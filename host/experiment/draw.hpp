@@ -21,8 +21,9 @@ struct FromLaw {
   template <class Archive>
   void fields(Archive& archive) {
     std::string spec = law ? law->canonical() : "";
-    archive(spec, power_law_tests);
-    if (!law) law = PreparedLaw::of(parse_law(spec));
+    double start = law ? law->start() : 0;
+    archive(spec, start, power_law_tests);
+    if (!law) law = PreparedLaw::of(parse_law(spec), start);
   }
 };
 
@@ -57,7 +58,29 @@ struct Observed {
   }
 };
 
-using SampleSource = std::variant<FromLaw, FromModel, GivenTotal, Observed>;
+/// One member of the draw's family.
+struct FromMember {
+  Member member{};
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(member.mean, member.shape, member.inflation);
+  }
+};
+
+/// Counts of the draw's family, conditional on their total and, under zero inflation, their zeros.
+struct GivenSummary {
+  Member member{};  ///< from which they are first drawn
+  double total = 0;
+  double zeros = 0;
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(member.mean, member.shape, total, zeros);
+  }
+};
+
+using SampleSource = std::variant<FromLaw, FromModel, GivenTotal, Observed, FromMember, GivenSummary>;
 
 /// Warp speed: the model is fitted to each sample, and one replicate is drawn from the fit.
 struct Refit {
@@ -77,6 +100,8 @@ struct Draw {
   std::optional<Refit> refit{};
   /// In the nested loop, the sample whose replicates these are.
   std::optional<std::uint64_t> parent{};
+  /// If set, the samples are seen through its classes, and it is what they are fitted to.
+  SharedHypothesis hypothesis{};
 
   /// The samples of an alternative, for tests whose null is `null`.
   static Draw alternative(std::shared_ptr<const PreparedLaw> law, double n, std::uint64_t seed, kernels::Model null);
@@ -87,6 +112,11 @@ struct Draw {
   static Draw poisson(double mean, double n, std::uint64_t seed);
   static Draw conditional(double total, double n, std::uint64_t seed);
   static Draw observed(std::vector<double> pairs, double n);
+
+  /// The same samples, tested under this null.
+  [[nodiscard]] Draw under(SharedHypothesis null) const;
+  /// For estimates of cost: about what a sample's fit will be, under the hypothesis.
+  [[nodiscard]] Member typical_member() const;
 
   /// It points into this object.
   [[nodiscard]] kernels::SampleRange range(std::uint64_t first, std::uint32_t count) const;
@@ -99,9 +129,14 @@ struct Draw {
 
   template <class Archive>
   void fields(Archive& archive) {
-    archive(source, n, key.low, key.high, refit, parent);
+    std::optional<Hypothesis> null = hypothesis ? std::optional(*hypothesis) : std::nullopt;
+    archive(source, n, key.low, key.high, refit, parent, null);
+    if (null && !hypothesis) hypothesis = std::make_shared<const Hypothesis>(*null);
   }
 };
+
+/// What tells one hypothesis's streams from another's.
+std::string stream_role_of(const Hypothesis& null);
 
 /// The key of the nested loop's replicates, for samples of this law.
 kernels::StreamKey nested_key(const PreparedLaw& law, double n, std::uint64_t seed, kernels::Model null);

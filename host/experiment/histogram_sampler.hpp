@@ -9,19 +9,22 @@ namespace poissonity {
 
 class HistogramSampler {
  public:
+  using Member = kernels::Member<double>;
   struct Drawn {
     std::vector<double> pairs;  ///< (value, frequency), with values rising
     double capped = 0;
     kernels::Parameters<double> fit{};  ///< if the range refits
+    Member member{};                    ///< the same, under a family
   };
 
   Drawn sample(const kernels::SampleRange& range, std::uint64_t item);
-  /// The warp-speed replicate of that sample.
+  /// The warp-speed replicate of that sample. It has no pairs if a family has no fit to it.
   Drawn replicate(const kernels::SampleRange& range, std::uint64_t item, const Drawn& parent);
 
  private:
-  Drawn draw(const kernels::SampleRange& range, const kernels::Source& source, kernels::StreamKey key,
-             std::uint64_t item, bool refits);
+  /// `draw_into(pairs, capacity)` is tried with more and more room.
+  template <class DrawInto>
+  Drawn draw(DrawInto draw_into);
 
   std::vector<double> memory_ = std::vector<double>(256);
 };

@@ -47,6 +47,10 @@ class ApproximateRules final : public MethodRules {
  public:
   ApproximateRules() : MethodRules({.draws_samples = false}) {}
 
+  void check_hypothesis(const Hypothesis& /*null*/) const override {
+    refuse("the method approximate takes only the null poisson, with no classes or truncation; use bootstrap");
+  }
+
   void check_test(const TestSpec& test) const override {
     using enum kernels::StatisticId;
     if (test.id == anscombe || test.id == anscombe_corrected || test.id == dispersion || test.id == deviance) return;
@@ -56,7 +60,7 @@ class ApproximateRules final : public MethodRules {
         test.name());
   }
 
-  void prepare_law(const Block& /*block*/, DesignLaw& law) const override {
+  void prepare_law(const Block& /*block*/, const Hypothesis* /*null*/, DesignLaw& law) const override {
     if (!law.law->rates().empty()) return;
     refuse("the method approximate needs an alternative of the form poisson_rates(l1,...,lk), but was given {}",
            quoted_text(law.spec));

@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "host/methods/decision_job.hpp"
+#include "host/methods/estimates.hpp"
 #include "host/methods/limit_laws.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/text.hpp"
@@ -58,12 +59,17 @@ class AsymptoticRules final : public MethodRules {
       group.tails.push_back(whole[0].tails[t]);
     }
     if (groups[0].tests.empty()) groups.erase(groups.begin());
-    for (NullGroup& group : groups) group.battery = make_battery(columns_of(group.tests));
+    for (NullGroup& group : groups) {
+      group.hypothesis = whole[0].hypothesis;
+      group.battery = make_battery(columns_of(group.tests, group.hypothesis != nullptr));
+    }
     return groups;
   }
 
   [[nodiscard]] std::optional<ColumnSpec> key_column(const NullGroup& group) const override {
-    return depends_on_classes(group.tests[0]) ? std::optional(class_count_column(group.tests[0])) : std::nullopt;
+    return depends_on_classes(group.tests[0])
+               ? std::optional(class_count_column(group.tests[0], group.hypothesis != nullptr))
+               : std::nullopt;
   }
 
   [[nodiscard]] double histograms(const Scenario& scenario) const override {
@@ -72,8 +78,14 @@ class AsymptoticRules final : public MethodRules {
 
   [[nodiscard]] std::vector<std::string> warnings(const Scenario& scenario) const override {
     std::vector<std::string> messages;
-    for (const TestSpec& test : scenario.calibration->group.tests)
-      messages.push_back(asymptotic_warning(test, scenario.n, scenario.law->law->mean().value_or(0)));
+    const SharedHypothesis& null = scenario.calibration->group.hypothesis;
+    const double mean = scenario.law->law->mean().value_or(0);
+    for (const TestSpec& test : scenario.calibration->group.tests) {
+      messages.push_back(null ? asymptotic_warning(test, scenario.n, *null,
+                                                   null->member_like(std::max(mean - null->start, 1e-6),
+                                                                     scenario.law->law->dispersion_index().value_or(1)))
+                              : asymptotic_warning(test, scenario.n, mean));
+    }
     std::erase(messages, "");
     return messages;
   }
@@ -113,8 +125,10 @@ class AsymptoticRules final : public MethodRules {
     const std::vector<TestSpec>& tests = job.group.tests;
     std::vector<ColumnSpec> classes;
     classes.reserve(tests.size());
+    const SharedHypothesis& null = job.group.hypothesis;
+    const ColumnSpec unused = null ? ColumnSpec::fact(kernels::ClassStatistic::total) : ColumnSpec{};
     for (const TestSpec& test : tests)
-      classes.push_back(depends_on_classes(test) ? class_count_column(test) : ColumnSpec{});
+      classes.push_back(depends_on_classes(test) ? class_count_column(test, null != nullptr) : unused);
     const std::vector<std::vector<double>> observed = observe(scheduler, job, classes, 0);
     for (std::size_t t = 0; t < tests.size(); ++t) {
       std::string warning;
@@ -125,7 +139,9 @@ class AsymptoticRules final : public MethodRules {
         row.statistic = if_defined(observed[s][t]);
         if (row.statistic) row.p_value = asymptotic_p_value(tests[t], *row.statistic, n, observed[s][tests.size() + t]);
         if (row.p_value) row.se = 0;
-        if (row.statistic && warning.empty()) warning = asymptotic_warning(tests[t], n, sample.mean());
+        if (!row.statistic || !warning.empty()) continue;
+        warning = null ? asymptotic_warning(tests[t], n, *null, member_of(job.results[s].fit.value_or(NullFit())))
+                       : asymptotic_warning(tests[t], n, sample.mean());
       }
       if (!warning.empty()) scheduler.warn(warning);
     }

@@ -34,7 +34,15 @@ void require_poisson_null(const TestSpec& test, std::string_view user) {
          test.name(), model_name(test.null), user);
 }
 
-std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests) {
+void require_known_mean(const Hypothesis& null, std::string_view user) {
+  if (!null.traits().mean) return;
+  refuse(
+      "{} simulates one law, so under truncation, classes or another null it needs a known mean, but the null is {}. "
+      "Give one such as --null 'poisson(2)'; the method bootstrap takes every null.",
+      user, null.spec());
+}
+
+std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests, const SharedHypothesis& hypothesis) {
   std::vector<NullGroup> groups;
   for (std::size_t i = 0; i < tests.size(); ++i) {
     if (tests[i].combined) continue;
@@ -44,7 +52,10 @@ std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests) {
     group->tests.push_back(tests[i]);
     group->tails.push_back(tests[i].tail);
   }
-  for (NullGroup& group : groups) group.battery = make_battery(columns_of(group.tests));
+  for (NullGroup& group : groups) {
+    group.battery = make_battery(columns_of(group.tests, hypothesis != nullptr));
+    group.hypothesis = hypothesis;
+  }
   return groups;
 }
 

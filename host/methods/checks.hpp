@@ -13,6 +13,9 @@ void check_lambda(double lambda);
 /// Refuses a test of a mixed Poisson null for a `user` that simulates only Poisson nulls.
 void require_poisson_null(const TestSpec& test, std::string_view user);
 
+/// Refuses a null with a parameter to estimate, for a `user` that simulates one law.
+void require_known_mean(const Hypothesis& null, std::string_view user);
+
 /// The tests that share one null, and so one set of replicates.
 struct NullGroup {
   kernels::Model null = kernels::Model::poisson;
@@ -20,9 +23,10 @@ struct NullGroup {
   std::vector<TestSpec> tests{};
   std::vector<Tail> tails{};
   SharedBattery battery{};
+  SharedHypothesis hypothesis{};  ///< if set, it stands in place of `null`
 };
 
 /// Leaves `combined` out.
-std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests);
+std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests, const SharedHypothesis& hypothesis = nullptr);
 
 }  // namespace poissonity

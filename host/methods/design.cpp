@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/experiment/family_null.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/text.hpp"
 
@@ -42,18 +43,28 @@ std::vector<DesignLaw> expand_laws(const Block& block) {
 }
 
 void check_law(const Block& block, const std::vector<NullGroup>& groups, DesignLaw& entry) {
-  entry.law = PreparedLaw::of(parse_law(entry.spec));
+  const Law law = parse_law(entry.spec);
+  const Hypothesis* null = groups[0].hypothesis.get();
+  const std::shared_ptr<const PreparedLaw> whole = PreparedLaw::of(law);
+  entry.law = PreparedLaw::of(law, null != nullptr ? null->start : 0);
   for (const NullGroup& group : groups) {
     entry.law->check_tail(static_cast<double>(std::ranges::max(block.n)), has_power_law_tail(group.null));
-    if (entry.law->belongs_to(group.null)) entry.nulls.push_back(group.null);
+    if (null != nullptr ? whole->belongs_to(*null) : whole->belongs_to(group.null)) entry.nulls.push_back(group.null);
   }
-  rules_of(block.method).prepare_law(block, entry);
+  if (null != nullptr && null->open_from > null->last && entry.law->highest() > null->last) {
+    refuse(
+        "{} has counts above {}, which the null {} rules out. Use a law within that range, or end the classes with an "
+        "open one.",
+        quoted_text(entry.spec), null->last, null->spec());
+  }
+  rules_of(block.method).prepare_law(block, null, entry);
 }
 
-Calibration calibration_of(const Block& block, NullGroup group, bool combined) {
+Calibration calibration_of(const Block& block, NullGroup group, bool combined, bool nested) {
   const MethodRules* rules = &rules_of(block.method);
-  // Samples share a null only if their totals settle its fit.
-  if (rules->traits().resamples && (block.nested || !fit_to_mean(group.null, 1))) rules = &nested_rules();
+  // Samples share a null only if their summaries settle its fit.
+  const bool can_share = group.hypothesis ? can_share_nulls(*group.hypothesis) : fit_to_mean(group.null, 1).has_value();
+  if (rules->traits().resamples && (nested || !can_share)) rules = &nested_rules();
   Calibration made{.group = std::move(group),
                    .method = block.method,
                    .rules = rules,
@@ -71,6 +82,9 @@ Calibration calibration_of(const Block& block, NullGroup group, bool combined) {
   }
   made.signature = text("{}|{}|{}|{}|{}|{}", name_of(block.method), made.replicates, block.seed,
                         comma_list(block.alpha), combined, comma_list(made.group.tests, &TestSpec::canonical));
+  if (made.group.hypothesis) made.signature += "|" + made.group.hypothesis->canonical();
+  if (made.group.hypothesis && made.key_battery && rules->traits().resamples)
+    made.unshared = std::make_shared<const Calibration>(calibration_of(block, made.group, combined, true));
   return made;
 }
 
@@ -92,16 +106,18 @@ Design design_of(const Block& block, std::span<const Statistic> custom) {
   if (block.replicates) check_simulations("replicates", *block.replicates);
   if (block.lambda) check_lambda(*block.lambda);
 
-  Design design{parse_tests(block.tests, custom), expand_laws(block)};
+  const SharedHypothesis null = hypothesis_of(block);
+  if (null) rules_of(block.method).check_hypothesis(*null);
+  Design design{parse_tests(block.tests, custom, null.get()), expand_laws(block)};
   for (const TestSpec& test : design.tests) check_method(block.method, test);
-  std::vector<NullGroup> groups = group_by_null(design.tests);
+  std::vector<NullGroup> groups = group_by_null(design.tests, null);
   const bool combined = std::ranges::any_of(design.tests, &TestSpec::combined);
   if (combined && groups.size() > 1)
     refuse("combined needs tests that share a null, but these have {} different nulls; run each null's tests apart",
            groups.size());
   for (DesignLaw& law : design.laws) check_law(block, groups, law);
   for (NullGroup& group : rules_of(block.method).split(std::move(groups)))
-    design.calibrations.push_back(calibration_of(block, std::move(group), combined));
+    design.calibrations.push_back(calibration_of(block, std::move(group), combined, block.nested));
   return design;
 }
 
@@ -112,7 +128,9 @@ std::vector<std::string> unused_settings(const Block& block) {
   const auto ignored = [&](const std::string& setting, std::string_view users) {
     warnings.push_back(text("{} is ignored under the method {}; it serves only {}", setting, name_of(method), users));
   };
-  if (block.lambda && !traits.takes_lambda) ignored(text("lambda = {}", *block.lambda), "the method fixed");
+  if (block.lambda && !traits.takes_lambda)
+    ignored(text("lambda = {}", *block.lambda),
+            "the method fixed. For tests of a claimed mean, give the null poisson(MEAN)");
   if (block.replicates && traits.default_replicates == 0)
     ignored(text("replicates = {}", *block.replicates), "the methods bootstrap, conditional and fixed");
   if (block.nested && !traits.resamples) ignored("nested", "the methods bootstrap and conditional");

@@ -27,6 +27,8 @@ struct Calibration {
   SharedBattery key_battery{};
   /// Equal for calibrations that can share null distributions.
   std::string signature{};
+  /// The nested loop, for a scenario so large that one number cannot hold its samples' summaries.
+  std::shared_ptr<const Calibration> unshared{};
 
   [[nodiscard]] SelectCriticalValues selection() const { return {group.tails, alphas, combined}; }
 };

@@ -1,4 +1,5 @@
 // Critical values from one Poisson law of known mean, which all samples share.
+#include "host/experiment/family_null.hpp"
 #include "host/methods/simulated_null.hpp"
 #include "host/support/text.hpp"
 
@@ -11,8 +12,13 @@ class FixedRules final : public SimulatedNullRules {
 
   void check_test(const TestSpec& test) const override { require_poisson_null(test, "the method fixed"); }
 
-  void prepare_law(const Block& block, DesignLaw& law) const override {
+  void check_hypothesis(const Hypothesis& null) const override { require_known_mean(null, "the method fixed"); }
+
+  void prepare_law(const Block& block, const Hypothesis* null, DesignLaw& law) const override {
     law.lambda = block.lambda ? block.lambda : law.law->mean();
+    if (null != nullptr) law.lambda = null->known_mean;
+    if (block.lambda && block.lambda != law.lambda)
+      refuse("lambda is {}, but the null is {}; leave one of them out", *block.lambda, block.null);
     if (!law.lambda || *law.lambda <= 0)
       refuse("{} has no finite positive mean, so the method fixed needs lambda (--lambda) to be given",
              quoted_text(law.spec));
@@ -27,6 +33,8 @@ class FixedRules final : public SimulatedNullRules {
     return {scenario.law->lambda.value_or(0)};
   }
   [[nodiscard]] Draw null_for(const Scenario& scenario, double mean) const override {
+    if (const SharedHypothesis& null = scenario.calibration->group.hypothesis)
+      return replicates_under(null, {{mean}}, scenario.n, false, scenario.calibration->seed);
     return Draw::poisson(mean, scenario.n, scenario.calibration->seed);
   }
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "host/methods/estimates.hpp"
 #include "host/support/distributions.hpp"
 #include "host/support/text.hpp"
 #include "kernels/numbers/scalar.hpp"
@@ -16,7 +17,7 @@ using Id = kernels::StatisticId;
 double freedom_of(const TestSpec& test, double n, double classes) {
   if (test.limit == LimitLaw::chi_square_n) return n - 1;
   if (test.limit == LimitLaw::chi_square_order) return test.arguments[0] - 1;
-  return test.limit == LimitLaw::chi_square_classes ? classes - 2 : 1;
+  return test.limit == LimitLaw::chi_square_classes ? classes - 1 - test.estimated : 1;
 }
 
 double least_expected_of(const TestSpec& test) { return test.arguments[test.id == Id::pearson ? 0 : 1]; }
@@ -37,8 +38,9 @@ double smallest_class(double n, double mean, double least) {
   return hi - lo < 2 ? ends : std::min({ends, cdf(lo + 1) - cdf(lo), tail(hi - 2) - tail(hi - 1)});
 }
 
+constexpr double kFewExpected = 5;
+
 std::string weakness(const TestSpec& test, double n, double mean) {
-  constexpr double kFewExpected = 5;
   const double argument = test.arguments[0];
   // The deviance's mean is off by about n / (6 mean), against a standard deviation of sqrt(2 n).
   if (test.id == Id::deviance && mean < std::max(10.0, std::sqrt(n)))
@@ -64,19 +66,43 @@ std::string weakness(const TestSpec& test, double n, double mean) {
   return skewed && n <= 20 ? "its law is skewed when n is as small as 20" : "";
 }
 
+std::string weakness(const TestSpec& test, double n, const Hypothesis& null, const Member& member) {
+  const kernels::Classes classes = null.view().classes;
+  const double first = share_of(null, member, kernels::ClassCursor(classes).class_of(null.start));
+  if (test.limit == LimitLaw::chi_square_classes)
+    return least_expected_of(test) < kFewExpected
+               ? "its classes may expect fewer than 5, unless its last argument is 5 or more"
+               : "";
+  if (n * (1 - first) < 2 * kFewExpected) return "few counts are expected beyond the first class";
+  if (test.of_classes == kernels::ClassStatistic::zero_score && n * first < kFewExpected)
+    return "the first class has a small expected count, below 5";
+  const bool is_skewed =
+      test.of_classes == kernels::ClassStatistic::dispersion_score && n <= (member.shape > 0 ? 200 : 20);
+  return is_skewed ? "its law is skewed at so small an n" : "";
+}
+
+std::string as_warning(const TestSpec& test, const std::string& reason) {
+  return reason.empty()
+             ? ""
+             : text("the asymptotic law of {} is poor here: {}. The method bootstrap is safer.", test.name(), reason);
+}
+
 }  // namespace
 
 void require_limit_law(const TestSpec& test) {
   if (test.limit == LimitLaw::none)
     refuse(
         "{} has no usable limit law, so the method asymptotic cannot calibrate it. Use the method bootstrap, or "
-        "choose tests that have one, such as dispersion, deviance and pearson.",
-        test.name());
+        "choose tests that have one, such as {} and pearson.",
+        test.name(), test.of_classes == kernels::ClassStatistic::none ? "dispersion, deviance" : "the scores");
 }
 
 bool has_freedom(const TestSpec& test, double n, double classes) { return freedom_of(test, n, classes) >= 1; }
 
-ColumnSpec class_count_column(const TestSpec& test) { return {Id::class_count, least_expected_of(test)}; }
+ColumnSpec class_count_column(const TestSpec& test, bool under_family) {
+  return under_family ? ColumnSpec::fact(kernels::ClassStatistic::class_count, least_expected_of(test))
+                      : ColumnSpec{Id::class_count, least_expected_of(test)};
+}
 
 std::optional<double> asymptotic_p_value(const TestSpec& test, double statistic, double n, double classes) {
   const double freedom = freedom_of(test, n, classes);
@@ -97,10 +123,11 @@ double asymptotic_critical_value(const TestSpec& test, double sign, double level
 }
 
 std::string asymptotic_warning(const TestSpec& test, double n, double mean) {
-  const std::string reason = mean > 0 ? weakness(test, n, mean) : "";
-  return reason.empty()
-             ? ""
-             : text("the asymptotic law of {} is poor here: {}. The method bootstrap is safer.", test.name(), reason);
+  return as_warning(test, mean > 0 ? weakness(test, n, mean) : "");
+}
+
+std::string asymptotic_warning(const TestSpec& test, double n, const Hypothesis& null, const Member& member) {
+  return as_warning(test, weakness(test, n, null, member));
 }
 
 }  // namespace poissonity

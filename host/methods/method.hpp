@@ -30,8 +30,10 @@ class MethodRules {
 
   /// Refuses a test that the method cannot calibrate.
   virtual void check_test(const TestSpec& /*test*/) const {}
+  /// The same for a null other than the plain Poisson one.
+  virtual void check_hypothesis(const Hypothesis& /*null*/) const {}
   /// Refuses a law that the method cannot take, or adds what it needs to know of it.
-  virtual void prepare_law(const Block& /*block*/, DesignLaw& /*law*/) const {}
+  virtual void prepare_law(const Block& /*block*/, const Hypothesis* /*null*/, DesignLaw& /*law*/) const {}
   /// The tests that can be calibrated together, from those that share a null.
   [[nodiscard]] virtual std::vector<NullGroup> split(std::vector<NullGroup> groups) const { return groups; }
   /// The column that chooses a sample's critical values, unless all samples share theirs.

@@ -1,13 +1,10 @@
 #include "host/methods/observed.hpp"
+#include "host/experiment/family_null.hpp"
 
 namespace poissonity {
 
-Draw observed_draw(const Sample& sample) {
-  std::vector<double> pairs;
-  pairs.reserve(2 * sample.frequencies().size());
-  for (const auto& [value, count] : sample.frequencies())
-    pairs.insert(pairs.end(), {static_cast<double>(value), static_cast<double>(count)});
-  return Draw::observed(std::move(pairs), static_cast<double>(sample.size()));
+Draw observed_draw(const Sample& sample, const SharedHypothesis& null) {
+  return Draw::observed(pairs_of(sample, null ? null->start : 0), static_cast<double>(sample.size())).under(null);
 }
 
 std::vector<std::vector<double>> observe(Scheduler& scheduler, const DataTest& job,
@@ -17,7 +14,9 @@ std::vector<std::vector<double>> observe(Scheduler& scheduler, const DataTest& j
   const SharedBattery battery = make_battery(std::move(columns));
   std::deque<ExperimentJob> jobs;
   for (const SampleResult& one : job.results)
-    jobs.emplace_back(Range{0, 1}, [&] { return Experiment{observed_draw(one.sample), battery, KeepValues()}; });
+    jobs.emplace_back(Range{0, 1}, [&] {
+      return Experiment{observed_draw(one.sample, job.group.hypothesis), battery, KeepValues()};
+    });
   scheduler.run(jobs, "statistics", later);
   std::vector<std::vector<double>> values;
   values.reserve(jobs.size());

@@ -21,7 +21,7 @@ inline std::optional<double> if_defined(double value) {
   return std::isnan(value) ? std::nullopt : std::optional(value + 0.0);
 }
 
-Draw observed_draw(const Sample& sample);
+Draw observed_draw(const Sample& sample, const SharedHypothesis& null = nullptr);
 
 /// For each sample: the group's statistics, and then the extra columns.
 std::vector<std::vector<double>> observe(Scheduler& scheduler, const DataTest& job,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/experiment/family_null.hpp"
 #include "host/experiment/p_value.hpp"
 
 namespace poissonity {
@@ -52,11 +53,24 @@ void fill_rows(const DataTest& job, const Sharers& sharers) {
 
 }  // namespace
 
-Draw ResamplingRules::null_for(const Scenario& scenario, double total) const {
+std::optional<ColumnSpec> ResamplingRules::key_column(const NullGroup& group) const {
+  if (!group.hypothesis) return ColumnSpec{kernels::StatisticId::total};
+  return group.hypothesis->traits().mean ? std::optional(ColumnSpec::fact(kernels::ClassStatistic::summary))
+                                         : std::nullopt;
+}
+
+std::vector<double> ResamplingRules::null_keys(const Scenario& scenario) const {
+  return scenario.calibration->key_battery ? scenario.keys : std::vector<double>{0};
+}
+
+Draw ResamplingRules::null_for(const Scenario& scenario, double key) const {
+  if (const SharedHypothesis& null = scenario.calibration->group.hypothesis) {
+    return replicates_under(null, FittedSummary::from_key(*null, scenario.n, key), scenario.n,
+                            traits().conditions_on_total, scenario.calibration->seed);
+  }
   const kernels::Model model = scenario.calibration->group.null;
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): a model without such a fit takes the nested loop
-  return null_given(total, {model, fit_to_mean(model, total / scenario.n).value()}, scenario.n,
-                    scenario.calibration->seed);
+  return null_given(key, {model, fit_to_mean(model, key / scenario.n).value()}, scenario.n, scenario.calibration->seed);
 }
 
 double ResamplingRules::histograms(const Scenario& scenario) const {
@@ -64,28 +78,43 @@ double ResamplingRules::histograms(const Scenario& scenario) const {
   const auto samples = static_cast<double>(scenario.count);
   // Nearly all totals lie within four standard deviations of their mean.
   const double variance = scenario.n * law.mean().value_or(kInfinity) * law.dispersion_index().value_or(1);
-  return 2 * samples +
-         std::min(samples, 8 * std::sqrt(variance) + 1) * static_cast<double>(scenario.calibration->replicates);
+  double nulls = 8 * std::sqrt(variance) + 1;
+  if (const SharedHypothesis& null = scenario.calibration->group.hypothesis) {
+    const kernels::SummaryRadices radices(null->view(), scenario.n);
+    nulls = null->traits().mean ? nulls * std::sqrt(radices.open * radices.zeros) : 1;
+  }
+  return 2 * samples + std::min(samples, nulls) * static_cast<double>(scenario.calibration->replicates);
 }
 
 void ResamplingRules::find_p_values(Scheduler& scheduler, const DataTest& job) const {
   const NullGroup& group = job.group;
   const std::size_t tests = group.tests.size();
   const auto replicates = static_cast<std::uint64_t>(job.options.replicates);
-  const std::vector<std::vector<double>> observed =
-      observe(scheduler, job, {ColumnSpec::parameter(group.null, 0), ColumnSpec::parameter(group.null, 1)},
-              static_cast<double>(replicates));
+  const std::vector<std::vector<double>> observed = observe(
+      scheduler, job,
+      group.hypothesis ? FittedSummary::columns()
+                       : std::vector{ColumnSpec::parameter(group.null, 0), ColumnSpec::parameter(group.null, 1)},
+      static_cast<double>(replicates));
 
-  std::map<std::array<double, 4>, Sharers> by_null;
+  const bool is_conditional = traits().conditions_on_total;
+  const std::uint64_t seed = job.options.seed;
+  std::map<std::array<double, 6>, Sharers> by_null;
   for (std::size_t s = 0; s < observed.size(); ++s) {
     const std::span statistics = std::span(observed[s]).first(tests);
     if (std::ranges::none_of(statistics, kernels::is_defined)) continue;
     const auto n = static_cast<double>(job.results[s].sample.size());
-    const auto total = static_cast<double>(job.results[s].sample.total());
-    const FromModel fit{group.null, {observed[s][tests], observed[s][tests + 1]}};
-    Sharers& sharers =
-        by_null[{n, traits().conditions_on_total ? total : 0, fit.parameters.first, fit.parameters.second}];
-    sharers.null = [=, this, seed = job.options.seed] { return null_given(total, fit, n, seed); };
+    const std::span extras = std::span(observed[s]).subspan(tests);
+    const FittedSummary summary =
+        group.hypothesis ? FittedSummary::from(extras)
+                         : FittedSummary{{extras[0], extras[1]}, static_cast<double>(job.results[s].sample.total())};
+    const bool keeps_zeros = is_conditional && group.hypothesis && group.hypothesis->traits().inflation;
+    Sharers& sharers = by_null[{n, is_conditional ? summary.total : 0, summary.fit.mean, summary.fit.shape,
+                                summary.fit.inflation, keeps_zeros ? summary.zeros : 0}];
+    const FromModel fit{group.null, {extras[0], extras[1]}};
+    sharers.null = [=, this, &group] {
+      return group.hypothesis ? replicates_under(group.hypothesis, summary, n, is_conditional, seed)
+                              : null_given(summary.total, fit, n, seed);
+    };
     sharers.samples.push_back(s);
     sharers.statistics.insert(sharers.statistics.end(), statistics.begin(), statistics.end());
   }

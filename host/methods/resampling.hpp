@@ -14,9 +14,7 @@ class ResamplingRules : public SimulatedNullRules {
                             .decides_last = true,
                             .default_replicates = 9'999}) {}
 
-  [[nodiscard]] std::optional<ColumnSpec> key_column(const NullGroup& /*group*/) const final {
-    return ColumnSpec{kernels::StatisticId::total};
-  }
+  [[nodiscard]] std::optional<ColumnSpec> key_column(const NullGroup& group) const final;
   [[nodiscard]] double histograms(const Scenario& scenario) const final;
   void find_p_values(Scheduler& scheduler, const DataTest& job) const final;
 
@@ -24,8 +22,8 @@ class ResamplingRules : public SimulatedNullRules {
   /// The null of a sample with this total, to which the model has this fit.
   [[nodiscard]] virtual Draw null_given(double total, const FromModel& fit, double n, std::uint64_t seed) const = 0;
 
-  [[nodiscard]] std::vector<double> null_keys(const Scenario& scenario) const final { return scenario.keys; }
-  [[nodiscard]] Draw null_for(const Scenario& scenario, double total) const final;
+  [[nodiscard]] std::vector<double> null_keys(const Scenario& scenario) const final;
+  [[nodiscard]] Draw null_for(const Scenario& scenario, double key) const final;
 };
 
 }  // namespace poissonity

@@ -19,7 +19,8 @@ struct Scenario {
   std::optional<double> testable{};        ///< the samples with a statistic and a limit law, if some lack the law
 
   [[nodiscard]] Draw samples() const {
-    return Draw::alternative(law->law, n, calibration->seed, calibration->group.null);
+    return Draw::alternative(law->law, n, calibration->seed, calibration->group.null)
+        .under(calibration->group.hypothesis);
   }
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/backends/cost.hpp"
+#include "host/experiment/family_null.hpp"
 #include "host/methods/decision_job.hpp"
 #include "host/methods/method.hpp"
 
@@ -21,9 +22,13 @@ void for_each_law_and_n(const Study& study, const std::vector<Design>& designs, 
 std::vector<Scenario> scenarios_of(const Study& study, const std::vector<Design>& designs) {
   std::vector<Scenario> scenarios;
   for_each_law_and_n(study, designs, [&](std::size_t block, const DesignLaw& law, std::int64_t n) {
-    for (const Calibration& calibration : designs[block].calibrations)
-      scenarios.push_back(
-          {&calibration, &law, static_cast<double>(n), static_cast<std::uint64_t>(study.blocks[block].samples)});
+    const auto size = static_cast<double>(n);
+    for (const Calibration& calibration : designs[block].calibrations) {
+      const bool is_too_large =
+          calibration.unshared && !is_summary_exact(*calibration.group.hypothesis, size, law.law->highest());
+      scenarios.push_back({is_too_large ? calibration.unshared.get() : &calibration, &law, size,
+                           static_cast<std::uint64_t>(study.blocks[block].samples)});
+    }
   });
   return scenarios;
 }
@@ -70,7 +75,8 @@ double cpu_seconds(const Study& study, const std::vector<Design>& designs) {
   double seconds = 0;
   for (const Scenario& scenario : scenarios_of(study, designs)) {
     const Calibration& calibration = *scenario.calibration;
-    seconds += cpu_seconds(*calibration.group.battery, {FromLaw{scenario.law->law}, scenario.n},
+    seconds += cpu_seconds(*calibration.group.battery,
+                           Draw{FromLaw{scenario.law->law}, scenario.n}.under(calibration.group.hypothesis),
                            calibration.rules->histograms(scenario));
   }
   return seconds;

@@ -25,7 +25,8 @@ class WarpJob final : public Job {
 
   [[nodiscard]] Experiment experiment() const override {
     const Calibration& calibration = *scenario_.calibration;
-    return {Draw::warp(scenario_.law->law, scenario_.n, calibration.seed, calibration.group.null),
+    return {Draw::warp(scenario_.law->law, scenario_.n, calibration.seed, calibration.group.null)
+                .under(calibration.group.hypothesis),
             calibration.group.battery, search_.windows()};
   }
 

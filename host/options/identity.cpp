@@ -33,7 +33,13 @@ std::vector<IdentityEntry> identity_of(const Study& study, const std::vector<Des
   Block defaults;
   for (std::size_t i = 0; i < designs.size(); ++i) {
     Block block = study.blocks[i];
-    const auto spelled = entries_of_format_1(block, designs[i]);
+    auto spelled = entries_of_format_1(block, designs[i]);
+    // One entry holds the whole hypothesis, however it was spelled.
+    const SharedHypothesis& null = designs[i].calibrations[0].group.hypothesis;
+    spelled.insert({{"null", null ? std::optional(null->canonical()) : std::nullopt},
+                    {"start", {}},
+                    {"zero-truncated", {}},
+                    {"classes", {}}});
     for (const Option& option : option_table()) {
       if (option.field(&block).index() == 0) continue;
       std::optional<std::string> value = written_value(option.field(&block));

@@ -152,6 +152,7 @@ void apply_settings(std::span<const AnyOptions> structs, const std::vector<Setti
 
 void set_options(ReadOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
 void set_options(TestOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
+void set_options(FitOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
 void set_options(CriticalOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
 void set_options(SampleSizeOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
 void set_options(SimulateOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }

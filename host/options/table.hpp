@@ -8,8 +8,8 @@
 
 namespace poissonity {
 
-using AnyOptions = std::variant<ReadOptions*, TestOptions*, Block*, PowerOptions*, CriticalOptions*, SampleSizeOptions*,
-                                SimulateOptions*, VerifyOptions*>;
+using AnyOptions = std::variant<ReadOptions*, TestOptions*, FitOptions*, Block*, PowerOptions*, CriticalOptions*,
+                                SampleSizeOptions*, SimulateOptions*, VerifyOptions*>;
 
 /// A field's type says how its value is written. A null void* means that the struct has no such field.
 using OptionField =

@@ -10,7 +10,7 @@ namespace poissonity::reading {
 namespace {
 
 void check_size(const Series& series, std::int64_t line) {
-  if (series.counter.size() + (series.last ? 1 : 0) > kMaxSampleSize)
+  if (series.counter.size() + series.classes.size() + (series.last ? 1 : 0) > kMaxSampleSize)
     refuse("line {}: the sample passes the limit of 1,000,000,000 (1e9) observations", line);
 }
 
@@ -70,8 +70,30 @@ void Collector::add_class(Series& series, std::optional<std::int64_t> value, std
     return;
   }
   series.counter.add(value.value_or(0), frequency);
+  if (frequency == 0) series.classes.add_empty_value(value.value_or(0));
   series.sum += frequency;
   check_size(series, line);
+}
+
+bool Collector::add_wide_class(Series& series, std::string_view field, std::int64_t frequency,
+                               std::int64_t line) const {
+  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+  if (std::ranges::all_of(field, is_digit) || options_.differences || is_missing(field) || is_number(field))
+    return false;
+  if (!series.classes.add(field, frequency, line)) {
+    check_for_lost_class(field, line);
+    return false;
+  }
+  check_size(series, line);
+  return true;
+}
+
+bool Collector::observe_class(Series& series, std::string_view field, std::int64_t line) const {
+  if (!add_wide_class(series, field, 1, line)) return false;
+  if (parse_class_label(field) == ClassLabel())
+    refuse("line {}: among observations, {} does not say where its class starts; write it as in 5+", line,
+           quoted_text(field));
+  return true;
 }
 
 void Collector::add_empty_rows(Series& series, std::int64_t count, std::int64_t line) {
@@ -90,11 +112,14 @@ void Collector::close(Series&& series) {
   }
   has_legacy_names_ = has_legacy_names_ || !is_utf8(series.name);
   std::string name = legacy_readings(series.name)[0];
-  if (series.counter.size() == 0) {
+  if (series.counter.size() + series.classes.size() == 0) {
     empty_samples_.push_back(std::move(name));
     return;
   }
-  contents_.samples.push_back({series.counter.sample(std::move(name)), std::move(series.seen)});
+  contents_.samples.push_back({series.classes.empty()
+                                   ? series.counter.sample(std::move(name))
+                                   : series.classes.sample(series.counter.frequencies(), std::move(name)),
+                               std::move(series.seen)});
 }
 
 Contents Collector::finish() {

@@ -3,6 +3,7 @@
 
 #include <unordered_map>
 
+#include "host/reading/class_rows.hpp"
 #include "host/reading/data_rows.hpp"
 #include "host/reading/numbers.hpp"
 #include "host/support/counter.hpp"
@@ -43,6 +44,7 @@ struct Series {
   std::int64_t sum = 0;  ///< of the column that a total row would add up
   std::int64_t largest = 0;
   Circumstances seen{};
+  ClassRows classes{};
 };
 
 class Collector {
@@ -53,6 +55,10 @@ class Collector {
   void observe(Series& series, std::optional<std::int64_t> value, std::string_view field, std::int64_t line);
   void add_class(Series& series, std::optional<std::int64_t> value, std::string_view field, std::int64_t frequency,
                  std::int64_t line);
+  /// Takes `frequency` observations of a class such as 5+. False if the field is a number, missing or other text.
+  bool add_wide_class(Series& series, std::string_view field, std::int64_t frequency, std::int64_t line) const;
+  /// The same for one observation.
+  bool observe_class(Series& series, std::string_view field, std::int64_t line) const;
   /// In a lone column they are passed over, but may be zeros or missing values.
   void add_empty_rows(Series& series, std::int64_t count, std::int64_t line);
   void note_total_row(std::int64_t line) { total_line_ = line; }

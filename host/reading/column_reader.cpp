@@ -29,7 +29,7 @@ class ColumnReader {
       if (empty_rows > 0 && layout_.header.width() == 1) collector_.add_empty_rows(series, empty_rows, row.line);
       if (layout_.frequency) {
         read_class(row, series, values_[i], field);
-      } else {
+      } else if (!collector_.observe_class(series, field, row.line)) {
         collector_.observe(series, values_[i].parse(field, row.line), field, row.line);
         series.seen.last_lacks_label = layout_.label && row.at(*layout_.label).empty();
       }
@@ -37,6 +37,11 @@ class ColumnReader {
   }
 
   Contents finish() {
+    for (std::size_t column = 0; column < values_.size(); ++column) {
+      ClassRows all;
+      for (std::size_t i = column; i < series_.size(); i += values_.size()) all.adopt_groups_of(series_[i].classes);
+      for (std::size_t i = column; i < series_.size(); i += values_.size()) series_[i].classes.adopt_groups_of(all);
+    }
     for (Series& series : series_) collector_.close(std::move(series));
     return collector_.finish();
   }
@@ -52,10 +57,15 @@ class ColumnReader {
 
   void read_class(const Record& row, Series& series, CountParser& parser, std::string_view field) {
     const std::string_view written = row.at(layout_.frequency.value_or(0));
-    // An empty class hides nothing, like the "More" that ends a spreadsheet's histogram.
-    if (number_in(written) == 0 && !is_number(field) && !is_missing(field)) return;
-    const std::optional<std::int64_t> value = parser.parse(field, row.line);
     const std::optional<std::int64_t> count = frequencies_.parse(written, row.line);
+    if (collector_.add_wide_class(series, field, count.value_or(options_.missing == "zero" ? 0 : 1), row.line)) {
+      if (!count && options_.missing != "zero")
+        refuse("line {}: the frequency of the class {} is missing; write how often it was seen, or 0", row.line,
+               quoted_text(field));
+      series.sum += count.value_or(0);
+      return;
+    }
+    const std::optional<std::int64_t> value = parser.parse(field, row.line);
     if (value && !count && options_.missing != "zero")
       refuse("line {}: the frequency of the value {} is missing; write how often it was seen, or 0", row.line, *value);
     collector_.add_class(series, value, field, count.value_or(0), row.line);
@@ -124,7 +134,8 @@ Contents read_list(Source& source, const Layout& layout, const ReadOptions& opti
     const bool is_position = starts_record && field.text.starts_with('[') && field.text.ends_with(']');
     if (field.line < layout.first_line || field.comment || is_position || (field.text.empty() && field.ends_record))
       continue;
-    collector.observe(series, parser.parse(field.text, field.line), field.text, field.line);
+    if (!collector.observe_class(series, field.text, field.line))
+      collector.observe(series, parser.parse(field.text, field.line), field.text, field.line);
   }
   collector.close(std::move(series));
   return collector.finish();

@@ -2,14 +2,26 @@
 
 #include "host/reading/column.hpp"
 #include "host/reading/numbers.hpp"
+#include "host/support/classes.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity::reading {
+namespace {
+
+/// Between spaces, the row "5 or more 7" is a class and its frequency.
+void join_class_words(Record& row) {
+  if (row.fields.size() <= 2) return;
+  const std::string label = join({row.fields.begin(), row.fields.end() - 1}, " ");
+  if (parse_class_label(label)) row.fields = {label, row.fields.back()};
+}
+
+}  // namespace
 
 bool DataRows::next(Record& row) {
   empty_rows_ = 0;
   while (fields_.next(row)) {
     if (row.line < layout_.first_line) continue;
+    if (delimiter_ == kSpaces && layout_.frequency == 1 && layout_.header.width() == 2) join_class_words(row);
     if (row.comment) {
       note_comment(row);
     } else if (row.width() == 0 && !(row.any_quoted && layout_.header.width() == 1)) {

@@ -87,7 +87,8 @@ std::string fitting_flags(const Opening& opening, const Header& header, const Re
 }
 
 void doubt_layout(const Opening& opening, const Layout& layout, const ReadOptions& options, Doubts& doubts) {
-  const bool lacks_zero_class = layout.kind == Layout::Kind::wide && std::ranges::count(layout.classes, 0) == 0;
+  const bool lacks_zero_class =
+      layout.kind == Layout::Kind::wide && std::ranges::count(layout.classes, 0) == 0 && layout.open_classes.empty();
   if (!lacks_zero_class &&
       (layout.kind != Layout::Kind::columns || columns_were_chosen(options) || options.differences))
     return;
@@ -135,6 +136,10 @@ void doubt_contents(const Contents& contents, const Layout& layout, Rows rows, c
   for (std::size_t i = 0; i < contents.samples.size(); ++i) {
     const std::string name = is_column ? layout.header.names[layout.values[i % layout.values.size()]] : "";
     for (const Reading& other : sample_readings(contents.samples[i], name, is_dated)) {
+      // Totals and sums need exact counts.
+      if (contents.samples[i].sample.is_censored() && other.kind != ReadingKind::zeros &&
+          other.kind != ReadingKind::classes)
+        continue;
       if ((other.weight > bar || other.is_compelling) && told.insert(other.kind).second)
         doubt_sample(contents.samples[i], other, options, doubts);
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/reading/readings.hpp"
+#include "host/support/classes.hpp"
 
 namespace poissonity::reading {
 namespace {
@@ -13,6 +14,18 @@ bool is_whole_up_to(double number, std::int64_t limit) {
 }
 
 }  // namespace
+
+bool is_class(std::string_view label) { return parse_class_label(label).has_value(); }
+
+bool are_apart(const std::vector<std::string>& labels) {
+  std::vector<LabelledCount> rows;
+  for (const std::string& written : labels) {
+    const std::optional<ClassLabel> label = parse_class_label(written);
+    if (!label) return false;
+    rows.push_back({*label});
+  }
+  return !find_overlap(resolved(rows));
+}
 
 double weight_as_table(const HeldNumbers& held) {
   constexpr double kNoTable = -1e6;

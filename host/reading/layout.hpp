@@ -25,7 +25,7 @@ struct Layout {
   /// A column that is filled in every row of data, so that a row without it stands out.
   std::optional<std::size_t> label{};
   std::optional<std::size_t> row_total{};
-  /// For a wide file: the value of each column that is read, and the open classes, which must be empty.
+  /// For a wide file: the value of each column that is read, and the columns of wider classes.
   std::vector<std::int64_t> classes{};
   std::vector<std::size_t> open_classes{};
   std::string description{};
@@ -42,6 +42,9 @@ Layout column_layout(Header found, const ReadOptions& options);
 Layout event_layout(Header found, const ReadOptions& options);
 Layout grid_layout(Header found, const ReadOptions& options);
 Layout wide_layout(const Opening& opening, const ReadOptions& options);
+
+/// A wide file's name for a class, without a prefix such as the C of C5+.
+std::string_view class_in_header(std::string_view name);
 
 /// The columns of --by, each once.
 std::vector<std::size_t> group_columns(const Header& header, const ReadOptions& options);

@@ -61,25 +61,31 @@ class MatrixReader {
     refuse("line {}: the total row does not add up. Correct the rows, or remove the total.", row.line);
   }
 
+  std::int64_t frequency_of(std::string_view value, std::string_view field, std::int64_t line) {
+    const std::optional<std::int64_t> count = cells_.parse(field, line);
+    if (!count && options_.missing != "zero") {
+      if (!field.empty())
+        refuse("line {}: the frequency of the value {} is {}; write how often it was seen, or 0", line,
+               printable(value), quoted_text(field));
+      if (blank_line_ == 0) blank_line_ = line;
+    }
+    return count.value_or(0);
+  }
+
   std::int64_t read_frequencies(const Record& row, Series& series) {
     for (const std::size_t column : layout_.open_classes) {
-      if (row.at(column).empty() || number_in(row.at(column)) == 0) continue;
-      refuse(
-          "line {}: {} is an open class or no whole number, and the tests need every count exactly. Replace it with a "
-          "column for each value.",
-          layout_.first_line - 1, quoted_text(layout_.header.names[column]));
+      const std::string& name = layout_.header.names[column];
+      const std::int64_t count = row.at(column).empty() ? 0 : frequency_of(name, row.at(column), row.line);
+      const std::int64_t header_line = layout_.first_line - 1;
+      if (!collector_.add_wide_class(series, class_in_header(name), count, header_line) && count > 0)
+        refuse("line {}: {} must be a whole number or a class; {}", header_line, quoted_text(name), kClassForms);
+      series.sum += count;
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       const std::string_view field = row.at(columns_[i]);
-      const std::optional<std::int64_t> count = cells_.parse(field, row.line);
-      if (!count && options_.missing != "zero") {
-        if (!field.empty())
-          refuse("line {}: the frequency of the value {} is {}; write how often it was seen, or 0", row.line,
-                 layout_.classes[i], quoted_text(field));
-        if (blank_line_ == 0) blank_line_ = row.line;
-      }
-      collector_.add_class(series, layout_.classes[i], field, count.value_or(0), row.line);
-      column_sums_[i] += count.value_or(0);
+      const std::int64_t count = frequency_of(std::to_string(layout_.classes[i]), field, row.line);
+      collector_.add_class(series, layout_.classes[i], field, count, row.line);
+      column_sums_[i] += count;
     }
     return series.sum;
   }

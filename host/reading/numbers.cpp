@@ -189,9 +189,9 @@ std::optional<std::int64_t> CountParser::parse_spelled(std::string_view field, s
   const std::optional<std::string> number = normalised(plain_spelling(field), decimal_for(field, line));
   if (!number && is_open_class(field)) {
     refuse(
-        "line {}: {} is an open class, and the tests need every count exactly. Replace it with the counts that it "
-        "stands for.",
-        line, quoted_text(field));
+        "line {}: {} is a class, but the {} must be exact here. Classes can stand among the values of a column, a "
+        "table, or the header of a wide file.",
+        line, quoted_text(field), what_);
   }
   const double value = number ? parse_decimal(*number).value_or(0) : 0;
   if (!number || !is_whole(*number) || value < 0) {

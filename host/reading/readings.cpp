@@ -8,6 +8,7 @@
 
 #include "host/reading/dates.hpp"
 #include "host/reading/evidence.hpp"
+#include "host/support/classes.hpp"
 #include "host/support/count_law.hpp"
 #include "host/support/text.hpp"
 
@@ -134,6 +135,21 @@ class LayoutWeigher {
     }
   }
 
+  /// Whether it lists classes such as 0-4 and 5+, each once, as the side of a table does. Spans of years do not count.
+  [[nodiscard]] bool lists_classes(const Column& column) const {
+    std::vector<LabelledCount> rows;
+    for (const Record& row : header_.rows) {
+      if (is_total_row(row)) continue;
+      const std::optional<ClassLabel> label = parse_class_label(row.at(column.position));
+      if (!label) return false;
+      rows.push_back({*label});
+    }
+    const std::vector<ValueClass> classes = resolved(rows);
+    const auto is_wide = [](const ValueClass& one) { return one.last != one.first; };
+    return column.distinct == column.present && std::ranges::any_of(classes, is_wide) && !find_overlap(classes) &&
+           std::ranges::min(classes, {}, &ValueClass::first).first < 1800;
+  }
+
   void add_observations(const Column& column) {
     double weight = names_rows(column.meaning) ? -1 : (column.meaning == Meaning::count ? 0.5 : 0);
     if (column.meaning == Meaning::identifier || (column.meaning == Meaning::index && header_.width() > 1)) weight = -8;
@@ -148,6 +164,7 @@ class LayoutWeigher {
     if (is_dated() && column.distinct == column.present && column.present >= 5 &&
         std::ranges::is_sorted(column.numbers))
       weight -= 4;
+    if (header_.width() > 1 && lists_classes(column)) weight -= 8;
     add_running_total(column, weight);
     // A column of ones is there to be summed.
     if (column.numbers.size() >= 5 && std::ranges::count(column.numbers, 1) == std::ssize(column.numbers)) weight -= 6;
@@ -190,6 +207,11 @@ class LayoutWeigher {
              values.meaning == Meaning::index ? ", as pandas and R save one," : "", header_.words(values.position));
     reading.remedy =
         text("--column {} --frequency {}", header_.argument(values.position), header_.argument(counts.position));
+    if (lists_classes(values)) {
+      // Ranges alone are as often bands of age, each with one count.
+      reading.weight = counts.meaning == Meaning::frequency || !values.numbers.empty() ? 6 : 1;
+      return readings_.push_back(std::move(reading));
+    }
     Table table = table_of(values, counts, nullptr, false);
     for (const Column& group : std::span(columns_).first(std::min(columns_.size(), kColumnsPaired))) {
       if (!table.empty() || !may_name_groups(group) || !may_name_groups(values) || &group == &values ||
@@ -398,9 +420,12 @@ std::vector<Reading> sample_readings(const Collected& collected, std::string_vie
   Readings readings;
   if (collected.seen.missing > 0 && sample.frequencies()[0].value > 0) readings.push_back(as_zeros(collected));
   if (!sample.order()) {
-    if (has_wide_steps(sample.frequencies()))
+    Table values = sample.frequencies();
+    const bool ends_open = sample.is_censored() && !sample.classes().front().last;
+    if (ends_open) values.pop_back();
+    if (ends_open == sample.is_censored() && !values.empty() && has_wide_steps(values))
       readings.push_back({Kind::classes, 1, "the limits of classes that each hold several counts",
-                          "give the counts themselves, which the tests need"});
+                          "write each class as its range, such as 6 to 10"});
     return readings;
   }
   const Order& order = *sample.order();

@@ -2,9 +2,11 @@
 #include <algorithm>
 #include <map>
 
+#include "host/reading/class_rows.hpp"
 #include "host/reading/layout.hpp"
 #include "host/reading/numbers.hpp"
 #include "host/reading/vocabulary.hpp"
+#include "host/support/classes.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity::reading {
@@ -29,14 +31,24 @@ std::pair<std::string, Classes> classes_in(const Record& row) {
   return *std::ranges::max_element(by_prefix, {}, [](const auto& entry) { return entry.second.size(); });
 }
 
+bool is_wider_class(const std::string& name) { return !is_number(name) && parse_class_label(name).has_value(); }
+
 }  // namespace
+
+std::string_view class_in_header(std::string_view name) {
+  const std::size_t digits = std::min(name.find_first_of("0123456789<>\xE2"), name.size());
+  return digits <= 2 && !parse_class_label(name) && parse_class_label(name.substr(digits)) ? name.substr(digits) : name;
+}
 
 Layout wide_layout(const Opening& opening, const ReadOptions& options) {
   constexpr std::string_view kWanted =
       "--wide needs a header of the values, such as name,0,1,2 or name,C0,C1,C2, and a sample's frequencies in each "
       "row";
   const auto header = std::ranges::find_if(opening.records, [&](const Record& row) {
-    return (options.header.empty() || options.header == std::to_string(row.line)) && classes_in(row).second.size() >= 2;
+    return (options.header.empty() || options.header == std::to_string(row.line)) &&
+           classes_in(row).second.size() +
+                   static_cast<std::size_t>(std::ranges::count_if(row.fields, is_wider_class)) >=
+               2;
   });
   if (header == opening.records.end()) refuse("{}; no such header was found", kWanted);
   Record names = *header;
@@ -54,12 +66,12 @@ Layout wide_layout(const Opening& opening, const ReadOptions& options) {
   const bool rising = std::ranges::is_sorted(values);
   std::ranges::sort(values);
   // Names such as V1, V2, V3 number columns, and numbers out of order are a row of data.
-  const bool consecutive = values.back() - values[0] + 1 == static_cast<std::int64_t>(values.size());
+  const bool consecutive = values.empty() || values.back() - values[0] + 1 == static_cast<std::int64_t>(values.size());
   if (std::ranges::adjacent_find(values) != values.end() ||
       (prefix.empty() ? !rising && !consecutive : values[0] != 0 && prefix != "c") || prefix.ends_with('-')) {
     refuse("{}; line {} is no such header. For one observation a row use --by instead.", kWanted, header->line);
   }
-  if (values.back() > kMaxCount)
+  if (!values.empty() && values.back() > kMaxCount)
     refuse("line {}: the value {} is above the limit of {}", header->line, values.back(), grouped(kMaxCount));
 
   layout.groups = group_columns(layout.header, options);
@@ -74,7 +86,7 @@ Layout wide_layout(const Opening& opening, const ReadOptions& options) {
   for (std::size_t column = 0; column < names.fields.size(); ++column) {
     const std::string& name = names.fields[column];
     if (is_taken[column]) continue;
-    if (is_open_class(name) || (looks_numeric(name) && !is_index_name(name))) {
+    if (is_open_class(name) || is_wider_class(name) || (looks_numeric(name) && !is_index_name(name))) {
       layout.open_classes.push_back(column);
     } else if (is_total_label(name) || (lowercase(name) == "n" && (!layout.groups.empty() || column > 0))) {
       layout.row_total = column;
@@ -83,12 +95,14 @@ Layout wide_layout(const Opening& opening, const ReadOptions& options) {
     } else if (layout.groups.empty()) {
       layout.groups = {column};
     } else {
+      if (std::ranges::any_of(names.fields, is_wider_class)) check_for_lost_class(name, header->line);
       layout.warnings.push_back(text("{} is no value, and was left out", layout.header.words(column)));
     }
   }
   if (layout.groups.empty() && layout.label) layout.groups = {*layout.label};
-  layout.description =
-      text("a sample in each row, with the frequencies of the values {} to {}", values[0], values.back());
+  layout.description = values.empty() ? "a sample in each row, with the frequencies of classes"
+                                      : text("a sample in each row, with the frequencies of the values {} to {}",
+                                             values[0], values.back());
   return layout;
 }
 

@@ -12,4 +12,8 @@ namespace poissonity::reference {
 /// A user's own statistics are left empty.
 std::vector<std::optional<double>> evaluate(std::span<const ColumnSpec> columns, std::span<const double> pairs);
 
+/// The same under a family, which is fitted afresh. The column `summary` is no statistic, and is left empty.
+std::vector<std::optional<double>> evaluate(std::span<const ColumnSpec> columns, const Hypothesis& null,
+                                            std::span<const double> pairs);
+
 }  // namespace poissonity::reference

@@ -61,7 +61,13 @@ std::string method_words(const Block& block, const RunInfo& run) {
   const MethodTraits& traits = rules_of(block.method).traits();
   const bool simulated = traits.draws_samples;
   const bool replicated = block.replicates && traits.default_replicates > 0;
-  return text("Method: {}{}{}{}. {}", name_of(block.method), simulated ? ", " + counted(block.samples, "sample") : "",
+  const SharedHypothesis null = hypothesis_of(block);
+  const std::string null_words =
+      !null ? ""
+            : text("Null: the {} law{}{}. ", null->name(), null->start > 1 ? text(" from {} on", null->start) : "",
+                   block.classes.empty() ? "" : ", in the classes " + block.classes);
+  return text("{}Method: {}{}{}{}. {}", null_words, name_of(block.method),
+              simulated ? ", " + counted(block.samples, "sample") : "",
               replicated ? ", " + counted(*block.replicates, "replicate") : "",
               traits.takes_lambda && block.lambda ? text(", null mean {}", *block.lambda) : "",
               run_words(block.seed, run));

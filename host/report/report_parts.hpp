@@ -18,4 +18,13 @@ inline Facts facts_of(std::string_view command, std::uint64_t seed) {
   return {{"command", std::string(command)}, {"seed", std::to_string(seed)}};
 }
 
+/// `samples` has a row for each, with its name first. A lone sample's fields join the facts.
+inline std::string samples_as_json(Facts facts, const Table& samples, const Table& results, const RunInfo& run,
+                                   const std::vector<std::string>& doubts, bool grouped) {
+  if (grouped) return to_json(facts, &run, {{"samples", samples}, {"results", results}}, &doubts);
+  for (std::size_t column = 1; column < samples.columns.size(); ++column)
+    facts.emplace_back(samples.columns[column], samples.rows.at(0)[column]);
+  return to_json(facts, &run, {{"results", results}}, &doubts);
+}
+
 }  // namespace poissonity

@@ -1,14 +1,13 @@
 // The columns of each result. They are a contract: new ones go at the end.
+#include <algorithm>
+#include "host/catalogue/hypothesis.hpp"
+#include "host/report/sample_parts.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/table.hpp"
 
 namespace poissonity {
 namespace {
 
-template <class T>
-Field field(const std::optional<T>& value) {
-  return value ? Field(*value) : Field();
-}
 Field field(Tail tail) { return std::string(name_of(tail)); }
 
 }  // namespace
@@ -19,15 +18,33 @@ Table to_table(const TestResult& result) {
     table.columns.insert(table.columns.begin(), "sample");
     table.columns.insert(table.columns.end(), {"p_holm", "p_bh", "n", "mean", "variance"});
   }
-  for (const auto& [sample, rows] : result.samples) {
-    for (const TestRow& row : rows) {
+  for (const SampleResult& one : result.samples) {
+    const Sample& sample = one.sample;
+    for (const TestRow& row : one.rows) {
       std::vector<Field>& fields = table.rows.emplace_back();
       if (result.grouped) fields.emplace_back(sample.name());
       fields.insert(fields.end(), {row.test, field(row.tail), field(row.statistic), field(row.p_value), field(row.se),
                                    row.replicates, row.undefined});
       if (result.grouped)
-        fields.insert(fields.end(), {field(row.p_holm), field(row.p_benjamini_hochberg), sample.size(), sample.mean(),
-                                     sample.variance()});
+        fields.insert(fields.end(), {field(row.p_holm), field(row.p_benjamini_hochberg), sample.size(), mean_of(one),
+                                     variance_of(sample)});
+    }
+  }
+  return table;
+}
+
+Table to_table(const FitResult& result) {
+  Table table{estimate_columns()};
+  table.columns.insert(table.columns.begin(), "null");
+  table.columns.insert(table.columns.end(), {"aic_excess", "p_value", "se", "law", "note"});
+  if (result.grouped) table.columns.insert(table.columns.begin(), "sample");
+  for (const auto& [sample, rows] : result.samples) {
+    for (const FitRow& row : rows) {
+      std::vector<Field>& fields = table.rows.emplace_back(estimate_fields(row.fit));
+      fields.insert(fields.begin(), row.fit.null);
+      fields.insert(fields.end(),
+                    {field(row.aic_excess), field(row.p_value), field(row.se), row.fit.law, row.fit.note});
+      if (result.grouped) fields.insert(fields.begin(), sample.name());
     }
   }
   return table;
@@ -36,11 +53,17 @@ Table to_table(const TestResult& result) {
 Table to_table(const PowerResult& result) {
   Table table{{"alternative", "n", "test", "tail", "alpha", "power", "se", "samples", "undefined", "method", "lambda",
                "dispersion_index", "label", "block"}};
+  const bool shows_nulls =
+      std::ranges::any_of(result.study.blocks, [](const Block& block) { return hypothesis_of(block) != nullptr; });
+  if (shows_nulls) table.columns.insert(table.columns.end(), {"null", "start", "classes"});
   for (const PowerRow& row : result.rows) {
     const Block& block = result.study.blocks.at(row.block);
     table.rows.push_back({row.alternative, row.n, row.test, field(row.tail), row.alpha, row.power, row.se, row.samples,
                           row.undefined, std::string(name_of(block.method)), field(row.lambda),
                           field(row.dispersion_index), row.label == row.alternative ? "" : row.label, block.name});
+    if (shows_nulls)
+      table.rows.back().insert(table.rows.back().end(),
+                               {block.null, start_of(block.start, block.zero_truncated), block.classes});
   }
   return table;
 }

@@ -4,52 +4,14 @@
 
 #include "host/methods/method.hpp"
 #include "host/report/report_parts.hpp"
+#include "host/report/sample_parts.hpp"
 #include "host/verdict/departures.hpp"
+#include "host/verdict/fit_words.hpp"
 #include "host/verdict/outliers.hpp"
 #include "host/verdict/verdict.hpp"
 
 namespace poissonity {
 namespace {
-
-std::string p_text(const std::optional<double>& p) {
-  return !p ? "undefined" : (*p >= 1e-4 ? text("{:.4f}", *p) : text("{:.1e}", *p));
-}
-
-std::string summary_of(const Sample& sample) {
-  return text("n = {}, mean = {}, variance = {}{}.", grouped(sample.size()), rounded_text(sample.mean()),
-              rounded_text(sample.variance()),
-              sample.total() > 0 ? text(" (variance / mean = {:.3g})", sample.variance() / sample.mean()) : "");
-}
-
-void add_rootogram(Document& document, const Sample& sample) {
-  const std::vector<RootogramBar> bars = rootogram(sample, {.most_bars = 20, .replicates = 0, .outliers_apart = true});
-  double tallest = 0;
-  for (const RootogramBar& bar : bars) tallest = std::max({tallest, bar.expected, static_cast<double>(bar.observed)});
-  // The bars get what the figures leave of a line.
-  const std::size_t figures =
-      2 * std::to_string(bars.back().last).size() + 2 * std::max<std::size_t>(grouped(sample.size()).size(), 8) + 7;
-  const auto bar_width = static_cast<double>(std::min<std::size_t>(36, kTextWidth - figures));
-  const auto length = [&](double count) {
-    return static_cast<std::size_t>(std::lround(bar_width * std::sqrt(count / tallest)));
-  };
-  const bool drawn = document.format() == Format::table;
-  Grid grid{{"value", "observed", "expected"}, {true, true, true, false}};
-  if (drawn) grid.header.emplace_back("rootogram (# observed, | expected)");
-  for (const RootogramBar& bar : bars) {
-    grid.rows.push_back({{label_of(bar) + (bar.is_outlier && !drawn ? " (outlier)" : "")},
-                         {grouped(bar.observed)},
-                         {text("{:.1f}", bar.expected)}});
-    std::string picture(std::max<std::size_t>(length(static_cast<double>(bar.observed)), bar.observed > 0 ? 2 : 0),
-                        '#');
-    const std::size_t mark = std::max<std::size_t>(length(bar.expected), 1);
-    picture.resize(std::max(picture.size(), mark), ' ');
-    picture[mark - 1] = '|';
-    if (drawn) grid.rows.back().push_back({bar.is_outlier ? picture.substr(0, 20) + " outlier" : picture});
-  }
-  document.grid(grid);
-  if (std::ranges::any_of(bars, &RootogramBar::is_outlier))
-    document.paragraph("These expected counts leave out what is marked as an outlier. The tests use every count.");
-}
 
 void add_tests(Document& document, const std::vector<TestRow>& rows, Method method) {
   const bool simulated = rules_of(method).traits().default_replicates > 0;
@@ -82,21 +44,24 @@ std::string add_samples_under(Document& document, const TestResult& result, std:
   std::int64_t holm = 0;
   std::int64_t discoveries = 0;
   std::int64_t at_floor = 0;
-  for (const auto& [sample, rows] : result.samples) {
+  for (const SampleResult& one : result.samples) {
+    const Sample& sample = one.sample;
+    const std::vector<TestRow>& rows = one.rows;
     const TestRow& row = rows[test];
     const auto marked = [&](const std::optional<double>& p, std::int64_t& count) {
       count += p && *p <= result.alpha ? 1 : 0;
       return Grid::Cell{p_text(p), p && *p <= result.alpha};
     };
-    grid.rows.push_back(
-        {{sample.name()},
-         {grouped(sample.size())},
-         {rounded_text(sample.mean())},
-         {sample.total() > 0 && sample.size() > 1 ? text("{:.3f}", sample.variance() / sample.mean()) : "-"},
-         {p_text(row.p_value)},
-         {row.se ? text("{:.4f}", *row.se) : ""},
-         marked(row.p_holm, holm),
-         marked(row.p_benjamini_hochberg, discoveries)});
+    grid.rows.push_back({{sample.name()},
+                         {grouped(sample.size())},
+                         {rounded_text(mean_of(one))},
+                         {!sample.is_censored() && sample.total() > 0 && sample.size() > 1
+                              ? text("{:.3f}", sample.variance() / sample.mean())
+                              : "-"},
+                         {p_text(row.p_value)},
+                         {row.se ? text("{:.4f}", *row.se) : ""},
+                         marked(row.p_holm, holm),
+                         marked(row.p_benjamini_hochberg, discoveries)});
     at_floor += is_at_floor(row, rows) ? 1 : 0;
   }
   document.grid(grid);
@@ -117,7 +82,7 @@ std::string remarks_on(const std::vector<SampleResult>& samples) {
   std::vector<std::string> with_trends;
   std::string tiny_mean;
   for (const SampleResult& one : samples) {
-    if (const std::optional<Outliers> outliers = find_outliers(one.sample)) {
+    if (const std::optional<Outliers> outliers = one.fit ? std::nullopt : find_outliers(one.sample)) {
       const std::vector<std::int64_t>& values = outliers->values;
       with_outliers.push_back(text("{} ({}{})", quoted_text(one.sample.name()), values[0],
                                    values.size() > 1 ? text(" and {}", values[1]) : ""));
@@ -142,6 +107,20 @@ std::string remarks_on(const std::vector<SampleResult>& samples) {
          tiny_mean;
 }
 
+/// What to try for the samples that the last test rejects.
+std::string advice_on(const TestResult& result) {
+  std::string zeros;
+  bool is_any_rejected = false;
+  for (const SampleResult& one : result.samples) {
+    if (one.rows.back().p_benjamini_hochberg.value_or(1) > result.alpha) continue;
+    is_any_rejected = true;
+    if (const std::string words = unseen_zero_words(one.sample, expected_zeros(one.sample, one.fit));
+        zeros.empty() && !words.empty())
+      zeros = text(" Look at {}.{}", quoted_text(one.sample.name()), words);
+  }
+  return text("{}{}", zeros, is_any_rejected ? kPointerToFit : "");
+}
+
 void add_doubts(Document& document, const TestResult& result) {
   for (const std::string& doubt : result.doubts) document.paragraph("Note: " + as_sentence(doubt));
   if (const std::string warning = holm_warning(result); !warning.empty())
@@ -159,7 +138,8 @@ void add_samples(Document& document, const TestResult& result) {
                             counted(static_cast<std::int64_t>(tests) - 1, "test"), tests > 2 ? "each of them" : "it"));
   add_doubts(document, result);
   document.paragraph("Verdict: " + join(findings, " ") +
-                     " Not rejecting a sample is no proof that it follows the law." + remarks_on(result.samples));
+                     " Not rejecting a sample is no proof that it follows the law." + remarks_on(result.samples) +
+                     advice_on(result));
 }
 
 std::string as_json(const TestResult& result) {
@@ -168,18 +148,24 @@ std::string as_json(const TestResult& result) {
                {{"method", std::string(name_of(result.method))}, {"alpha", result.alpha}, {"source", result.source}});
   Table samples{{"sample", "n", "mean", "variance", "verdict", "dispersion_index", "dispersion_index_low",
                  "dispersion_index_high"}};
+  const std::size_t usual = samples.columns.size();
+  if (std::ranges::any_of(result.samples, [](const SampleResult& one) { return one.fit.has_value(); })) {
+    samples.columns.insert(samples.columns.end(), {"null", "start"});
+    std::ranges::copy(estimate_columns(), std::back_inserter(samples.columns));
+  }
   for (const SampleResult& one : result.samples) {
     std::vector<Field>& row = samples.rows.emplace_back(std::vector<Field>{
-        one.sample.name(), one.sample.size(), one.sample.mean(), one.sample.variance(), verdict(one, result.alpha)});
+        one.sample.name(), one.sample.size(), mean_of(one), variance_of(one.sample), verdict(one, result.alpha)});
     if (const std::optional<DispersionIndex> index = dispersion_index(one.sample))
       row.insert(row.end(), {index->estimate, index->low, index->high});
+    row.resize(usual);
+    if (one.fit) {
+      row.insert(row.end(), {one.fit->null, one.fit->start});
+      std::ranges::copy(estimate_fields(*one.fit), std::back_inserter(row));
+    }
     row.resize(samples.columns.size());
   }
-  if (result.grouped)
-    return to_json(facts, &result.run, {{"samples", samples}, {"results", to_table(result)}}, &result.doubts);
-  for (std::size_t column = 1; column < samples.columns.size(); ++column)
-    facts.emplace_back(samples.columns[column], samples.rows.at(0)[column]);
-  return to_json(facts, &result.run, {{"results", to_table(result)}}, &result.doubts);
+  return samples_as_json(std::move(facts), samples, to_table(result), result.run, result.doubts, result.grouped);
 }
 
 }  // namespace
@@ -200,8 +186,10 @@ std::string report(const TestResult& result, Format format) {
     return document.str();
   }
   if (!source.empty()) document.paragraph(trim(source));
-  document.paragraph(summary_of(first.sample));
-  if (first.sample.total() > 0) add_rootogram(document, first.sample);
+  document.paragraph(summary_of(first.sample) + (first.fit && first.fit->mu ? " " + fit_words(*first.fit) : ""));
+  if (first.fit || first.sample.total() > 0)
+    add_rootogram(document, rootogram(first, {.most_bars = 20, .replicates = 0, .outliers_apart = true}),
+                  first.sample.size());
   add_tests(document, first.rows, result.method);
   document.paragraph(method);
   add_doubts(document, result);

@@ -34,6 +34,8 @@ class Counter {
   }
 
   [[nodiscard]] std::int64_t size() const { return size_; }
+  /// Those that were seen, rising.
+  [[nodiscard]] std::vector<Frequency> frequencies() const;
   [[nodiscard]] Sample sample(std::string name) const;
 
  private:

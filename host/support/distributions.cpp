@@ -1,5 +1,6 @@
 #include "host/support/distributions.hpp"
 
+#include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/erf.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
@@ -63,6 +64,17 @@ double chi_square_upper_point(double p, double freedom) {
 double chi_square_lower_point(double p, double freedom) {
   return 2 * boost::math::gamma_p_inv(freedom / 2, p, Policy());
 }
+double binomial_quantile(double level, double trials, double p) {
+  if (p <= 0 || p >= 1) return p <= 0 ? 0 : trials;
+  double low = -1;
+  double high = trials;
+  while (high - low > 1) {
+    const double middle = std::floor((low + high) / 2);
+    (boost::math::ibetac(middle + 1, trials - middle, p) >= level ? high : low) = middle;
+  }
+  return high;
+}
+
 double upper_incomplete_gamma(double shape, double x) { return boost::math::tgamma(shape, x, Policy()); }
 double log_gamma(double x) { return boost::math::lgamma(x, Policy()); }
 

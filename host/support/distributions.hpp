@@ -20,6 +20,9 @@ double normal_upper_point(double p);
 double chi_square_upper_point(double p, double freedom);
 double chi_square_lower_point(double p, double freedom);
 
+/// The smallest count whose binomial cdf reaches `level`.
+double binomial_quantile(double level, double trials, double p);
+
 /// The integral of t^(shape-1) e^-t from x up.
 double upper_incomplete_gamma(double shape, double x);
 /// Unlike std::lgamma, safe in threads.

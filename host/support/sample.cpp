@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/support/classes.hpp"
 #include "host/support/counter.hpp"
 #include "host/support/text.hpp"
 
@@ -27,13 +28,19 @@ Sample count_each(const Numbers& counts, std::string name) {
 
 }  // namespace
 
-Sample Counter::sample(std::string name) const {
+std::vector<Frequency> Counter::frequencies() const {
   std::vector<Frequency> table;
   table.reserve(small_.size() + large_.size());
   for (std::size_t value = 0; value < small_.size(); ++value)
     table.push_back({static_cast<std::int64_t>(value), small_[value]});
   for (const auto& [value, count] : large_) table.push_back({value, count});
-  Sample made = Sample::from_frequencies(std::move(table), std::move(name));
+  std::erase_if(table, [](const Frequency& one) { return one.count == 0; });
+  std::ranges::sort(table, {}, &Frequency::value);
+  return table;
+}
+
+Sample Counter::sample(std::string name) const {
+  Sample made = Sample::from_frequencies(frequencies(), std::move(name));
   if (appended_ != size_) return made;
   Order& order = made.order_.emplace(order_);
   const auto n = static_cast<double>(size_);
@@ -81,6 +88,49 @@ Sample Sample::from_frequencies(std::vector<Frequency> frequencies, std::string 
   }
   if (sample.size_ == 0) refuse("the sample is empty, but needs at least one observation");
   return sample;
+}
+
+Sample Sample::from_classes(std::vector<ValueClass> classes, std::string name) {
+  std::vector<Frequency> frequencies;
+  for (const ValueClass& one : classes) {
+    if (one.last && (*one.last < one.first || *one.last > kMaxCount))
+      refuse("a class runs from {} to {}, but its values must rise, up to the limit of {}", one.first, *one.last,
+             grouped(kMaxCount));
+    // An empty "More" may start just past the limit.
+    if (one.count != 0 || one.first != kMaxCount + 1) frequencies.push_back({one.first, one.count});
+  }
+  Sample sample = from_frequencies(std::move(frequencies), std::move(name));
+  if (const auto overlap = find_overlap(classes)) {
+    refuse("the classes {} and {} overlap, but each value must be in one class; both ends of a range belong to it",
+           label_of(classes[overlap->first]), label_of(classes[overlap->second]));
+  }
+  std::ranges::sort(classes, {}, &ValueClass::first);
+  for (const ValueClass& one : classes) {
+    if (one.last == one.first) continue;
+    if (sample.classes_.empty() || sample.classes_.back().first != one.first)
+      sample.classes_.push_back({one.first, one.last});
+    sample.classes_.back().count += one.count;
+  }
+  return sample;
+}
+
+Sample Sample::from_classes(const std::vector<std::string>& labels, std::span<const double> frequencies,
+                            std::string name) {
+  if (labels.size() != frequencies.size())
+    refuse("the classes number {} and the frequencies {}, but each class needs one frequency", labels.size(),
+           frequencies.size());
+  std::vector<LabelledCount> rows;
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    const std::optional<ClassLabel> label = parse_class_label(labels[i]);
+    if (!label)
+      refuse("value {} is {}, but must be a whole number or a class; {}", i + 1, quoted_text(labels[i]), kClassForms);
+    rows.push_back({*label, checked_whole(frequencies[i], "frequency", i, kMaxSampleSize)});
+  }
+  return from_classes(resolved(rows), std::move(name));
+}
+
+bool Sample::is_censored() const {
+  return std::ranges::any_of(classes_, [](const ValueClass& one) { return one.count > 0; });
 }
 
 double Sample::mean() const { return static_cast<double>(total_) / static_cast<double>(size_); }

@@ -161,7 +161,7 @@ double largest_gap(const Sample& sample) {
 
 // The chi-square interval, with its degrees of freedom cut to match the index's variance by the delta method.
 std::optional<DispersionIndex> dispersion_index(const Sample& sample) {
-  if (sample.size() < 2 || sample.total() == 0) return std::nullopt;
+  if (sample.size() < 2 || sample.total() == 0 || sample.is_censored()) return std::nullopt;
   const auto n = static_cast<double>(sample.size());
   const double mean = sample.mean();
   const double index = sample.variance() / mean;

@@ -3,21 +3,15 @@
 
 #include "host/experiment/draw.hpp"
 #include "host/experiment/histogram_sampler.hpp"
+#include "host/methods/estimates.hpp"
 #include "host/support/distributions.hpp"
 #include "host/support/text.hpp"
+#include "host/verdict/class_rootogram.hpp"
 #include "host/verdict/outliers.hpp"
 #include "poissonity/test.hpp"
 
 namespace poissonity {
 namespace {
-
-std::int64_t observed_quantile(const Sample& sample, double share) {
-  double seen = 0;
-  for (const auto& [value, count] : sample.frequencies()) {
-    if ((seen += static_cast<double>(count)) >= share * static_cast<double>(sample.size())) return value;
-  }
-  return sample.frequencies().back().value;
-}
 
 /// The data's range and the fitted law's, except that a few far outliers go into the last, open bar.
 std::vector<RootogramBar> empty_bars(const Sample& sample, std::int64_t most) {
@@ -87,16 +81,28 @@ void add_outliers(const std::vector<std::int64_t>& outliers, const Sample& rest,
 
 }  // namespace
 
-std::string label_of(const RootogramBar& bar) {
-  if (bar.open_above) return text("{}+", bar.first);
-  return bar.first == bar.last ? text("{}", bar.first) : text("{}-{}", bar.first, bar.last);
+std::int64_t observed_quantile(const Sample& sample, double share) {
+  double seen = 0;
+  for (const auto& [value, count] : sample.frequencies()) {
+    if ((seen += static_cast<double>(count)) >= share * static_cast<double>(sample.size())) return value;
+  }
+  return sample.frequencies().back().value;
 }
 
-std::vector<RootogramBar> rootogram(const Sample& sample, const RootogramOptions& options) {
+void check_rootogram(const RootogramOptions& options) {
   if (options.most_bars < 2 || options.most_bars > 1000)
     refuse("most_bars is {}, but must be from 2 to 1000", options.most_bars);
   if (options.replicates < 0 || options.replicates > 100'000)
     refuse("replicates is {}, but a rootogram takes from 0 to 100,000", options.replicates);
+}
+
+std::string label_of(const RootogramBar& bar) {
+  return label_of(ValueClass{bar.first, bar.open_above ? std::nullopt : std::optional(bar.last)});
+}
+
+std::vector<RootogramBar> rootogram(const Sample& sample, const RootogramOptions& options) {
+  check_rootogram(options);
+  if (sample.is_censored()) return rootogram(sample, estimates_of(seen_as({}, sample), sample), options);
   if (const std::optional<Outliers> outliers = options.outliers_apart ? find_outliers(sample) : std::nullopt) {
     std::vector<RootogramBar> bars = rootogram(outliers->rest, {options.most_bars, options.replicates, options.seed});
     add_outliers(outliers->values, outliers->rest, bars);

@@ -7,6 +7,7 @@
 #include "host/experiment/reductions.hpp"
 #include "host/support/text.hpp"
 #include "host/verdict/departures.hpp"
+#include "host/verdict/fit_words.hpp"
 #include "host/verdict/outliers.hpp"
 #include "poissonity/table.hpp"
 
@@ -90,7 +91,12 @@ std::string verdict_on_null(const SampleResult& result, const NullRows& rows, do
     words +=
         text(" That is no proof of it: with n = {}, a real departure may go unnoticed.", grouped(result.sample.size()));
   words += simulation_words(decision, result, alpha);
-  return null == "Poisson" ? words + cause_words(result.sample, rows, is_rejected, alpha) : words;
+  if (result.fit) {
+    words += is_rejected ? misfit_words(result, alpha) : "";
+  } else if (null == "Poisson") {
+    words += cause_words(result.sample, rows, is_rejected, alpha);
+  }
+  return is_rejected ? words + unseen_zero_words(result.sample, expected_zeros(result.sample, result.fit)) : words;
 }
 
 }  // namespace
@@ -153,14 +159,17 @@ std::string holm_warning(const TestResult& result) {
 
 std::string tiny_mean_words(const SampleResult& result) {
   const auto would_gain = [](const TestRow& row) { return row.null == "Poisson" && !row.is_conditional; };
-  if (result.sample.mean() >= 0.1 || result.sample.total() < 2 || std::ranges::none_of(result.rows, would_gain))
+  if (result.fit || result.sample.mean() >= 0.1 || result.sample.total() < 2 ||
+      std::ranges::none_of(result.rows, would_gain))
     return "";
   return " At so small a mean, the method conditional has more power: it holds the total fixed, whose chance variation "
          "hides departures from the other methods.";
 }
 
 std::string verdict(const SampleResult& result, double alpha) {
-  if (result.sample.total() == 0) return "No verdict: every count is 0, which leaves every test undefined.";
+  if (result.fit && !result.fit->mu) return "No verdict. " + fit_words(*result.fit);
+  if (!result.fit && result.sample.total() == 0)
+    return "No verdict: every count is 0, which leaves every test undefined.";
   std::vector<NullRows> by_null;
   for (const TestRow& row : result.rows) {
     if (!row.p_value) continue;
@@ -171,7 +180,10 @@ std::string verdict(const SampleResult& result, double alpha) {
   std::vector<std::string> verdicts;
   verdicts.reserve(by_null.size());
   for (const auto& rows : by_null) verdicts.push_back(verdict_on_null(result, rows, alpha));
-  return join(verdicts, " ") + trend_words(result.sample) + tiny_mean_words(result);
+  const bool is_any_rejected =
+      std::ranges::any_of(by_null, [&](const NullRows& rows) { return decide(rows, &TestRow::p_value).p <= alpha; });
+  return text("{}{}{}{}", join(verdicts, " "), trend_words(result.sample), tiny_mean_words(result),
+              is_any_rejected ? kPointerToFit : "");
 }
 
 }  // namespace poissonity

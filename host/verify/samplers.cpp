@@ -1,8 +1,11 @@
 // The back end draws samples and counts the observations up to a few values. Those counts must fit the exact cdf.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
+#include "host/experiment/family_null.hpp"
 #include "host/reference/probabilities.hpp"
 #include "host/support/text.hpp"
 #include "host/verify/checks.hpp"
@@ -22,6 +25,51 @@ struct SamplerCase {
   Draw draw;  ///< with a refit, it is the replicates that are checked
   ExactPmf pmf;
 };
+
+/// The law of one of n observations, given their total. It needs the others' total, by convolution.
+ExactPmf given_total(const ExactPmf& pmf, int n, std::size_t total) {
+  std::vector<double> others(total + 1);
+  others[0] = 1;
+  for (int unit = 1; unit < n; ++unit) {
+    for (std::size_t sum = total + 1; sum-- > 0;) {
+      others[sum] *= pmf(0);
+      for (std::size_t x = 1; x <= sum; ++x) others[sum] += pmf(static_cast<double>(x)) * others[sum - x];
+    }
+  }
+  std::vector<double> weights;
+  for (std::size_t x = 0; x <= total; ++x) weights.push_back(pmf(static_cast<double>(x)) * others[total - x]);
+  const double mass = std::accumulate(weights.begin(), weights.end(), 0.0);
+  return [=](double x) { return x <= static_cast<double>(total) ? weights[static_cast<std::size_t>(x)] / mass : 0; };
+}
+
+void add_family_cases(std::uint64_t seed, std::vector<SamplerCase>& cases) {
+  using reference::binomial_pmf, reference::negative_binomial_pmf, reference::poisson_pmf;
+  const auto add = [&](std::string_view spec, std::int64_t start, std::string_view classes, const FittedSummary& sample,
+                       double n, ExactPmf pmf) {
+    const auto null = std::make_shared<const Hypothesis>(seen_through(parse_null(spec, start), classes));
+    cases.push_back({sample.total > 0 ? "given a summary" : "by class", text("{}, n = {}", null->canonical(), n),
+                     replicates_under(null, sample, n, sample.total > 0, seed), std::move(pmf)});
+  };
+  const auto truncated = [](const ExactPmf& pmf) {
+    return [pmf](double x) { return x > 0 ? pmf(x) / (1 - pmf(0)) : 0; };
+  };
+  const auto inflated = [](double share, const ExactPmf& pmf) {
+    return [=](double x) { return (x == 0 ? share : 0) + (1 - share) * pmf(x); };
+  };
+  add("poisson(260)", 0, "", {{260}}, 2, poisson_pmf(260));
+  add("negative_binomial", 0, "", {{6, 2}}, 60, negative_binomial_pmf(0.5, 1.0 / 13));
+  add("geometric", 1, "", {{2, 1}}, 90, truncated(negative_binomial_pmf(1, 1.0 / 3)));
+  add("zero_inflated_poisson", 0, "", {{3, 0, 0.25}}, 1e8, inflated(0.25, poisson_pmf(3)));
+  // A class is drawn as its first value.
+  add("binomial(6)", 0, "1-2,5+", {{3, -1.0 / 6}}, 70, [](double x) {
+    constexpr std::array<double, 6> kWays{1, 21, 0, 20, 15, 7};
+    return x < 6 ? kWays.at(static_cast<std::size_t>(x)) / 64 : 0;
+  });
+  add("geometric", 0, "", {{1.5, 1}, 15}, 10, given_total(negative_binomial_pmf(1, 0.5), 10, 15));
+  add("binomial(4)", 0, "", {{2.5, -0.25}, 20}, 8,
+      given_total([](double x) { return x <= 4 ? binomial_pmf(4, 0.5)(x) : 0; }, 8, 20));
+  add("zero_inflated_poisson", 0, "", {{}, 7, 4}, 8, inflated(0.5, given_total(truncated(poisson_pmf(1)), 4, 7)));
+}
 
 /// Every regime of kernels/sources/.
 std::vector<SamplerCase> sampler_cases(std::uint64_t seed) {
@@ -64,6 +112,7 @@ std::vector<SamplerCase> sampler_cases(std::uint64_t seed) {
     cases.push_back({"conditional", text("{} events in {} units", total, n), Draw::conditional(total, n, seed),
                      binomial_pmf(total, 1 / n)});
   }
+  add_family_cases(seed, cases);
   return cases;
 }
 
@@ -107,8 +156,10 @@ void check_case(const SamplerCase& one, const std::vector<CdfPoint>& points, con
                 VerifyRow& row) {
   const double n = one.draw.n;
   const std::size_t first_column = (one.draw.generations() - 1) * (points.size() + 1);
-  const kernels::SourceKind kind = one.draw.range(0, 0).source.kind;
-  const bool alike = kind != kernels::SourceKind::conditional && kind != kernels::SourceKind::rates;
+  std::optional<double> total;
+  if (const auto* given = std::get_if<GivenTotal>(&one.draw.source)) total = given->total;
+  if (const auto* given = std::get_if<GivenSummary>(&one.draw.source)) total = given->total;
+  const bool alike = !total && one.draw.range(0, 0).source.kind != kernels::SourceKind::rates;
   for (std::size_t i = 0; i < points.size(); ++i) {
     std::vector<double> counts;
     double sum = 0;
@@ -118,9 +169,8 @@ void check_case(const SamplerCase& one, const std::vector<CdfPoint>& points, con
     record(row, deviation(sum, n * static_cast<double>(values.count), points[i].cdf), one.name);
     if (alike && i == points.size() / 2) check_spread(counts, n, points[i].cdf, one.name, row);
   }
-  if (kind != kernels::SourceKind::conditional) return;
-  const bool kept = std::ranges::all_of(
-      values.column(points.size()), [&](double total) { return total == std::get<GivenTotal>(one.draw.source).total; });
+  if (!total) return;
+  const bool kept = std::ranges::all_of(values.column(points.size()), [&](double own) { return own == total; });
   record(row, kept ? 0 : std::numeric_limits<double>::infinity(), one.name);
 }
 
@@ -135,8 +185,10 @@ std::vector<VerifyRow> check_samplers(Scheduler& candidate, const VerifyOptions&
   for (const SamplerCase& one : cases) {
     std::vector<ColumnSpec> columns;
     for (const CdfPoint& point : points.emplace_back(cdf_points(one.pmf, 0, reference::kLastStableValue, kQuantiles)))
-      columns.push_back({kernels::StatisticId::count_at_most, point.x});
-    columns.push_back({kernels::StatisticId::total});
+      columns.push_back(one.draw.hypothesis ? ColumnSpec::fact(kernels::ClassStatistic::count_at_most, point.x)
+                                            : ColumnSpec{kernels::StatisticId::count_at_most, point.x});
+    columns.push_back(one.draw.hypothesis ? ColumnSpec::fact(kernels::ClassStatistic::total)
+                                          : ColumnSpec{kernels::StatisticId::total});
     experiments.push_back({one.draw, make_battery(std::move(columns))});
   }
   const std::vector<ValueMatrix> values =

@@ -15,6 +15,11 @@ struct CriticalOptions {
   std::int64_t replicates = 99'999;
   std::uint64_t seed = 1;
   Execution execution{};
+  /// These four are as in Block.
+  std::string null = "poisson";
+  std::int64_t start = 0;
+  bool zero_truncated = false;
+  std::string classes{};
 };
 
 /// A test rejects beyond a critical value, and not when tied with it. A side that the test does not use is

@@ -4,6 +4,7 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace poissonity::reading {
@@ -15,6 +16,11 @@ struct HeldNumbers {
   std::string label_name{};
   bool is_tally = false;  ///< it has the marks of value_counts(), size() or table()
 };
+
+/// Whether it is a whole number, or a class such as "10-14" or "5+".
+bool is_class(std::string_view label);
+/// Whether they all are, and none overlaps another.
+bool are_apart(const std::vector<std::string>& labels);
 
 /// The log odds that the numbers are the frequencies of their labels, and not observations.
 double weight_as_table(const HeldNumbers& held);

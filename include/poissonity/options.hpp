@@ -2,6 +2,7 @@
 #pragma once
 
 #include "poissonity/critical.hpp"
+#include "poissonity/fit.hpp"
 #include "poissonity/power.hpp"
 #include "poissonity/sample_size.hpp"
 #include "poissonity/simulate.hpp"
@@ -20,6 +21,7 @@ struct Setting {
 /// Each throws InputError for a name that these options lack, or a value that it cannot read.
 void set_options(ReadOptions& options, const std::vector<Setting>& settings);
 void set_options(TestOptions& options, const std::vector<Setting>& settings);
+void set_options(FitOptions& options, const std::vector<Setting>& settings);
 void set_options(CriticalOptions& options, const std::vector<Setting>& settings);
 void set_options(SampleSizeOptions& options, const std::vector<Setting>& settings);
 void set_options(SimulateOptions& options, const std::vector<Setting>& settings);

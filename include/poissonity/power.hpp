@@ -36,6 +36,10 @@ struct Block {
   std::optional<Sweep> sweep{};
   /// Gives each sample replicates of its own, as the textbook loop does. It is far slower, and agrees.
   bool nested = false;
+  std::string null = "poisson";  ///< as in TestOptions
+  std::int64_t start = 0;        ///< alternatives are conditioned on values from here on
+  bool zero_truncated = false;   ///< the same as a start of 1
+  std::string classes{};         ///< through which every sample is seen, as in "0,1,2-3,4+"
 };
 
 struct Study {

@@ -11,6 +11,7 @@ enum class Format : std::uint8_t { table, csv, json, markdown, latex };
 Format parse_format(std::string_view name);
 
 std::string report(const TestResult& result, Format format = Format::table);
+std::string report(const FitResult& result, Format format = Format::table);
 std::string report(const PowerResult& result, Format format = Format::table);
 std::string report(const CriticalResult& result, Format format = Format::table);
 std::string report(const SampleSizeResult& result, Format format = Format::table);
@@ -20,6 +21,8 @@ std::string report(const Table& table, Format format = Format::table);
 
 /// A hanging rootogram with a simulated envelope, for each of the first 12 samples.
 std::string plot_svg(const TestResult& result);
+/// One for each law, of the first 3 samples.
+std::string plot_svg(const FitResult& result);
 /// Power curves with bands of two standard errors, over a swept parameter or else over n.
 std::string plot_svg(const PowerResult& result);
 

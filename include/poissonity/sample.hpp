@@ -20,6 +20,17 @@ struct Frequency {
   friend bool operator==(const Frequency&, const Frequency&) = default;
 };
 
+/// A run of values, both ends included, and how many observations fell in it.
+struct ValueClass {
+  std::int64_t first = 0;
+  std::optional<std::int64_t> last{};  ///< empty for an open class, such as "5 or more"
+  std::int64_t count = 0;
+  friend bool operator==(const ValueClass&, const ValueClass&) = default;
+};
+
+/// As in "3", "10-14" and "8+".
+std::string label_of(const ValueClass& one);
+
 /// What is kept of the order in which counts came. The tests ignore it; the verdict notes a trend.
 struct Order {
   std::int64_t rises = 0;  ///< counts above the one before
@@ -40,6 +51,13 @@ class Sample {
                                  std::string name = {});
   static Sample from_frequencies(std::vector<Frequency> frequencies, std::string name = {});
 
+  /// Classes may come in any order, and repeat, but not overlap. A value in none of them is a class with no
+  /// observations.
+  static Sample from_classes(std::vector<ValueClass> classes, std::string name = {});
+  /// The same, with classes as people write them: "3", "10-14", "<2", "5+", "5 or more" or "More".
+  static Sample from_classes(const std::vector<std::string>& labels, std::span<const double> frequencies,
+                             std::string name = {});
+
   [[nodiscard]] const std::string& name() const { return name_; }
   /// The values seen, rising, each with a positive count.
   [[nodiscard]] const std::vector<Frequency>& frequencies() const { return frequencies_; }
@@ -48,6 +66,11 @@ class Sample {
   [[nodiscard]] double mean() const;
   /// With divisor n - 1; 0 for a single observation.
   [[nodiscard]] double variance() const;
+  /// The classes of more than one value, rising, empty ones too.
+  [[nodiscard]] const std::vector<ValueClass>& classes() const { return classes_; }
+  /// Whether one of them is occupied. The frequencies, total, mean and variance then take each of its observations at
+  /// its first value.
+  [[nodiscard]] bool is_censored() const;
   /// Empty for a sample that was given as frequencies.
   [[nodiscard]] const std::optional<Order>& order() const { return order_; }
 
@@ -60,6 +83,7 @@ class Sample {
   std::int64_t size_ = 0;
   std::int64_t total_ = 0;
   std::optional<Order> order_;
+  std::vector<ValueClass> classes_;
 };
 
 }  // namespace poissonity

@@ -19,6 +19,11 @@ struct SampleSizeOptions {
   std::int64_t max_n = 1'000'000;
   std::uint64_t seed = 1;
   Execution execution{};
+  /// These four are as in Block.
+  std::string null = "poisson";
+  std::int64_t start = 0;
+  bool zero_truncated = false;
+  std::string classes{};
 };
 
 /// The power reaches the target at n and not at n - 1. Power on counts rises in a saw-tooth, so a smaller

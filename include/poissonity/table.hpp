@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "poissonity/critical.hpp"
+#include "poissonity/fit.hpp"
 #include "poissonity/power.hpp"
 #include "poissonity/sample_size.hpp"
 #include "poissonity/simulate.hpp"
@@ -21,13 +22,14 @@ struct Table {
 };
 
 Table to_table(const TestResult& result);
+Table to_table(const FitResult& result);
 Table to_table(const PowerResult& result);
 Table to_table(const CriticalResult& result);
 Table to_table(const SampleSizeResult& result);
 Table to_table(const SimulateResult& result);
 Table to_table(const VerifyResult& result);
 
-/// The catalogue: "tests", "batteries", "laws" or "backends". Throws InputError for another topic.
+/// The catalogue: "tests", "batteries", "laws", "nulls" or "backends". Throws InputError for another topic.
 Table list(std::string_view topic);
 
 /// What tables and plots call a row's test: the name that was typed. CSV and JSON give `test`, which spells it out.
@@ -46,7 +48,7 @@ std::vector<std::string> typed_names(const Result& result) {
     for (const SampleResult& sample : result.samples) {
       for (const TestRow& row : sample.rows) names.push_back(shown_name(row));
     }
-  } else {
+  } else if constexpr (!std::is_same_v<Result, FitResult>) {
     for (const auto& row : result.rows) names.push_back(shown_name(row));
   }
   return names;

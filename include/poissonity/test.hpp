@@ -16,6 +16,30 @@ struct TestOptions {
   double alpha = 0.05;  ///< the level of the verdict in words
   std::uint64_t seed = 1;
   Execution execution{};
+  /// Or "poisson(MEAN)", "geometric", "binomial(M)", "negative_binomial" or "zero_inflated_poisson".
+  std::string null = "poisson";
+  std::optional<double> lambda{};  ///< short for the null "poisson(lambda)"
+  std::int64_t start = 0;          ///< the smallest value that can be seen
+  bool zero_truncated = false;     ///< the same as a start of 1
+};
+
+/// A null's maximum likelihood fit. Before truncation and inflation its mean is mu, and its variance mu + k mu^2.
+/// All numbers are empty if there is no fit. A parameter that is given, or on its boundary, has no standard error.
+struct NullFit {
+  std::string null{};  ///< as in "binomial(12)"
+  std::string name{};  ///< as in "zero-truncated Poisson"
+  std::int64_t start = 0;
+  std::optional<double> mu{};
+  std::optional<double> mu_se{};
+  std::optional<double> k{};  ///< R calls 1 / k size or theta
+  std::optional<double> k_se{};
+  std::optional<double> pi{};  ///< the share of extra zeros
+  std::optional<double> pi_se{};
+  std::optional<double> log_likelihood{};
+  std::optional<double> aic{};
+  bool on_boundary = false;
+  std::string law{};   ///< before truncation, as power() reads it
+  std::string note{};  ///< why there is no fit, or which boundary it is on
 };
 
 /// An empty optional is an undefined value.
@@ -30,7 +54,7 @@ struct TestRow {
   /// Adjusted across the samples of one call.
   std::optional<double> p_holm{};
   std::optional<double> p_benjamini_hochberg{};
-  std::string null{};  ///< "Poisson", or the mixed Poisson family that the test assumes
+  std::string null{};  ///< the law that the test assumes, in words
   std::string name{};  ///< as it was typed, for tables and plots
   bool is_conditional = false;
   /// Where the verdict names one or two outliers, the p-value of the other counts.
@@ -41,6 +65,8 @@ struct SampleResult {
   Sample sample;
   /// In the order asked for, then `combined` if several tests share a null and are simulated.
   std::vector<TestRow> rows{};
+  /// Empty for exact, untruncated counts under the null "poisson", whose fit is their mean.
+  std::optional<NullFit> fit{};
 };
 
 struct TestResult {
@@ -73,10 +99,10 @@ struct DispersionIndex {
   double low = 0;
   double high = 0;
 };
-/// Empty for one observation, or if all are 0.
+/// Empty for one observation, if all are 0, or if classes hide some.
 std::optional<DispersionIndex> dispersion_index(const Sample& sample);
 
-/// A bar of a rootogram: the values from `first` to `last`, beside the fitted Poisson law.
+/// A bar of a rootogram: the values from `first` to `last`, beside the fitted law.
 struct RootogramBar {
   std::int64_t first = 0;
   std::int64_t last = 0;
@@ -98,6 +124,10 @@ struct RootogramOptions {
 };
 
 std::vector<RootogramBar> rootogram(const Sample& sample, const RootogramOptions& options = {});
+/// Beside any fit; empty if there is none. Its envelope is exact, and outliers stay in their bars.
+std::vector<RootogramBar> rootogram(const Sample& sample, const NullFit& fit, const RootogramOptions& options);
+/// Beside the null that was tested.
+std::vector<RootogramBar> rootogram(const SampleResult& result, const RootogramOptions& options = {});
 /// As in "3", "10-14" and "8+".
 std::string label_of(const RootogramBar& bar);
 

@@ -18,10 +18,11 @@ constexpr double kSparseShare = 0x1p-4;
 
 /// What a battery's statistics cost together.
 struct EvaluationCost {
-  double per_cell = 0;   ///< of a walk over the fitted law
-  double per_row = 0;    ///< of the histogram
-  double per_start = 0;  ///< for each row, from each start of a mixture fit
-  double per_sum = 0;    ///< for each row, at each sum of two values
+  double per_cell = 0;     ///< of a walk over the fitted law
+  double per_row = 0;      ///< of the histogram
+  double per_start = 0;    ///< for each row, from each start of a mixture fit
+  double per_sum = 0;      ///< for each row, at each sum of two values
+  double class_walks = 0;  ///< under a family; see class_cost.hpp
 };
 
 struct DrawingCost {

@@ -35,6 +35,10 @@ class SparseBudget {
     give_up(place, batch_.totals->left_to_host);
   }
 
+  __device__ __forceinline__ void lacks_room(const Place& place) const {
+    batch_.sparse_rows < cuda::kMostSparseRows ? give_up(place, batch_.totals->sparse_shortages) : leave_to_host(place);
+  }
+
   __device__ __forceinline__ void give_up(const Place& place, cuda::Counter& reason) const {
     atomicAdd(&reason, cuda::Counter{1});
     // Generation 1 still needs some null to draw from.
@@ -81,8 +85,7 @@ class SparseWorker {
     histogram = SparseHistogram(batch_.sparse + number(), batch_.sparse_rows, workers());
     draw(place.stream(batch_.generation), source, place.range.n, histogram);
     if (!histogram.overflowed()) return true;
-    batch_.sparse_rows < cuda::kMostSparseRows ? budget_.give_up(place, batch_.totals->sparse_shortages)
-                                               : budget_.leave_to_host(place);
+    budget_.lacks_room(place);
     return false;
   }
 

@@ -82,6 +82,8 @@ struct Launch {
 // Each returns a cudaError_t.
 int launch_drawing(const Launch& launch);
 int launch_statistics(KernelClass kernel, const Launch& launch);
+/// The only launch of a batch that is tested under a family.
+int launch_family(const Launch& launch);
 /// Whether the current device can run this build's kernels.
 int probe_kernels();
 

@@ -80,16 +80,16 @@ struct DiscreteStableModel {
   template <class Real>
   POISSONITY_FN static Real stable_variate(const Stream<Real>& stream, int position, const Real& exponent,
                                            const Real& scale) {
-    using reproducible::log;
     using reproducible::log_ratio;
     using reproducible::sin_pi;
     const auto quad = stream.quad(Purpose::rate, position);
     const Real u = uniform(quad, 0);
     const Real alpha = clamp(exponent, 1e-100, 1 - 0x1p-53);
-    const Real exponential = -log(Real(uniform(quad, 1)));
+    const Real exponential = -reproducible::log(Real(uniform(quad, 1)));
     const Real power =
         log_ratio(scale, sin_pi(u)) + (1.0 - alpha) * log_ratio(sin_pi(Real((1.0 - alpha) * u)), exponential);
-    return select(exponent < 1.0, reproducible::exp(Real(log(sin_pi(Real(alpha * u))) + power / alpha)), scale);
+    return select(exponent < 1.0, reproducible::exp(Real(reproducible::log(sin_pi(Real(alpha * u))) + power / alpha)),
+                  scale);
   }
 };
 

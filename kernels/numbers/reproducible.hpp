@@ -1,5 +1,6 @@
 // Elementary functions that give the same bits on every back end, for code that decides a draw.
 // They use only +, -, x and /, never fused. The relative error of each is below 1e-15.
+// Always qualify exp and log: on vector lanes, argument-dependent lookup would prefer Highway's.
 #pragma once
 
 #include "kernels/numbers/scalar.hpp"
@@ -28,6 +29,19 @@ POISSONITY_FN Real exp(const Real& x) {
   return select(x < -700.0, Real(0.0), (1.0 + (r + r2 * (even + r * odd))) * power_of_two(k));
 }
 
+/// e^x, to where a double overflows or underflows.
+template <class Real>
+POISSONITY_FN Real unbounded_exp(const Real& x) {
+  return square(reproducible::exp(Real(0.5 * x)));
+}
+
+template <class Real>
+POISSONITY_FN Real expm1(const Real& x) {
+  const Real series = x * polynomial(x, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320,
+                                     1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600);
+  return select(abs(x) < 0.25, series, unbounded_exp(x) - 1.0);
+}
+
 /// ln((1 + z) / (1 - z)) for |z| <= 0.18.
 template <class Real>
 POISSONITY_FN Real twice_atanh(const Real& z) {
@@ -45,6 +59,15 @@ POISSONITY_FN Real log_ratio(const Real& a, const Real& b) {
   return k * kLn2High + (twice_atanh((a - nearest) / (a + nearest)) + k * kLn2Low);
 }
 
+/// The same, for a caller who knows a - b to more digits than their subtraction would leave.
+template <class Real>
+POISSONITY_FN Real log_ratio(const Real& a, const Real& b, const Real& difference) {
+  const auto close = abs(difference) < 0.25 * b;
+  const Real series = twice_atanh(difference / (a + b));
+  if (all(close)) return series;
+  return select(close, series, log_ratio(a, b));
+}
+
 template <class Real>
 POISSONITY_FN Real log(const Real& x) {
   return log_ratio(x, Real(1.0));
@@ -56,7 +79,20 @@ POISSONITY_FN Real log1p(const Real& x) {
   const auto small = abs(x) < 0.25;
   const Real series = twice_atanh(x / (2.0 + x));
   if (all(small)) return series;
-  return select(small, series, log(Real(1.0 + x)));
+  return select(small, series, reproducible::log(Real(1.0 + x)));
+}
+
+/// (x - ln(1 + x)) / x^2 for x >= 0.
+template <class Real>
+POISSONITY_FN Real log1p_curvature(const Real& x) {
+  const auto small = x < 0.4;
+  const Real inverse = 1.0 / (2.0 + x);
+  const Real z = x * inverse;
+  const Real series = inverse - 2.0 * z * square(inverse) *
+                                    polynomial(z * z, 1.0 / 3, 1.0 / 5, 1.0 / 7, 1.0 / 9, 1.0 / 11, 1.0 / 13, 1.0 / 15,
+                                               1.0 / 17, 1.0 / 19, 1.0 / 21);
+  if (all(small)) return series;
+  return select(small, series, (x - reproducible::log(Real(1.0 + x))) / square(x));
 }
 
 /// sin(pi x) for x in [0, 1].
@@ -68,11 +104,16 @@ POISSONITY_FN Real sin_pi(const Real& x) {
   return sum * angle;
 }
 
+/// ln Gamma(z) less Stirling's formula, from 1 / z, for z >= 9.
+template <class Real>
+POISSONITY_FN Real stirling_error(const Real& inverse) {
+  return inverse * polynomial(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188);
+}
+
 /// ln k! - [(k + 1/2) ln(k + 1) - (k + 1) + ln(2 pi) / 2] for whole k >= 0, to 1e-13 absolute.
 template <class Real>
 POISSONITY_FN Real stirling_remainder(const Real& k) {
-  const Real inverse = 1.0 / (k + 1.0);
-  Real rest = inverse * polynomial(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188);
+  Real rest = stirling_error(Real(1.0 / (k + 1.0)));
   if (any(k < 8.0)) {
     rest = select(k == 0.0, Real(0.0810614667953272582), rest);
     rest = select(k == 1.0, Real(0.0413406959554092941), rest);
@@ -90,7 +131,8 @@ POISSONITY_FN Real stirling_remainder(const Real& k) {
 template <class Real>
 POISSONITY_FN Real log_poisson_pmf(const Real& k, const Real& mean) {
   const Real next = k + 1.0;
-  return k * log_ratio(mean, next) + (next - mean) - 0.5 * log(Real(2 * kPi * next)) - stirling_remainder(k);
+  return k * log_ratio(mean, next) + (next - mean) - 0.5 * reproducible::log(Real(2 * kPi * next)) -
+         stirling_remainder(k);
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA::reproducible

@@ -2,6 +2,7 @@
 #include "kernels/simd/engine.hpp"
 
 #include "kernels/extension.hpp"
+#include "kernels/simd/class_engine.hpp"
 #include "kernels/simd/counting.hpp"
 #include "kernels/simd/fixed_poisson.hpp"
 #include "kernels/simd/lane_sample.hpp"
@@ -222,6 +223,8 @@ class Evaluator {
 
 Shortage evaluate(const SampleRange& range, const Battery& battery, const Workspace& workspace, double* values,
                   std::size_t stride, double& capped) {
+  if (range.by_class.source != ClassSource::none)
+    return evaluate_under_family(range, battery, workspace, values, stride, capped);
   Evaluator evaluator(range, battery, workspace, stride);
   for (std::uint32_t start = 0; start < range.count && evaluator.shortage() == Shortage::none; start += kLanes) {
     const std::uint32_t left = range.count - start;
@@ -233,6 +236,11 @@ Shortage evaluate(const SampleRange& range, const Battery& battery, const Worksp
 }
 
 }  // namespace
+
+void draw_lanes(const SampleRange& range, std::uint64_t item, LaneHistograms& histograms) {
+  draw(Stream<Real>(range, range.key, item), range.source, range.n, histograms);
+}
+
 }  // namespace poissonity::kernels::inline POISSONITY_ISA
 
 poissonity::kernels::Engine poissonity::kernels::engines::POISSONITY_ISA() {

@@ -14,7 +14,7 @@ struct SparseSample {
   double smallest = 0;
   double largest = 0;
   double capped = 0;
-  Parameters<double> fit;  ///< of the range's model, if it was asked for
+  Parameters<double> fit{};  ///< of the range's model, if it was asked for
 };
 
 /// Draws item `item` of `range`'s numbering from `source` into (value, count) pairs with rising values
@@ -23,5 +23,12 @@ SparseSample draw_sparse(const SampleRange& range, const Source& source, StreamK
                          double* pairs, int capacity);
 
 void evaluate_sparse(double* pairs, int rows, double n, const Battery& battery, double* values, std::size_t stride);
+
+/// The same two under a family. `parent` is null for the range's sample, and its fit for a warp-speed replicate.
+SparseSample draw_sparse_under_family(const SampleRange& range, std::uint64_t item, const Member<double>* parent,
+                                      double* pairs, int capacity);
+/// Gives the sample's fit.
+Member<double> evaluate_sparse_under_family(double* pairs, int rows, double n, const ClassNull& null,
+                                            const Battery& battery, double* values, std::size_t stride);
 
 }  // namespace poissonity::kernels

@@ -42,6 +42,59 @@ POISSONITY_OUTLINED void top_up(Stream<Real> stream, int round, Real mean, Histo
   }
 }
 
+/// The whole-number weights with which units attract a new event: all the same,
+struct EvenUrn {
+  template <class Real>
+  POISSONITY_FN Real of_row(double /*x*/, const Real& units) const {
+    return units;
+  }
+  template <class Real>
+  POISSONITY_FN Real of_all(double n, const Real& /*events*/) const {
+    return n;
+  }
+};
+/// or changing with each event that they hold.
+struct PolyaUrn {
+  double empty;
+  double per_event;
+  template <class Real>
+  POISSONITY_FN Real of_row(double x, const Real& units) const {
+    return units * (empty + per_event * x);
+  }
+  template <class Real>
+  POISSONITY_FN Real of_all(double n, const Real& events) const {
+    return n * empty + per_event * events;
+  }
+};
+
+/// Adds or removes one event at a time, until the histogram's `events` have become `total`.
+template <class Real, class Urn, class Histogram>
+POISSONITY_FN void move_to_total(const Stream<Real>& stream, double total, double n, Real events, Urn urn,
+                                 Histogram& histogram) {
+  Quad<WordOf<Real>> quad{};
+  for (int move = 0;; ++move) {
+    const auto adding = events < total;
+    const auto moving = events != total && !histogram.overflowed();
+    if (!any(moving)) return;
+    if (move % 2 == 0) quad = stream.quad(Purpose::event, move / 2);
+    const Real u = move % 2 == 0 ? uniform(quad, 0) : uniform(quad, 1);
+    // A unit from the urn if adding; if not, a random event, and the unit that holds it.
+    Real rank = select(moving, floor(Real(u * select(adding, urn.of_all(n, events), events))), Real(-1.0));
+    Real value = 0.0;
+    histogram.settle();
+    for (int row = 0; row < histogram.rows() && any(rank >= 0.0); ++row) {
+      value = select(rank >= 0.0, Real(histogram.value(row)), value);
+      rank = rank - select(adding, urn.of_row(histogram.value(row), histogram.count(row)),
+                           histogram.count(row) * histogram.value(row));
+    }
+    const Real one = select(moving, Real(1.0), Real(0.0));
+    const Real step = select(adding, one, -one);
+    histogram.add(value, -one);
+    histogram.add(value + step, one);
+    events = events + step;
+  }
+}
+
 /// `total` events spread evenly at random over n units.
 ///
 /// Given its own total, a Poisson sample is multinomial. It stays so if an event is added to a random unit, or a random
@@ -68,27 +121,7 @@ POISSONITY_FN void draw_conditional(const Stream<Real>& stream, double total, do
     top_up<Real>(stream, round, select(wanted, (missing - 1.5 * sqrt(abs(missing))) / n, Real(0.0)), histogram);
     events = count_events<Real>(histogram);
   }
-  Quad<WordOf<Real>> quad{};
-  for (int move = 0;; ++move) {
-    const auto adding = events < total;
-    const auto moving = events != total && !histogram.overflowed();
-    if (!any(moving)) return;
-    if (move % 2 == 0) quad = stream.quad(Purpose::event, move / 2);
-    const Real u = move % 2 == 0 ? uniform(quad, 0) : uniform(quad, 1);
-    // A random unit if adding; if not, a random event, and the unit that holds it.
-    Real rank = select(moving, floor(Real(u * select(adding, Real(n), events))), Real(-1.0));
-    Real value = 0.0;
-    histogram.settle();
-    for (int row = 0; row < histogram.rows() && any(rank >= 0.0); ++row) {
-      value = select(rank >= 0.0, Real(histogram.value(row)), value);
-      rank = rank - select(adding, histogram.count(row), histogram.count(row) * histogram.value(row));
-    }
-    const Real one = select(moving, Real(1.0), Real(0.0));
-    const Real step = select(adding, one, -one);
-    histogram.add(value, -one);
-    histogram.add(value + step, one);
-    events = events + step;
-  }
+  move_to_total(stream, total, n, events, EvenUrn(), histogram);
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -143,7 +143,6 @@ POISSONITY_OUTLINED Real poisson(Stream<Real> stream, int position, Real mean) {
 /// Gamma(shape, 1) by Marsaglia and Tsang (2000), on a normal number from the polar method.
 template <class Real>
 POISSONITY_FN Real gamma_variate(const Stream<Real>& stream, int position, const Real& shape, MaskOf<Real> wanted) {
-  using reproducible::log;
   const auto boosted = shape < 1.0;
   const Real d = select(boosted, shape + 1.0, shape) - 1.0 / 3;
   const Real c = 1.0 / sqrt(Real(9.0 * d));
@@ -153,14 +152,15 @@ POISSONITY_FN Real gamma_variate(const Stream<Real>& stream, int position, const
     const auto extra = stream.quad(Purpose::rate, position, attempt + 1);
     const Real x = 2.0 * uniform(point, 0) - 1.0;
     const Real radius = square(x) + square(Real(2.0 * uniform(point, 1) - 1.0));
-    const Real normal = x * sqrt(Real(abs(Real(2.0 * log(radius))) / radius));
+    const Real normal = x * sqrt(Real(abs(Real(2.0 * reproducible::log(radius))) / radius));
     const Real step = c * normal;
     const auto possible = wanted && radius < 1.0 && step > -1.0;
     const Real growth = step * (3.0 + step * (3.0 + step));
     const Real bound =
         0.5 * normal * normal + d * (3.0 * reproducible::log1p(select(possible, step, Real(0.0))) - growth);
-    const auto accepted = possible && log(Real(uniform(extra, 0))) < bound;
-    const Real boost = select(boosted, reproducible::exp(Real(log(Real(uniform(extra, 1))) / shape)), Real(1.0));
+    const auto accepted = possible && reproducible::log(Real(uniform(extra, 0))) < bound;
+    const Real boost =
+        select(boosted, reproducible::exp(Real(reproducible::log(Real(uniform(extra, 1))) / shape)), Real(1.0));
     result = select(accepted, d * (1.0 + growth) * boost, result);
     wanted = wanted && !accepted;
   }

@@ -48,27 +48,32 @@ POISSONITY_FN Real pearson(const S& s, const Column& column) {
   });
 }
 
+/// One class's part of the power divergence, given ln(O/E) where O > 0. It gives up (a+1)(O - E), which sums to 0, and
+/// is then non-negative. For a <= -1 an empty class is undefined.
+template <class Real, class Expm1>
+POISSONITY_FN Real divergence_term(double a, const Real& observed, const Real& expected, const Real& surplus,
+                                   const Real& log_ratio, Expm1 expm1_of) {
+  const Real ratio = surplus / expected;
+  // Near a = 0 or a = -1 the form is the one whose division by that small number is harmless.
+  Real term = 0.0;
+  if (a > -0.5) {
+    term = (observed * (a == 0 ? log_ratio : expm1_of(Real(a * log_ratio)) * (1 / a)) - surplus) * (2 / (a + 1));
+  } else {
+    term = (expected * (a == -1 ? log_ratio : expm1_of(Real((a + 1) * log_ratio)) * (1 / (a + 1))) - surplus) * (2 / a);
+  }
+  // Both forms cancel as O nears E, where the series takes over.
+  term = select(abs(ratio) * (1 + abs(a)) < 0x1p-20, surplus * ratio * (1.0 + ratio * ((a - 1) / 3)), term);
+  return select(observed > 0.0, term, a > -1 ? expected * (2 / (a + 1)) : Real(kUndefined));
+}
+
 /// Cressie and Read's 2 / (a (a+1)) sum E ((O/E)^(a+1) - 1), for the argument a. End classes expect the second one.
-/// Each term gives up (a+1)(O - E), which sums to 0, and is then non-negative. For a <= -1 an empty
-/// class leaves the statistic undefined.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real power_divergence(const S& s, const Column& column) {
   const double a = column.argument;
   return sum_over_classes(
       s, column.second_argument, [a](const Real& observed, const Real& expected, const Real& surplus) {
-        const Real ratio = surplus / expected;
-        const Real log_ratio = log1p(select(observed > 0.0, ratio, Real(0.0)));
-        // Near a = 0 or a = -1 the form is the one whose division by that small number is harmless.
-        Real term = 0.0;
-        if (a > -0.5) {
-          term = (observed * (a == 0 ? log_ratio : expm1(Real(a * log_ratio)) * (1 / a)) - surplus) * (2 / (a + 1));
-        } else {
-          term =
-              (expected * (a == -1 ? log_ratio : expm1(Real((a + 1) * log_ratio)) * (1 / (a + 1))) - surplus) * (2 / a);
-        }
-        // Both forms cancel as O nears E, where the series takes over.
-        term = select(abs(ratio) * (1 + abs(a)) < 0x1p-20, surplus * ratio * (1.0 + ratio * ((a - 1) / 3)), term);
-        return select(observed > 0.0, term, a > -1 ? expected * (2 / (a + 1)) : Real(kUndefined));
+        const Real log_ratio = log1p(select(observed > 0.0, surplus / expected, Real(0.0)));
+        return divergence_term(a, observed, expected, surplus, log_ratio, [](const Real& x) { return expm1(x); });
       });
 }
 

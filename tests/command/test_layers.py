@@ -17,6 +17,8 @@ TREE = {
     "host/scheduler/job.hpp": '#include "host/methods/fine.hpp"',
     "host/novel/file.hpp": "",
     "bindings/python/core.cpp": '#include "host/support/text.hpp"',
+    "kernels/sources/bare.hpp": "using reproducible::log; auto y = log(x);",
+    "kernels/sources/fine.hpp": "auto y = reproducible::log(x) + log_ratio(x, 2);  // log(x)",
     "kernels/work.hpp": '#include "host/support/text.hpp"',
 }
 
@@ -34,6 +36,10 @@ class Layers(CommandTest):
         self.assertEqual(
             culprits, ["bindings/python/core.cpp", "host/novel/file.hpp", "host/scheduler/job.hpp", "kernels/work.hpp"]
         )
+
+    def test_code_that_decides_draws_must_name_its_logarithm(self):
+        culprits = [fault.split()[0] for fault in check_layers.unqualified_logarithms(self.root)]
+        self.assertEqual(culprits, ["kernels/sources/bare.hpp"])
 
     def test_a_call_upwards_is_found_with_no_include(self):
         entries = []

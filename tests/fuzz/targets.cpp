@@ -99,6 +99,13 @@ void fuzz_specs(std::string_view bytes) {
       require(test.combined || parse_tests(test.canonical())[0].canonical() == test.canonical());
     return;
   }
+  if (bytes.starts_with('N')) {
+    // A null, and after a semicolon its classes.
+    const std::size_t end = std::min(bytes.find(';'), bytes.size());
+    const Hypothesis null =
+        seen_through(parse_null(bytes.substr(1, end - 1), 0), bytes.substr(std::min(end + 1, bytes.size())));
+    return require(null.class_count() >= 2 && parse_null(null.spec(), 0).spec() == null.spec());
+  }
   const Law law = parse_law(bytes);
   require(parse_law(law.canonical()).canonical() == law.canonical());
   if (!law.inner.empty() || law.id == LawId::poisson_mixture || law.id == LawId::poisson_rates) return;

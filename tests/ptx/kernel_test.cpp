@@ -98,8 +98,9 @@ TEST_F(PtxKernels, VerifyHoldsSamplersAndFitsToIndependentValues) {
 }
 
 // A lone warp issues some 7e7 instructions a second, and a display's watchdog allows two seconds.
+constexpr std::uint64_t kMostInAWarp = 1U << 25U;
+
 TEST_F(PtxKernels, NoLaunchComesNearAWatchdog) {
-  constexpr std::uint64_t kMostInAWarp = 1U << 25U;
   shim::configure({.has_watchdog = true});
   ptx::sabotage({.skips_self_check = true});
   const auto gpu = std::move(make_processors(on("cuda")).all[0]);
@@ -128,6 +129,30 @@ TEST_F(PtxKernels, NoLaunchComesNearAWatchdog) {
       EXPECT_THAT(relative_errors(values.column(column), truths.column(column), id),
                   testing::Each(testing::Le(tolerance_of(id))));
     }
+  }
+  EXPECT_THAT(gpu->take_warnings(), testing::ElementsAre(HasSubstr("the CPU evaluated them")));
+}
+
+TEST_F(PtxKernels, NorDoesAnyUnderAFamily) {
+  shim::configure({.has_watchdog = true});
+  ptx::sabotage({.skips_self_check = true});
+  const auto gpu = std::move(make_processors(on("cuda")).all[0]);
+  const auto cpu = make_cpu_processor(usable_instruction_sets().front());
+  for (const auto& [law, n, spec, classes] :
+       {std::tuple("negative_binomial(1,0.1)", 60, "negative_binomial", "0-1,2-4,5-9,10-19,20+"),
+        {"negative_binomial(0.2,0.01)", 9, "negative_binomial", ""},
+        {"negative_binomial(0.1,0.1)", 5, "negative_binomial", "2-99,100+"},
+        {"poisson(90)", 20, "geometric", ""},
+        {"mixture(0.98,poisson(1),poisson(30000))", 20, "poisson(1)", ""},
+        {"zero_inflated(0.3,discrete_uniform(1,4000))", 4, "zero_inflated_poisson", ""}}) {
+    SCOPED_TRACE(std::string(law) + ", " + spec);
+    const SharedHypothesis null = unless_plain(seen_through(parse_null(spec, 0), classes));
+    const BatteryPlan battery(columns_of(parse_tests("every", {}, null.get()), true));
+    const Draw draw = Draw::warp(PreparedLaw::of(parse_law(law)), n, 1, kernels::Model::poisson).under(null);
+    ptx::profile().clear();
+    EXPECT_THAT(gpu->values(battery, draw, 0, 8).values,
+                testing::Pointwise(testing::NanSensitiveDoubleEq(), cpu->values(battery, draw, 0, 8).values));
+    for (const auto& [kernel, counts] : ptx::profile()) EXPECT_LT(counts.longest_warp, kMostInAWarp) << kernel;
   }
   EXPECT_THAT(gpu->take_warnings(), testing::ElementsAre(HasSubstr("the CPU evaluated them")));
 }

@@ -3,6 +3,7 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "kernels/cuda/count.cu"
 #include "kernels/cuda/draw.cu"
+#include "kernels/cuda/families.cu"
 #include "kernels/cuda/ordinary.cu"
 #include "kernels/cuda/rank.cu"
 #include "kernels/cuda/select.cu"

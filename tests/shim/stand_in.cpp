@@ -111,5 +111,8 @@ int launch_statistics(KernelClass /*kernel*/, const Launch& launch) {
   return status != cudaSuccess ? status : launch_drawing(launch);
 }
 
+// The stand-in models the plain Poisson jobs of bench/jobs.txt alone.
+int launch_family(const Launch& /*launch*/) { return cudaErrorNotSupported; }
+
 }  // namespace kernels::cuda
 }  // namespace poissonity

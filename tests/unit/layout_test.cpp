@@ -69,7 +69,6 @@ TEST(ReadTables, AnEmptyOpenClassHidesNothing) {
   for (const std::string last : {"More,0", "und mehr,0", "3+,0", "3 or more,0.0", "3-9,0"})
     EXPECT_EQ(read_text("Bin,Frequency\n0,2\n1,1\n" + last).samples[0].frequencies(), histogram_of({0, 0, 1})) << last;
   EXPECT_EQ(read_text("dose,0,1,2+\na,2,1,0\n", {.wide = true}).samples[0].frequencies(), histogram_of({0, 0, 1}));
-  EXPECT_THAT(refusal_of("Bin,Frequency\n0,2\n1,1\nMore,1\n"), HasSubstr("open class"));
 }
 
 TEST(ReadSamples, ComeFromEachColumnAndEachCombination) {

@@ -60,15 +60,24 @@ TEST(Options, EachOfABlocksIsAKeyOfStudyFilesAndPartOfACheckpointsIdentity) {
                                                    {"lambda", "9"},
                                                    {"sweep", "{m = 3}"},
                                                    {"nested", "true"},
-                                                   {"seed", "2"}};
+                                                   {"seed", "2"},
+                                                   {"null", "'poisson(8)'"},
+                                                   {"start", "2"},
+                                                   {"zero-truncated", "true"},
+                                                   {"classes", "'4+'"}};
   const auto identity = [](const std::string& line) {
-    const Study study =
-        parse_study("alternative = 'poisson({m})'\nsweep = {m = 2}\nn = 5\nmethod = 'fixed'\n[[block]]\n" + line);
+    const Study study = parse_study(
+        "alternative = 'poisson({m})'\nsweep = {m = 2}\nn = 5\nmethod = 'fixed'\nnull = 'poisson(9)'\n[[block]]\n" +
+        line);
     return comma_list(identity_of(study, {design_of(study.blocks[0], {})}), &IdentityEntry::value);
   };
   Block defaults;
-  for (const Flag& flag : flags_of("power", std::array{AnyOptions(&defaults)}))
-    EXPECT_NE(identity(flag.name + " = " + changed.at(flag.name)), identity("")) << flag.name;
+  for (const Flag& flag : flags_of("power", std::array{AnyOptions(&defaults)})) {
+    std::string key = flag.name;
+    std::ranges::replace(key, '-', '_');
+    EXPECT_NE(identity(key + " = " + changed.at(flag.name)), identity("")) << flag.name;
+  }
+  EXPECT_EQ(identity("start = 1"), identity("zero_truncated = true"));
   EXPECT_EQ(identity("name = 'no part of it'"), identity(""));
 }
 

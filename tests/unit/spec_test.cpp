@@ -15,7 +15,8 @@ std::vector<std::string> canonical_tests(std::string_view list) {
 }
 
 TEST(Spec, ExpandsBatteriesAliasesAndDefaults) {
-  EXPECT_EQ(test_catalogue().size(), 50U);
+  EXPECT_EQ(test_catalogue().size(), 52U);
+  EXPECT_EQ(parse_tests("every").size(), 46U);
   EXPECT_EQ(parse_tests("all").size(), 45U);
   EXPECT_EQ(parse_tests("karlis").size(), 28U);
   EXPECT_LE(parse_tests("recommended").size(), 8U);

@@ -46,7 +46,7 @@ class CpuProcessor final : public HostProcessor {
     });
     const auto evaluate = vectorised ? engine().evaluate : kernels::engines::portable().evaluate;
     const kernels::SampleRange range = draw.range(samples.first, static_cast<std::uint32_t>(samples.count));
-    workspace_.repeats = repeats_.table_for(battery, range);
+    workspace_.repeats = draw.hypothesis ? nullptr : repeats_.table_for(battery, range);
     workspace_.spare_values = spare_values_.reserve(battery.width() * kernels::kMostLanes);
     for (;;) {
       double capped = 0;

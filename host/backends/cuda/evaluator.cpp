@@ -33,8 +33,10 @@ void pack_samples(Packer& packer, const std::vector<Part>& parts, cuda::Batch& b
   blocks.reserve(batch.slots / kBlock);
   for (const Part& part : parts) {
     const auto index = static_cast<std::uint32_t>(ranges.size());
-    kernels::Source& source =
-        ranges.emplace_back(part.request.draw->range(part.request.first, part.request.count)).source;
+    kernels::SampleRange& range = ranges.emplace_back(part.request.draw->range(part.request.first, part.request.count));
+    kernels::Classes& classes = range.by_class.null.classes;
+    classes.groups = packer.share(classes.groups, 2 * classes.group_count);
+    kernels::Source& source = range.source;
     kernels::Table& table = source.table;
     table.values = packer.share(table.values, table.size);
     table.thresholds = packer.share(table.thresholds, table.size);
@@ -84,7 +86,8 @@ std::optional<cuda::Totals> Evaluator::evaluate(const BatteryPlan& battery, cons
   batch.values = matrix.values;
   batch.value_stride = matrix.stride;
   batch.nulls = fits_.reserve<double>(2 * batch.slots);
-  if (!launch.scanned)
+  const bool is_under_family = parts[0].request.draw->hypothesis != nullptr;
+  if (!launch.scanned && !is_under_family)
     batch.stored = stored_.reserve<std::int32_t>(cuda::stored_words(batch.stored_rows) * batch.slots);
   batch.wide = marks_.reserve<std::uint8_t>(2 * batch.slots);
   batch.left_to_host = batch.wide + batch.slots;
@@ -101,8 +104,13 @@ std::optional<cuda::Totals> Evaluator::evaluate(const BatteryPlan& battery, cons
   });
   stream_.zero(batch.left_to_host, batch.slots);
 
-  for (batch.generation = 0; batch.generation < static_cast<int>(generations); ++batch.generation)
-    launch_generation(launch, groups);
+  if (is_under_family) {
+    launch.battery = groups[0].on_device;
+    check(cuda::launch_family(launch), "a kernel launch");
+  } else {
+    for (batch.generation = 0; batch.generation < static_cast<int>(generations); ++batch.generation)
+      launch_generation(launch, groups);
+  }
   outputs_.fetch(stream_);
   batch_ = batch;
   for (std::size_t i = 0; i < parts.size(); ++i) parts[i].capped = outputs_.fetched(capped)[i];
@@ -145,7 +153,10 @@ void Evaluator::finish_on_cpu(const BatteryPlan& battery, std::vector<Part>& par
       if (generation > 0) drawn = sampler.replicate(range, range.first + i, drawn);
       if (generation + 1 < marks[part->slot + i]) continue;
       std::atomic_ref(part->capped) += static_cast<std::uint64_t>(drawn.capped);
-      const ValueMatrix one = cpu.values(battery, Draw::observed(drawn.pairs, range.n), 0, 1);
+      const ValueMatrix one =
+          drawn.pairs.empty()
+              ? ValueMatrix{0, 1, std::vector(battery.width(), kUndefined)}
+              : cpu.values(battery, Draw::observed(drawn.pairs, range.n).under(part->request.draw->hypothesis), 0, 1);
       for (std::size_t column = 0; column < battery.width(); ++column)
         values[(generation * battery.width() + column) * slots + part->slot + i] = one.values[column];
     }

@@ -23,6 +23,7 @@ bool replicates_may_need_a_block(const Draw& draw, const kernels::Source& source
 
 /// The room that a block needs for one of these samples or their replicates, or 0 if none goes to a block.
 int block_rows(const Draw& draw) {
+  if (draw.hypothesis) return 0;
   const kernels::Source source = draw.range(0, 0).source;
   if (!kernels::is_drawn_by_a_block(source, draw.n) && !replicates_may_need_a_block(draw, source)) return 0;
   return static_cast<int>(std::bit_ceil(static_cast<unsigned>(std::min<double>(draw.n, cuda::kMostBlockRows))));
@@ -65,6 +66,7 @@ Planner::Planner(const BatteryPlan& battery, const cuda::Budget& budget)
 }
 
 bool Planner::is_beyond_a_thread(const Draw& draw) const {
+  if (draw.hypothesis) return dense_instructions(cost_, draw) > budget_.per_sample;
   const kernels::Source source = draw.range(0, 0).source;
   // A thread that draws a dense histogram has no sorting to pay for.
   return std::min(kernels::cost_of_drawing(source, draw.n).instructions,
@@ -74,7 +76,8 @@ bool Planner::is_beyond_a_thread(const Draw& draw) const {
 }
 
 double Planner::dense_cost(const Draw& draw) const {
-  return std::min(dense_instructions(cost_, draw), budget_.per_sample);
+  // The kernel of the families keeps its accounts as the sparse one does.
+  return std::min(dense_instructions(cost_, draw), budget_.per_sample) / (draw.hypothesis ? cuda::kSparseShare : 1);
 }
 
 std::uint32_t Planner::least_batch(const Draw& draw) const {
@@ -84,7 +87,9 @@ std::uint32_t Planner::least_batch(const Draw& draw) const {
 
 bool Planner::is_scanned(const Draw& draw) const {
   const kernels::Source source = draw.range(0, 0).source;
-  if (draw.n > kernels::kCellByCellFromN || (draw.refit && draw.refit->model != kernels::Model::poisson)) return false;
+  if (draw.hypothesis || draw.n > kernels::kCellByCellFromN ||
+      (draw.refit && draw.refit->model != kernels::Model::poisson))
+    return false;
   const bool poisson = source.kind == kernels::SourceKind::model && source.model == kernels::Model::poisson;
   const double mean = kernels::PoissonModel::mean(source.parameters);
   if (poisson ? mean > kernels::kHighestScannedMean

@@ -12,51 +12,6 @@ namespace {
 using svg::kPalette;
 using svg::Point;
 
-std::vector<Point> box(double left, double right, double low, double high) {
-  return {{left, low}, {right, low}, {right, high}, {left, high}};
-}
-
-/// Bars hang from the expected counts, so that a misfit shows as a bar that misses the zero line.
-void draw_rootogram(svg::Sheet& sheet, const Sample& sample, std::uint64_t seed) {
-  const std::vector<RootogramBar> bars = rootogram(sample, {.seed = seed, .outliers_apart = true});
-  const auto foot = [](const RootogramBar& bar, double count) { return std::sqrt(bar.expected) - std::sqrt(count); };
-  const RootogramBar& usual = *std::ranges::find(bars, false, &RootogramBar::is_outlier);
-  const auto outliers = std::ranges::count(bars, true, &RootogramBar::is_outlier);
-  const std::int64_t width =
-      bars.size() - static_cast<std::size_t>(outliers) > 2 ? (&usual)[1].last - (&usual)[1].first + 1 : 1;
-  svg::Axis x{(width > 1 ? text("value, in classes of {}", width) : "value") +
-                  (outliers > 0 ? " (outliers apart, and not fitted)" : ""),
-              -0.6, static_cast<double>(bars.size()) - 0.4};
-  svg::Axis y{"square root of frequency", -0.5, 0.5};
-  const std::size_t every = bars.size() * (std::to_string(bars.back().first).size() + 2) / 44 + 1;
-  for (std::size_t i = 0; i < bars.size(); ++i) {
-    y.low = std::min({y.low, 1.05 * foot(bars[i], static_cast<double>(bars[i].observed)),
-                      1.05 * foot(bars[i], bars[i].envelope_high)});
-    y.high = std::max(y.high, 1.05 * std::sqrt(bars[i].expected));
-    const bool crowds_outlier = std::ranges::any_of(bars, [&](const RootogramBar& bar) {
-      return bar.is_outlier && std::abs(&bar - &bars[i]) < static_cast<std::ptrdiff_t>(every);
-    });
-    const bool is_open = bars[i].open_above || (!bars[i].is_outlier && bars[i].last - bars[i].first >= width);
-    if (bars[i].is_outlier || (i % every == 0 && !crowds_outlier))
-      x.ticks.emplace_back(i, text("{}{}", bars[i].first, is_open ? "+" : ""));
-  }
-  y.ticks = svg::round_ticks(y.low, y.high);
-  sheet.start_panel(text("{}{}n = {}, mean = {:.4g}", sample.name(), sample.name().empty() ? "" : ": ",
-                         grouped(sample.size()), sample.mean()),
-                    x, y);
-  std::vector<Point> expected;
-  for (const RootogramBar& bar : bars) {
-    const auto at = static_cast<double>(expected.size());
-    expected.push_back({at, std::sqrt(bar.expected)});
-    sheet.area(box(at - 0.5, at + 0.5, foot(bar, bar.envelope_high), foot(bar, bar.envelope_low)), kPalette[4], 0.35);
-    sheet.area(box(at - 0.32, at + 0.32, foot(bar, static_cast<double>(bar.observed)), expected.back().y),
-               kPalette[bar.is_outlier ? 3 : 0], 0.75);
-  }
-  sheet.line({{x.low, 0}, {x.high, 0}}, R"(stroke="#000")");
-  sheet.line(expected, svg::stroke_of(1));
-  for (const Point point : expected) sheet.dot(point, kPalette[1]);
-}
-
 /// For each test, its rows along the horizontal axis.
 struct PowerPanel {
   std::string title{};
@@ -150,19 +105,6 @@ void draw_power(svg::Sheet& sheet, const PowerPanel& panel, std::vector<std::str
 }
 
 }  // namespace
-
-std::string plot_svg(const TestResult& result) {
-  const std::size_t shown = std::min<std::size_t>(result.samples.size(), 12);
-  svg::Sheet sheet("Hanging rootogram against the fitted Poisson law", shown);
-  for (std::size_t i = 0; i < shown; ++i) draw_rootogram(sheet, result.samples[i].sample, result.seed);
-  sheet.legend({{text(R"(stroke="{}" stroke-width="10" stroke-opacity="0.75")", kPalette[0]), "observed"},
-                {svg::stroke_of(1), "expected"},
-                {text(R"(stroke="{}" stroke-width="10" stroke-opacity="0.35")", kPalette[4]),
-                 "where 95% of simulated bars end"}});
-  sheet.note("A bar that ends below the line has more observations than expected, and one that ends above it fewer.");
-  if (shown < result.samples.size()) sheet.note(text("The first {} of {} samples.", shown, result.samples.size()));
-  return sheet.str();
-}
 
 std::string plot_svg(const PowerResult& result) {
   const std::vector<PowerPanel> panels = panels_of(result);
