@@ -19,7 +19,7 @@ namespace poissonity {
 namespace {
 
 using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using AnyResult = std::variant<TestResult, PowerResult, CriticalResult, SampleSizeResult, SimulateResult>;
+using AnyResult = std::variant<TestResult, FitResult, PowerResult, CriticalResult, SampleSizeResult, SimulateResult>;
 
 struct Result {
   AnyResult value;
@@ -92,11 +92,12 @@ DatasetParts read_data(const std::string& name, const std::optional<std::string>
   return {std::move(data.samples), data.layout, data.warnings, data.doubts, data.grouped};
 }
 
-Result run_test(const DatasetParts& parts, const std::string& source, const nb::dict& call) {
-  const auto options = options_of<TestOptions>(call);
+template <class Options, auto kAnalyse>
+Result run_on_data(const DatasetParts& parts, const std::string& source, const nb::dict& call) {
+  const auto options = options_of<Options>(call);
   const auto& [samples, layout, warnings, doubts, grouped] = parts;
   const Dataset data{samples, layout, warnings, doubts, grouped};
-  return without_gil([&] { return test_dataset(data, source, options); });
+  return without_gil([&] { return kAnalyse(data, source, options); });
 }
 
 template <auto kWeigh>
@@ -120,6 +121,18 @@ Result run(const nb::dict& call) {
 
 auto parts_of(Table table) { return std::pair(std::move(table.columns), std::move(table.rows)); }
 
+/// The bars, and their labels if they need any.
+auto parts_of(const std::vector<RootogramBar>& bars, bool is_labelled) {
+  std::pair<std::vector<std::tuple<std::int64_t, std::int64_t, double, double, double, bool>>, std::vector<std::string>>
+      parts;
+  for (const RootogramBar& bar : bars) {
+    parts.first.emplace_back(bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high,
+                             bar.is_outlier);
+    if (is_labelled) parts.second.push_back(label_of(bar));
+  }
+  return parts;
+}
+
 void bind_result(nb::module_& module) {
   nb::class_<Result>(module, "Result")
       .def("table",
@@ -136,18 +149,26 @@ void bind_result(nb::module_& module) {
            })
       .def("verdict",
            [](const Result& result, std::size_t sample) {
+             if (const auto* fitted = std::get_if<FitResult>(&result.value))
+               return verdict(fitted->samples.at(sample), fitted->alpha);
              const auto& tested = std::get<TestResult>(result.value);
              return verdict(tested.samples.at(sample), tested.alpha);
            })
       .def("rootogram",
            [](const Result& result, std::size_t sample) {
              const auto& tested = std::get<TestResult>(result.value);
-             std::vector<std::tuple<std::int64_t, std::int64_t, double, double, double, bool>> bars;
-             for (const RootogramBar& bar :
-                  rootogram(tested.samples.at(sample).sample, {.seed = tested.seed, .outliers_apart = true}))
-               bars.emplace_back(bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high,
-                                 bar.is_outlier);
-             return bars;
+             const SampleResult& one = tested.samples.at(sample);
+             return parts_of(rootogram(one, {.seed = tested.seed, .outliers_apart = true}), one.fit.has_value());
+           })
+      .def("rootogram_of_fit",
+           [](const Result& result, std::size_t row) {
+             const SampleFits& first = std::get<FitResult>(result.value).samples.at(0);
+             return parts_of(rootogram(first.sample, first.rows.at(row).fit, {}), true);
+           })
+      .def("estimates",
+           [](const Result& result, std::size_t sample) {
+             const SampleResult& one = std::get<TestResult>(result.value).samples.at(sample);
+             return parts_of(one.fit ? to_table(FitResult{{{one.sample, {{*one.fit}}}}}) : Table());
            })
       .def("typed_names",
            [](const Result& result) {
@@ -175,6 +196,16 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
                   [](const Numbers& values, const Numbers& frequencies, std::string name) {
                     return Sample::from_frequencies(span_of(values), span_of(frequencies), std::move(name));
                   })
+      .def_static("from_classes",
+                  [](const std::vector<std::string>& labels, const Numbers& frequencies, std::string name) {
+                    return Sample::from_classes(labels, span_of(frequencies), std::move(name));
+                  })
+      .def("classes",
+           [](const Sample& sample) {
+             std::vector<std::pair<std::int64_t, std::string>> labels;
+             for (const ValueClass& one : sample.classes()) labels.emplace_back(one.first, label_of(one));
+             return labels;
+           })
       .def("name", [](const Sample& sample) { return sample.name(); })
       .def("frequencies", [](const Sample& sample) {
         std::vector<std::pair<std::int64_t, std::int64_t>> pairs;
@@ -185,7 +216,10 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   module.def("read", read_data, nb::arg(), nb::arg().none(), nb::arg());
   module.def("weight_as_table", weigh<reading::weight_as_table>);
   module.def("rivals", weigh<reading::rivals_of_observations>);
-  module.def("test", run_test);
+  module.def("are_apart", reading::are_apart);
+  module.def("is_class", reading::is_class);
+  module.def("test", run_on_data<TestOptions, test_dataset>);
+  module.def("fit", run_on_data<FitOptions, fit_dataset>);
   module.def("power", run_power);
   module.def("critical", run<CriticalOptions, critical>);
   module.def("sample_size", run<SampleSizeOptions, sample_size>);

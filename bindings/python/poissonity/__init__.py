@@ -8,16 +8,17 @@
 Bad arguments raise InputError, a ValueError. Other failures of the engine raise Error, a RuntimeError.
 """
 
-from ._api import catalogue, critical, power, sample_size, simulate, test
+from ._api import catalogue, critical, fit, power, sample_size, simulate, test
 from ._core import Error, InputError, version
 from ._files import Dataset, read
 from ._inputs import PoissonityWarning, Statistic, pmf
-from ._results import PowerResult, Result, TestResult
+from ._results import FitResult, PowerResult, Result, TestResult
 
 __version__ = version()
 __all__ = [
     "Dataset",
     "Error",
+    "FitResult",
     "InputError",
     "PoissonityWarning",
     "PowerResult",
@@ -26,6 +27,7 @@ __all__ = [
     "TestResult",
     "catalogue",
     "critical",
+    "fit",
     "pmf",
     "power",
     "read",

@@ -12,7 +12,7 @@ from . import _core
 from ._events import count_events
 from ._files import Dataset
 from ._inputs import Tests, labelled_laws, listed, split_tests, whole
-from ._results import PowerResult, Result, TestResult
+from ._results import FitResult, PowerResult, Result, TestResult
 from ._samples import NO_AXIS, Choices, samples_of
 from ._settings import Repeated, settings_of, written
 
@@ -21,7 +21,7 @@ Laws = str | Iterable[str] | Mapping[str, Any] | ArrayLike
 Progress = Callable[[float, float, float], object]
 
 
-_WHOLE = ("samples", "replicates", "max_n", "skip", "seed", "threads")
+_WHOLE = ("samples", "replicates", "max_n", "skip", "seed", "threads", "start", "trials")
 _REAL = ("alpha", "lambda", "power")
 
 
@@ -39,6 +39,22 @@ def _sizes(n: ArrayLike | None) -> list[int | None] | None:
     return None if n is None else [whole(size, "n") for size in listed(n, "n") or ()]
 
 
+def _dataset_of(data: Any, choices: Choices, events: str | bool, per: Any, from_: Any, to: Any) -> Dataset:
+    if events:
+        choices.allow_only("events=", "by")
+        return count_events(data, events, choices.by, per, from_, to)
+    if any(value is not None for value in (per, from_, to)):
+        raise _core.InputError("per, from_ and to are for counting events; give events= too")
+    if isinstance(data, Dataset):
+        choices.allow_only("data that read() has laid out")
+        return data
+    return samples_of(data, choices)
+
+
+def _parts_of(data: Dataset) -> tuple[list[_core.Sample], str, list[str], list[str], bool]:
+    return data.samples, data.layout, data.warnings, data.doubts, data.grouped
+
+
 def test(
     data: Any,
     tests: Tests = "recommended",
@@ -54,6 +70,10 @@ def test(
     per: str | float | timedelta | None = None,
     from_: Any = None,
     to: Any = None,
+    null: str = "poisson",
+    lambda_: float | None = None,
+    start: int = 0,
+    zero_truncated: bool = False,
     method: Literal["bootstrap", "conditional", "asymptotic"] = "bootstrap",
     replicates: int = 99_999,
     alpha: float = 0.05,
@@ -64,11 +84,12 @@ def test(
     progress: Progress | None = None,
     **options: Any,
 ) -> TestResult:
-    """Test whether counts are Poisson.
+    """Test whether counts are Poisson, or follow another law.
 
     Args:
         data: One count for each observation, in a list, array, Series or DataFrame; with `frequencies`, the values.
             Or a Counter, a crosstab, a groupby, a dict of samples, a dense or sparse matrix, or what read() gives.
+            A value may be a class, such as "10-14" or "5+".
         tests: Names of tests and batteries, as in "ks,smooth(4)", and your own statistics, alone or in a list.
         frequencies: How often each value was seen, or the name of the DataFrame's column that says so.
         column: The DataFrame's column of counts, if it has several. A list of columns gives a sample for each.
@@ -83,6 +104,9 @@ def test(
             each value, or in spans of `per`.
         per: A span, such as 0.5, "1min", "day" or a timedelta. Empty spans count too.
         from_, to: The ends of the time observed; by default the spans of the first and the last event.
+        null: Or "poisson(MEAN)", "geometric", "binomial(M)", "negative_binomial" or "zero_inflated_poisson".
+        lambda_: A claimed mean; short for the null "poisson(lambda_)".
+        start, zero_truncated: The smallest value that can be seen; `zero_truncated` is short for 1.
         method: How p-values are found.
         replicates: Simulated samples behind each p-value.
         alpha: The level of the verdict.
@@ -94,23 +118,55 @@ def test(
         options: Any other option of the command, with _ where its flag has -.
     """
     choices = Choices(frequencies, column, by, axis, bool(wide), bool(raw), bool(differences))
-    if events:
-        choices.allow_only("events=", "by")
-        found = count_events(data, events, by, per, from_, to)
-    elif any(value is not None for value in (per, from_, to)):
-        raise _core.InputError("per, from_ and to are for counting events; give events= too")
-    elif isinstance(data, Dataset):
-        choices.allow_only("data that read() has laid out")
-        found = data
-    else:
-        found = samples_of(data, choices)
+    found = _dataset_of(data, choices, events, per, from_, to)
+    options |= {
+        "null": null,
+        "lambda": options.pop("lambda", lambda_),
+        "start": start,
+        "zero_truncated": bool(zero_truncated),
+    }
     options |= {"method": method, "replicates": replicates, "alpha": alpha}
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
-    parts = (found.samples, found.layout, found.warnings, found.doubts, found.grouped)
-    return TestResult(_core.test(parts, found.source, call), found.names, data.warnings if found is data else [])
+    return TestResult(
+        _core.test(_parts_of(found), found.source, call), found.names, data.warnings if found is data else []
+    )
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # pytest would take it for a test wherever it is imported
+
+
+def fit(
+    data: Any,
+    *,
+    frequencies: ArrayLike | str | None = None,
+    start: int = 0,
+    zero_truncated: bool = False,
+    trials: int | None = None,
+    replicates: int | None = None,
+    alpha: float = 0.05,
+    seed: int = 1,
+    devices: Sequence[int] | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> FitResult:
+    """Fit the Poisson, geometric, negative binomial and zero-inflated Poisson laws, and say which of them fit.
+
+    Args:
+        trials: If given, a binomial law with so many trials is fitted too.
+        replicates: Simulated samples behind each p-value; 9,999 by default.
+        data, frequencies, start, zero_truncated, alpha, seed, devices, progress: As for test().
+        options: Any other argument of test() that lays out the data, such as `column` and `by`, or says where to run.
+    """
+    switches = (bool(options.pop(name, False)) for name in ("wide", "raw", "differences"))
+    choices = Choices(
+        frequencies, options.pop("column", None), options.pop("by", None), options.pop("axis", NO_AXIS), *switches
+    )
+    found = _dataset_of(data, choices, *(options.pop(name, None) for name in ("events", "per", "from_", "to")))
+    options |= {"start": start, "zero_truncated": bool(zero_truncated), "trials": trials, "replicates": replicates}
+    call = _call(None, progress, devices, alpha=alpha, seed=seed, **options)
+    return FitResult(
+        _core.fit(_parts_of(found), found.source, call), found.names, data.warnings if found is data else []
+    )
 
 
 def power(
@@ -125,6 +181,9 @@ def power(
     lambda_: float | None = None,
     sweep: tuple[str, ArrayLike] | None = None,
     nested: bool | None = None,
+    null: str | None = None,
+    start: int | None = None,
+    classes: str | Sequence[str | int] | None = None,
     study: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 30,
@@ -148,6 +207,8 @@ def power(
         lambda_: The null mean for "fixed"; by default each alternative's mean.
         sweep: A name and its values, which fill in "{name}" in the alternatives.
         nested: Gives each sample replicates of its own. It is far slower, and agrees.
+        null, start: As for test(). The alternatives are conditioned on values from `start` on.
+        classes: Through which every sample is seen, as in [0, 1, "2-3", "4+"].
         study: A study file in TOML.
         checkpoint: Progress is saved to this file, and resumed from it.
         checkpoint_every: Seconds between saves.
@@ -156,6 +217,7 @@ def power(
     options |= {"alternative": None if alternatives is None else Repeated(labelled_laws(alternatives)), "n": _sizes(n)}
     options |= {"method": method, "alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates}
     options |= {"lambda": lambda_, "nested": nested, "checkpoint": checkpoint}
+    options |= {"null": null, "start": start, "classes": classes}
     options["checkpoint_every"] = 1e9 if checkpoint_every == float("inf") else checkpoint_every
     options["sweep"] = None if sweep is None else f"{sweep[0]}={written(listed(sweep[1], 'sweep'))}"
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
@@ -163,8 +225,8 @@ def power(
 
 
 def critical(
-    lambda_: ArrayLike,
-    n: ArrayLike,
+    lambda_: ArrayLike | None = None,
+    n: ArrayLike | None = None,
     tests: Tests = "recommended",
     *,
     alpha: ArrayLike = 0.05,
@@ -176,7 +238,10 @@ def critical(
     progress: Progress | None = None,
     **options: Any,
 ) -> Result:
-    """Simulate critical values under Poisson laws with the means `lambda_`. The other arguments are as for power()."""
+    """Simulate critical values under Poisson laws with the means `lambda_`.
+
+    For tests that take the mean as known, give null="poisson(MEAN)" instead. The other arguments are as for power().
+    """
     options |= {
         "lambda": listed(lambda_, "lambda_"),
         "n": _sizes(n),
@@ -251,7 +316,7 @@ def simulate(
     )
 
 
-def catalogue(topic: Literal["tests", "batteries", "laws", "backends"] = "tests") -> list[dict[str, str]]:
+def catalogue(topic: Literal["tests", "batteries", "laws", "nulls", "backends"] = "tests") -> list[dict[str, str]]:
     """What there is to choose from, with one dict for each entry."""
     columns, rows = _core.catalogue(topic)
     return [dict(zip(columns, row, strict=True)) for row in rows]

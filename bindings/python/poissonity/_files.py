@@ -31,9 +31,13 @@ class Dataset:
         return [sample.name() for sample in self.samples]
 
     @property
-    def frequencies(self) -> list[dict[int, int]]:
-        """For each sample, how often each value was seen."""
-        return [dict(sample.frequencies()) for sample in self.samples]
+    def frequencies(self) -> list[dict[int | str, int]]:
+        """For each sample, how often each value was seen, or each class such as "5+"."""
+        tables: list[dict[int | str, int]] = []
+        for sample in self.samples:
+            labels = dict(sample.classes())
+            tables.append({labels.get(value, value): count for value, count in sample.frequencies()})
+        return tables
 
 
 def _several(columns: Column | Iterable[Column] | None) -> Repeated:

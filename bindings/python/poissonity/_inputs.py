@@ -1,7 +1,7 @@
 """From what users pass to what the engine takes."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
@@ -76,6 +76,33 @@ def vector(data: Any, name: str) -> Floats:
             f"{name} has the shape {numbers.shape}, but must be a single column{remedy * (name == 'data')}"
         )
     return numbers.ravel()
+
+
+def class_labels(data: Any) -> NDArray[np.object_] | None:
+    """The data as text, with None for missing values, if they are classes such as "5+", alone or among counts."""
+    if isinstance(data, Mapping | str | bytes) or not isinstance(data, Sized) or not isinstance(data, Iterable):
+        return None
+    if getattr(getattr(data, "dtype", None), "kind", "O") not in "OU" or getattr(data, "ndim", 1) != 1:
+        return None
+    labels = [None if str(item) in ("None", "nan", "<NA>") else str(item) for item in data]
+    return (
+        np.array(labels, dtype=object)
+        if all(map(_core.is_class, set(filter(None, labels)))) and "" not in labels
+        else None
+    )
+
+
+def counts_or_classes(data: Any, name: str) -> NDArray[Any]:
+    try:
+        return vector(data, name)
+    except InputError:
+        if (labels := class_labels(data)) is None:
+            raise
+        return labels
+
+
+def is_present(values: NDArray[Any]) -> NDArray[np.bool_]:
+    return values.astype(bool) if values.dtype == object else ~np.isnan(values)
 
 
 def whole(value: Any, name: str) -> int | None:

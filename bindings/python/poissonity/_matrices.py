@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._core import InputError
 from ._frames import is_frame, is_pandas, name_of, numbers_among
-from ._inputs import Floats, floats
+from ._inputs import Floats, class_labels, floats
 
 
 def is_sparse(data: Any) -> bool:
@@ -72,7 +73,7 @@ def _weight_as_wide(table: Any) -> float:
     return float(np.mean([_core.weight_as_table(row, values, "count", str(table.columns.name), False) for row in rows]))
 
 
-def wide_tables(data: Any, is_explicit: bool) -> list[tuple[str, Floats, Floats]]:
+def wide_tables(data: Any, is_explicit: bool) -> list[tuple[str, NDArray[Any], Floats]]:
     """A sample's frequencies in each row. A crosstab may have them in each column, and an array starts at 0."""
     if not (is_pandas(data) and is_frame(data)):
         return [(name, np.arange(len(row), dtype=np.float64), row) for name, row in dense_slices(data, -1)]
@@ -86,7 +87,8 @@ def wide_tables(data: Any, is_explicit: bool) -> list[tuple[str, Floats, Floats]
                 "with data.T if the values run down the side; for observations give axis=0 or axis=1."
             )
         table = table if across > down else table.T
-    values = numbers_among(table.columns)
+    numbers = numbers_among(table.columns)
+    values = class_labels(list(table.columns)) if numbers is None else numbers
     if values is None:
         raise InputError(f"wide=True needs columns that are named by values, but the data have {list(table.columns)}")
     return [(name, values, np.nan_to_num(row, posinf=np.inf)) for name, row in dense_slices(table, 1)]

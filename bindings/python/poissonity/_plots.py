@@ -14,8 +14,13 @@ Row = dict[str, Any]
 Curves = dict[tuple[str, ...], list[tuple[Any, float, float]]]
 
 
-def rootogram(ax: "Axes", bars: list[tuple[int, int, float, float, float, bool]]) -> None:
+def rootogram(ax: "Axes", bars: list[tuple[int, int, float, float, float, bool]], classes: list[str]) -> None:
+    if not bars:
+        raise ValueError("the null has no fit to these counts, so there is nothing to draw")
     value, *counts, is_outlier = np.array(bars).T
+    if classes:
+        value, step = np.arange(len(bars)), len(bars) * len(max(classes, key=len)) // 30 + 1
+        ax.set_xticks(value[::step], classes[::step])
     observed, expected, low, high = np.sqrt(counts)
     usual = value[is_outlier == 0]
     width = usual[-1] - usual[-2] if len(usual) > 1 else 1

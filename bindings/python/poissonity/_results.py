@@ -29,7 +29,7 @@ class Result:
         self._core = core
         self.warnings = core.warnings()
         for message in (message for message in self.warnings if message not in already_shown):
-            warnings.warn(message, PoissonityWarning, stacklevel=4 if isinstance(self, TestResult) else 3)
+            warnings.warn(message, PoissonityWarning, stacklevel=4 if isinstance(self, _OfSamples) else 3)
 
     @cached_property
     def _table(self) -> tuple[list[str], list[list[Any]]]:
@@ -86,14 +86,21 @@ class Result:
         return [row | {"test": name} for row, name in zip(self.rows, self._core.typed_names(), strict=True)]
 
 
-class TestResult(Result):
-    """The tests of one sample or of several. It plots as a hanging rootogram of the first."""
-
-    __test__ = False
-
+class _OfSamples(Result):
     def __init__(self, core: _core.Result, names: list[str], already_shown: Sequence[str] = ()) -> None:
         super().__init__(core, already_shown)
         self._names = names
+
+    @property
+    def verdict(self) -> str:
+        """The conclusion in plain words, with a line for each sample. It is not adjusted across samples."""
+        return "\n".join(f"{name}: " * bool(name) + self._core.verdict(i) for i, name in enumerate(self._names))
+
+
+class TestResult(_OfSamples):
+    """The tests of one sample or of several. It plots as a hanging rootogram of the first."""
+
+    __test__ = False
 
     def _only(self) -> dict[str, Any]:
         if len(self._names) > 1:
@@ -115,12 +122,42 @@ class TestResult(Result):
         return value
 
     @property
-    def verdict(self) -> str:
-        """The conclusion in plain words, with a line for each sample. It is not adjusted across samples."""
-        return "\n".join(f"{name}: " * bool(name) + self._core.verdict(i) for i, name in enumerate(self._names))
+    def estimates(self) -> list[dict[str, Any]]:
+        """Each sample's fit, by the columns of fit(). It is empty for exact counts under the plain Poisson null."""
+        tables = (self._core.estimates(i) for i in range(len(self._names)))
+        of_the_test = ("aic_excess", "p_value", "se")
+        return [
+            {name: value for row in rows for name, value in zip(columns, row, strict=True) if name not in of_the_test}
+            for columns, rows in tables
+        ]
 
     def _draw(self, ax: "Axes") -> None:
-        _plots.rootogram(ax, self._core.rootogram(0))
+        _plots.rootogram(ax, *self._core.rootogram(0))
+
+
+class FitResult(_OfSamples):
+    """A row for each null."""
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the first sample's rootogram against each law, in a new figure, and return the axes of the least AIC.
+
+        On `ax`, only that one is drawn.
+        """
+        own = self.rows[: len(self) // len(self._names)]
+        fitted = [i for i, row in enumerate(own) if row["mu"] is not None]
+        if not fitted:
+            raise ValueError("no law can be fitted to these counts, so there is nothing to draw")
+        best = min(fitted, key=lambda i: own[i]["aic"])
+        panels = {best: ax}
+        if ax is None:
+            lines = (len(fitted) + 1) // 2
+            figure = _optional("matplotlib.pyplot", "plot()").figure(figsize=(9, 3.2 * lines), layout="constrained")
+            panels = {i: figure.add_subplot(lines, 2, place + 1) for place, i in enumerate(fitted)}
+        drawn = {i: panel for i, panel in panels.items() if panel is not None}
+        for i, panel in drawn.items():
+            _plots.rootogram(panel, *self._core.rootogram_of_fit(i))
+            panel.set_title("{null}: AIC +{aic_excess:.1f}, p = {p_value:.2g}".format(**own[i]))
+        return drawn[best]
 
 
 class PowerResult(Result):

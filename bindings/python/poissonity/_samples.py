@@ -7,11 +7,12 @@ from numbers import Real
 from typing import Any, Final
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core, _frames, _matrices
 from ._core import InputError
 from ._files import Dataset
-from ._inputs import Floats, vector
+from ._inputs import Floats, class_labels, counts_or_classes, is_present, vector
 
 NO_AXIS: Final[Any] = ...
 DOUBTS = {
@@ -46,6 +47,16 @@ class Choices:
             raise InputError(f"{others[0]}= does not go with {kind}; leave it out")
 
 
+def _with_absent_classes(
+    own: NDArray[Any], times: Floats | None, classes: list[str]
+) -> tuple[NDArray[Any], Floats | None]:
+    """A group with no row for a class that others have is still seen through it, if no classes overlap."""
+    if not classes or not _core.are_apart(classes):
+        return own, times
+    absent = np.array(sorted(set(classes) - set(own)), dtype=object)
+    return np.append(own, absent), np.append(np.ones(len(own)) if times is None else times, np.zeros(len(absent)))
+
+
 class _Gatherer:
     def __init__(self, choices: Choices) -> None:
         self.choices = choices
@@ -53,20 +64,24 @@ class _Gatherer:
         self.missing = 0.0
         self.empty: list[str] = []
 
-    def add(self, name: str, values: Floats, frequencies: Floats | None = None) -> None:
+    def add(self, name: str, values: NDArray[Any], frequencies: Floats | None = None) -> None:
+        if values.dtype == object and frequencies is None:
+            frequencies = np.ones(len(values))
         if self.choices.differences:
             if frequencies is not None:
-                raise InputError("differences=True takes running totals in their order, and no frequencies")
+                raise InputError("differences=True takes running totals in their order, and no frequencies or classes")
             totals, values = values, np.diff(values)
             if len(falls := np.flatnonzero(values < 0)):
                 before, after = totals[falls[0] : falls[0] + 2]
                 raise InputError(f"the running total falls from {before:g} to {after:g}; put the oldest first")
-        present = ~np.isnan(values)
+        present = is_present(values)
         self.missing += (~present).sum() if frequencies is None else frequencies[~present].sum()
         if name and not (present.any() if frequencies is None else frequencies[present].any()):
             self.empty.append(name)
         elif frequencies is None:
             self.data.samples.append(_core.Sample.from_counts(values[present], name))
+        elif values.dtype == object:
+            self.data.samples.append(_core.Sample.from_classes(list(values[present]), frequencies[present], name))
         else:
             self.data.samples.append(_core.Sample.from_frequencies(values[present], frequencies[present], name))
 
@@ -124,26 +139,28 @@ class _Gatherer:
         choices = self.choices
         weights = _frames.aligned(_frames.column_of(frame, choices.frequencies, "frequencies"), data, "frequencies")
         labels = _frames.group_labels(frame, choices.by, data if _frames.is_pandas(data) else weights)
-        values = vector(data, "data")
+        values = counts_or_classes(data, "data")
         counts = None if weights is None else vector(weights, "frequencies")
         for argument, other in (("frequencies", counts), ("by", labels)):
             if other is not None and len(other) != len(values):
                 raise InputError(
                     f"{argument} has {len(other)} entries, but must have one for each of the {len(values)} values"
                 )
-        if counts is None and not (choices.raw or choices.differences or name_parts):
+        if counts is None and values.dtype != object and not (choices.raw or choices.differences or name_parts):
             self.doubt_observations(data, values)
         if labels is None:
             return self.add(", ".join(name_parts), values, counts)
         self.data.grouped = True
         rows: dict[str, list[int]] = {}
         # A group takes its place with its first count that is present.
-        for present in np.flatnonzero(~np.isnan(values)):
+        for present in np.flatnonzero(is_present(values)):
             rows.setdefault(labels[present], [])
         for row, label in enumerate(labels):
             rows.setdefault(label, []).append(row)
+        classes = list(set(filter(None, values))) if values.dtype == object else []
         for label, kept in rows.items():
-            self.add(", ".join([label, *name_parts]), values[kept], None if counts is None else counts[kept])
+            own, times = values[kept], None if counts is None else counts[kept]
+            self.add(", ".join([label, *name_parts]), *_with_absent_classes(own, times, classes))
 
     def add_mapping(self, data: Mapping[Any, Any]) -> None:
         """Samples by name, or else a Counter."""
@@ -151,10 +168,18 @@ class _Gatherer:
         if not all(isinstance(value, Real) for value in data.values()):
             self.data.grouped = True
             for key, counts in data.items():
-                self.add(_frames.name_of(key), vector(counts, f"data[{key!r}]"))
+                self.add(_frames.name_of(key), counts_or_classes(counts, f"data[{key!r}]"))
             return
         counts, keys = vector(list(data.values()), "data"), _frames.numbers_among(data)
         if keys is None and not self.choices.raw and (odd := [k for k in data if _frames.numbers_among([k]) is None]):
+            classes = class_labels(list(data))
+            if len(odd) < len(data) and classes is not None:
+                return self.add("", classes, counts)
+            if classes is not None:
+                self.doubt(
+                    "the keys were read as labels, but may be classes of counts. "
+                    "If so, give test(list(d), frequencies=list(d.values()))"
+                )
             if len(odd) < len(data):
                 raise InputError(f"the key {odd[0]!r} is no count; if the values are observations, give raw=True")
             self.doubt_zeros(counts)

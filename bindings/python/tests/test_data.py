@@ -85,8 +85,8 @@ def test_a_counter_is_a_table_or_a_tally_by_label():
     with pytest.warns(poissonity.PoissonityWarning, match="raw=True"):
         run(years)
     assert figures(years, raw=True) == {"": alone(GRID[0] + 1)}
-    with pytest.raises(poissonity.InputError, match=r"'4\+'"):
-        run({0: 9, 1: 5, "4+": 2})
+    with pytest.raises(poissonity.InputError, match="'many'"):
+        run({0: 9, 1: 5, "many": 2})
 
 
 @pytest.mark.parametrize(

@@ -37,9 +37,7 @@ read_with <- function(source, flags, contents = NULL) {
   found <- engine("read", list(settings = settings_of(flags), file = source, contents = contents))
   for (message in found$warnings) warning(message, call. = FALSE)
   table <- found$table <- list2DF(found$table)
-  # Samples may share a name, but each one's values rise.
-  is_first <- c(TRUE, table$sample[-1] != table$sample[-nrow(table)] | diff(table$value) <= 0)
-  rows <- unname(split(seq_along(is_first), cumsum(is_first)))
+  rows <- Map(seq, c(0, utils::head(found$ends, -1)) + 1, found$ends)
   found$samples <- lapply(rows, function(row) part(table$sample[row[1]], table$value[row], table$frequency[row]))
   structure(c(found, list(source = source)), class = "poissonity_data")
 }

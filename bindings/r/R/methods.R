@@ -14,7 +14,29 @@ print.poissonity_result <- function(x, ...) {
 }
 
 plot.poissonity_test <- function(x, xlab = "value", ylab = "square root of frequency", ...) {
-  bars <- attr(x, "answer")$extra
+  draw_rootogram(attr(x, "answer")$extra, xlab, ylab, ...)
+  invisible(x)
+}
+
+plot.poissonity_fit <- function(x, xlab = "value", ylab = "square root of frequency", ...) {
+  answer <- attr(x, "answer")
+  bars <- list2DF(answer$extra)
+  nulls <- unique(bars$null)
+  if (!length(nulls)) fail("no law can be fitted to these counts, so there is nothing to draw")
+  before <- graphics::par(mfrow = c((length(nulls) + 1) %/% 2, 2), mar = c(4, 4, 2, 1))
+  on.exit(graphics::par(before))
+  for (null in nulls) {
+    row <- lapply(answer$columns, `[`, match(null, answer$columns$null))
+    title <- sprintf("%s: AIC +%.1f, p = %.2g", null, row$aic_excess, row$p_value)
+    draw_rootogram(bars[bars$null == null, ], xlab, ylab, main = title, cex.main = 0.9, ...)
+  }
+  invisible(x)
+}
+
+draw_rootogram <- function(bars, xlab, ylab, ...) {
+  if (!length(bars$value)) fail("the null has no fit to these counts, so there is nothing to draw")
+  has_classes <- nzchar(bars$label[1])
+  if (has_classes) bars$value <- seq_along(bars$value)
   top <- sqrt(bars$expected)
   is_outlier <- bars$outlier > 0
   usual <- bars$value[!is_outlier]
@@ -25,8 +47,10 @@ plot.poissonity_test <- function(x, xlab = "value", ylab = "square root of frequ
   bars$value <- usual[1] + width * steps
   colours <- colours_for(5)
   frame <- list(range(bars$value) + c(-0.5, 0.5) * width, range(top, top - sqrt(pmax(bars$high, bars$observed))))
-  do.call(graphics::plot, c(frame, list(type = "n", xlab = xlab, ylab = ylab, ...), list(xaxt = "n")[any(is_outlier)]))
-  for (part in split(seq_along(top), is_outlier)[any(is_outlier)]) {
+  has_own_axis <- has_classes || any(is_outlier)
+  if (has_classes) labels <- bars$label
+  do.call(graphics::plot, c(frame, list(type = "n", xlab = xlab, ylab = ylab, ...), list(xaxt = "n")[has_own_axis]))
+  for (part in split(seq_along(top), is_outlier)[has_own_axis]) {
     graphics::axis(1, bars$value[part], labels[part], padj = 0.5 * is_outlier[part])
   }
   boxes <- function(half, low, high, colour) {
@@ -37,7 +61,6 @@ plot.poissonity_test <- function(x, xlab = "value", ylab = "square root of frequ
   graphics::abline(h = 0)
   graphics::lines(bars$value, top, type = "o", pch = 16, col = colours[2])
   graphics::legend("topright", c("observed", "expected", "95% envelope"), fill = colours[c(1, 2, 5)], bty = "n")
-  invisible(x)
 }
 
 plot.poissonity_power <- function(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...) {

@@ -3,28 +3,32 @@
 poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = NULL, method = "bootstrap",
                             replicates = 99999, alpha = 0.05, seed = NULL, backend = "auto", threads = NULL,
                             devices = NULL, column = NULL, axis = NULL, wide = FALSE, raw = FALSE,
-                            differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, ...) {
+                            differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, ...,
+                            null = "poisson", lambda = NULL, start = 0, zero_truncated = FALSE) {
   data_name <- deparse1(substitute(x))
-  found <- dataset_of(x, Filter(function(choice) !is.null(choice) && !isFALSE(choice), list(
+  found <- dataset_of(x, given(list(
     frequencies = frequencies, by = by, column = column, axis = axis, wide = wide, raw = raw,
     differences = differences, events = events, per = per, from = from, to = to
   )))
   answer <- run_engine("test", tests, list(
     method = method, replicates = replicates, alpha = alpha, seed = chosen_seed(seed), backend = backend,
-    threads = threads, devices = devices, ...
+    threads = threads, devices = devices, null = null, lambda = lambda, start = start, zero_truncated = zero_truncated,
+    ...
   ), data = unclass(found))
   result <- as_result(answer, "poissonity_test")
   if (nrow(result) > 1 || found$grouped) {
     return(result)
   }
+  estimate <- unlist(answer$estimates[c("mu", "k", "pi")])
+  law <- if (is.null(answer$law)) "" else sprintf(" of the %s law", answer$law)
   structure(
     list(
       statistic = structure(result$statistic, names = result$test),
       parameter = if (method != "asymptotic") c(replicates = result$replicates - result$undefined),
       p.value = result$p_value,
-      estimate = c(mean = answer$extra$mean[1]),
+      estimate = if (is.null(estimate)) c(mean = answer$extra$mean[1]) else estimate[!is.na(estimate)],
       alternative = c(upper = "greater", lower = "less", both = "two.sided")[[result$tail]],
-      method = sprintf("Goodness-of-fit test %s, with a %s p-value", answer$typed, method),
+      method = sprintf("Goodness-of-fit test %s%s, with a %s p-value", answer$typed, law, method),
       data.name = data_name,
       se = result$se
     ),
@@ -32,10 +36,22 @@ poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = N
   )
 }
 
+poissonity_fit <- function(x, frequencies = NULL, start = 0, zero_truncated = FALSE, trials = NULL, replicates = NULL,
+                           alpha = 0.05, seed = NULL, ...) {
+  options <- list(...)
+  layout <- c("by", "column", "axis", "wide", "raw", "differences", "events", "per", "from", "to")
+  is_layout <- seq_along(options) %in% which(names(options) %in% layout)
+  found <- dataset_of(x, given(c(list(frequencies = frequencies), options[is_layout])))
+  as_result(run_engine("fit", NULL, c(list(
+    start = start, zero_truncated = zero_truncated, trials = trials, replicates = replicates, alpha = alpha,
+    seed = chosen_seed(seed)
+  ), options[!is_layout]), data = unclass(found)), "poissonity_fit")
+}
+
 poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method = NULL, alpha = NULL, samples = NULL,
                              replicates = NULL, lambda = NULL, sweep = NULL, study = NULL, checkpoint = NULL,
                              seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., nested = NULL,
-                             checkpoint_every = NULL) {
+                             checkpoint_every = NULL, null = NULL, start = NULL, classes = NULL) {
   if (!is.null(sweep) && !(is.list(sweep) && length(sweep) == 1 && !is.null(names(sweep)))) {
     stop("sweep must name one parameter and its values, as in list(p = c(0.1, 0.2))", call. = FALSE)
   }
@@ -43,7 +59,7 @@ poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method
   if (is.null(study)) seed <- chosen_seed(seed)
   answer <- run_engine("power", tests, list(
     alternative = laws_of(alternatives), n = n, method = method, alpha = alpha, samples = samples,
-    replicates = replicates, lambda = lambda, nested = nested,
+    replicates = replicates, lambda = lambda, nested = nested, null = null, start = start, classes = classes,
     sweep = if (!is.null(sweep)) paste0(names(sweep), "=", as_flag(sweep[[1]])),
     checkpoint = if (!is.null(checkpoint)) path.expand(checkpoint), checkpoint_every = checkpoint_every, seed = seed,
     backend = backend, threads = threads, devices = devices, ...
@@ -51,8 +67,8 @@ poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method
   as_result(answer, "poissonity_power")
 }
 
-poissonity_critical <- function(lambda, n, tests = "recommended", alpha = 0.05, replicates = 99999, seed = NULL,
-                                backend = "auto", threads = NULL, devices = NULL, ...) {
+poissonity_critical <- function(lambda = NULL, n, tests = "recommended", alpha = 0.05, replicates = 99999,
+                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, ...) {
   as_result(run_engine("critical", tests, list(
     lambda = lambda, n = n, alpha = alpha, replicates = replicates, seed = chosen_seed(seed), backend = backend,
     threads = threads, devices = devices, ...
@@ -87,12 +103,15 @@ poissonity_statistic <- function(name, fun, tail = c("upper", "lower", "both")) 
 
 pmf_law <- function(probabilities) engine("pmf", list(probabilities = as.double(probabilities)))
 
+given <- function(choices) Filter(function(choice) !is.null(choice) && !isFALSE(choice), choices)
+
 engine <- function(command, call) .Call("call_engine", command, call, PACKAGE = "poissonity")
 
 run_engine <- function(command, tests, options, ...) {
-  for (name in c("n", "samples", "replicates", "max_n", "skip", "seed", "threads", "devices")) {
+  for (name in c("n", "samples", "replicates", "max_n", "skip", "seed", "threads", "devices", "start", "trials")) {
     check_whole(options[[name]], name)
   }
+  if (length(options[["classes"]])) options[["classes"]] <- paste(written(options[["classes"]]), collapse = ",")
   if (inherits(tests, "poissonity_statistic") || is.function(tests)) tests <- list(tests)
   tests <- lapply(seq_along(tests), function(i) {
     name <- if (isTRUE(nzchar(names(tests)[i]))) names(tests)[i] else "own"

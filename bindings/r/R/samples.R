@@ -9,8 +9,10 @@ allow_only <- function(choices, kind, allowed = character()) {
 }
 
 part <- function(name, values, frequencies = NULL) {
+  if (is.character(values) && is.null(frequencies)) frequencies <- rep(1, length(values))
   if (!is.null(frequencies)) frequencies <- as.double(frequencies)
-  list(name = enc2utf8(name), values = as.double(values), frequencies = frequencies)
+  values <- if (is.character(values)) enc2utf8(values) else as.double(values)
+  list(name = enc2utf8(name), values = values, frequencies = frequencies)
 }
 
 # NULL unless all labels are numbers.
@@ -20,13 +22,19 @@ numbers_among <- function(labels) {
 }
 
 # A table's names are its values, and its entries their frequencies. A factor's labels are counts, and never its codes.
+# With a class such as 5+ among them, they all stay text.
 counts_of <- function(labels) {
   counts <- suppressWarnings(as.double(labels))
   bad <- labels[is.na(counts) & !is.na(labels)]
-  if (length(bad)) {
-    fail("x has the value '%s', but every value must be an exact count. For a tally by label give raw = TRUE", bad[1])
+  if (!length(bad)) {
+    return(counts)
   }
-  counts
+  bad <- unique(bad)
+  bad <- bad[!engine("are_classes", list(labels = enc2utf8(bad)))]
+  if (length(bad)) {
+    fail("x has the value '%s', which is no count or class such as 5+. For a tally by label give raw = TRUE", bad[1])
+  }
+  labels
 }
 
 weigh <- function(command, numbers, labels, name = "", label_name = "", is_tally = FALSE) {
@@ -58,8 +66,8 @@ group_labels <- function(by) {
 
 vector_parts <- function(x, frequencies, labels, suffix = NULL) {
   if (inherits(x, c("Date", "POSIXt"))) fail("x holds dates; to count them give events = TRUE, and per = \"day\" or so")
-  if (is.factor(x)) x <- counts_of(as.character(x))
-  if (!is.numeric(x)) fail("x must be a vector of counts, a table, a matrix or a data frame")
+  if (is.factor(x) || is.character(x)) x <- counts_of(as.character(x))
+  if (!is.numeric(x) && !is.character(x)) fail("x must be a vector of counts, a table, a matrix or a data frame")
   if (!all(lengths(list(frequencies, labels)) %in% c(0, length(x)))) {
     fail("frequencies and by must have one entry for each value of x")
   }
@@ -68,7 +76,19 @@ vector_parts <- function(x, frequencies, labels, suffix = NULL) {
   }
   # A group takes its place with its first count that is present.
   rows <- split(seq_along(x), factor(labels, unique(c(labels[!is.na(x)], labels))))
-  Map(function(name, row) part(paste(c(name, suffix), collapse = ", "), x[row], frequencies[row]), names(rows), rows)
+  parts <- Map(function(name, row) {
+    part(paste(c(name, suffix), collapse = ", "), x[row], frequencies[row])
+  }, names(rows), rows)
+  if (is.character(x)) lapply(parts, with_absent_classes, unique(x[!is.na(x)])) else parts
+}
+
+# A group with no row for a class that others have is still seen through it, if no classes overlap.
+with_absent_classes <- function(one, classes) {
+  if (!engine("are_apart", list(labels = enc2utf8(classes)))) {
+    return(one)
+  }
+  absent <- setdiff(classes, one$values)
+  part(one$name, c(one$values, absent), c(one$frequencies, numeric(length(absent))))
 }
 
 named_columns <- function(frame, choice, argument) {
@@ -112,7 +132,8 @@ frame_samples <- function(x, choices) {
 table_samples <- function(x, choices) {
   allow_only(choices, "a table, which holds its own frequencies", "by")
   values <- counts_of(names(x))
-  is_tally <- weigh("weight_as_table", x, values, "frequency", names(dimnames(x)), is_tally = TRUE) < 0
+  is_tally <- is.numeric(values) &&
+    weigh("weight_as_table", x, values, "frequency", names(dimnames(x)), is_tally = TRUE) < 0
   doubts <- "the table's names were read as counts, but may be labels. If its entries are the counts, give raw = TRUE"
   samples <- vector_parts(values, as.vector(x), group_labels(choices[["by"]]))
   list(samples = samples, grouped = !is.null(choices[["by"]]), doubts = doubts[is_tally && !anyDuplicated(values)])

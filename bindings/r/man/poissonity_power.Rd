@@ -13,8 +13,9 @@ reaches a power, or draw the samples themselves.
 poissonity_power(alternatives = NULL, n = NULL, tests = NULL, method = NULL,
   alpha = NULL, samples = NULL, replicates = NULL, lambda = NULL, sweep = NULL,
   study = NULL, checkpoint = NULL, seed = NULL, backend = "auto", threads = NULL,
-  devices = NULL, \dots, nested = NULL, checkpoint_every = NULL)
-poissonity_critical(lambda, n, tests = "recommended", alpha = 0.05,
+  devices = NULL, \dots, nested = NULL, checkpoint_every = NULL, null = NULL,
+  start = NULL, classes = NULL)
+poissonity_critical(lambda = NULL, n, tests = "recommended", alpha = 0.05,
   replicates = 99999, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
   \dots)
 poissonity_sample_size(alternatives, power = 0.8, tests = "recommended",
@@ -42,6 +43,9 @@ poissonity_simulate(alternative, n, samples = 50000, tests = "recommended",
   \item{checkpoint}{progress is saved to this file, and resumed from it. Resuming needs the same \code{seed}.}
   \item{checkpoint_every}{seconds between saves; 30 by default.}
   \item{nested}{whether each sample gets replicates of its own. It is far slower, and agrees.}
+  \item{null, start}{as for \code{\link{poissonity_test}}. The alternatives are conditioned on values from \code{start}
+    on. \code{poissonity_sample_size} takes them too, and so does \code{poissonity_critical} for a known mean.}
+  \item{classes}{through which every sample is seen, as in \code{c(0, 1, "2-3", "4+")}.}
   \item{skip}{how many samples to pass over, so that a long run can be taken in parts.}
   \item{power}{the target.}
   \item{max_n}{the largest sample size to try.}

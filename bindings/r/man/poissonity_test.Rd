@@ -9,7 +9,8 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   method = "bootstrap", replicates = 99999, alpha = 0.05, seed = NULL,
   backend = "auto", threads = NULL, devices = NULL, column = NULL,
   axis = NULL, wide = FALSE, raw = FALSE, differences = FALSE, events = NULL,
-  per = NULL, from = NULL, to = NULL, \dots)
+  per = NULL, from = NULL, to = NULL, \dots, null = "poisson", lambda = NULL,
+  start = 0, zero_truncated = FALSE)
 \method{plot}{poissonity_test}(x, xlab = "value", ylab = "square root of frequency", ...)
 \method{print}{poissonity_result}(x, ...)
 }
@@ -17,6 +18,7 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   \item{x}{whole numbers, one for each observation, or a one-way \code{table}, which is read as frequencies.
     Or a data frame, a list of samples, a two-way table, a dense or sparse matrix, or what
     \code{\link{poissonity_read}} gives. Numbers that look like frequencies or a running total get a warning.
+    A value may be a class, such as \code{"10-14"} or \code{"5+"}.
     Missing values are left out with a warning. For the methods, a result.}
   \item{tests}{names of tests and batteries, such as \code{c("ks", "smooth(4)")}; see \code{\link{poissonity_list}}.
     A list may also hold a \code{\link{poissonity_statistic}} or a function.}
@@ -32,6 +34,10 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
     counted for each value, or in spans of \code{per}.}
   \item{per}{a span, such as \code{0.5}, \code{"1min"}, \code{"day"} or a \code{difftime}. Empty spans count too.}
   \item{from, to}{the ends of the time observed; by default the spans of the first and the last event.}
+  \item{null}{or \code{"poisson(MEAN)"}, \code{"geometric"}, \code{"binomial(M)"}, \code{"negative_binomial"} or
+    \code{"zero_inflated_poisson"}.}
+  \item{lambda}{a claimed mean; short for the null \code{"poisson(lambda)"}.}
+  \item{start, zero_truncated}{the smallest value that can be seen; \code{zero_truncated} is short for 1.}
   \item{method}{\code{"bootstrap"}, \code{"conditional"} or \code{"asymptotic"}.}
   \item{replicates}{simulated samples behind each p-value.}
   \item{alpha}{the level of the printed verdict.}

@@ -91,6 +91,17 @@ List answer(const Result& result, const Table& extra = {}) {
                       Named("typed") = utf8(typed_names(result)));
 }
 
+/// The values that were seen, and if wanted every wider class, rising.
+std::vector<ValueClass> rows_of(const Sample& sample, bool with_classes) {
+  std::vector<ValueClass> rows = with_classes ? sample.classes() : std::vector<ValueClass>();
+  for (const auto& [value, count] : sample.frequencies()) {
+    if (!std::ranges::binary_search(sample.classes(), value, {}, &ValueClass::first))
+      rows.push_back({value, value, count});
+  }
+  std::ranges::sort(rows, {}, &ValueClass::first);
+  return rows;
+}
+
 /// The file of this name, unless its contents are given. R keeps the samples behind a pointer, since they hold more
 /// than their frequencies.
 List read_data(const List& call) {
@@ -102,11 +113,15 @@ List read_data(const List& call) {
   const auto name = Rcpp::as<std::string>(call["file"]);
   Dataset data = contents.empty() ? read_samples(name, options) : read_samples(text, name, options);
   Table table{{"sample", "value", "frequency"}};
+  const bool has_classes = std::ranges::any_of(data.samples, &Sample::is_censored);
+  Numbers ends;
   for (const Sample& sample : data.samples) {
-    for (const auto& [value, count] : sample.frequencies()) table.rows.push_back({sample.name(), value, count});
+    for (const ValueClass& one : rows_of(sample, has_classes))
+      table.rows.push_back({sample.name(), has_classes ? Field(label_of(one)) : one.first, one.count});
+    ends.push_back(static_cast<double>(table.rows.size()));
   }
   return List::create(
-      Named("table") = columns_of(table), Named("layout") = utf8({data.layout}),
+      Named("table") = columns_of(table), Named("ends") = ends, Named("layout") = utf8({data.layout}),
       Named("warnings") = utf8(data.warnings), Named("doubts") = utf8(data.doubts), Named("grouped") = data.grouped,
       Named("held") = Rcpp::XPtr<std::vector<Sample>>(new std::vector<Sample>(std::move(data.samples))));
 }
@@ -134,8 +149,13 @@ Dataset dataset_of(const List& found) {
   }
   for (SEXP entry : List(found["samples"])) {
     const List one(entry);
-    const auto values = Rcpp::as<Numbers>(one["values"]);
     const auto name = Rcpp::as<std::string>(one["name"]);
+    if (Rf_isString(one["values"]) == TRUE) {
+      data.samples.push_back(
+          Sample::from_classes(Rcpp::as<Words>(one["values"]), Rcpp::as<Numbers>(one["frequencies"]), name));
+      continue;
+    }
+    const auto values = Rcpp::as<Numbers>(one["values"]);
     data.samples.push_back(Rf_isNull(one["frequencies"])
                                ? Sample::from_counts(values, name)
                                : Sample::from_frequencies(values, Rcpp::as<Numbers>(one["frequencies"]), name));
@@ -143,18 +163,49 @@ Dataset dataset_of(const List& found) {
   return data;
 }
 
-List run_test(const List& call) {
+template <class Options, auto kAnalyse>
+auto analysed(const List& call) {
   const Dataset data = dataset_of(call["data"]);
-  const auto options = options_of<TestOptions>(call);
   std::string source;
   take(List(call["data"]), "source", source);
-  const TestResult result = test_dataset(data, source, options);
-  const Sample& first = data.samples[0];
-  Table bars{{"value", "observed", "expected", "low", "high", "mean", "outlier"}};
-  for (const RootogramBar& bar : rootogram(first, {.replicates = 199, .seed = options.seed, .outliers_apart = true}))
-    bars.rows.push_back({bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high, first.mean(),
-                         bar.is_outlier ? 1.0 : 0.0});
+  return kAnalyse(data, source, options_of<Options>(call));
+}
+
+/// Under a fit, a bar has a label, and the null that it belongs to.
+void add_bars(const std::vector<RootogramBar>& bars, double mean, const std::optional<NullFit>& fit, Table& table) {
+  table.columns = {"value", "observed", "expected", "low", "high", "mean", "outlier", "label", "null"};
+  for (const RootogramBar& bar : bars) {
+    table.rows.push_back({bar.first, bar.observed, bar.expected, bar.envelope_low, bar.envelope_high, mean,
+                          bar.is_outlier ? 1.0 : 0.0, fit ? label_of(bar) : "", fit ? fit->null : ""});
+  }
+}
+
+List run_test(const List& call) {
+  const TestResult result = analysed<TestOptions, test_dataset>(call);
+  const SampleResult& first = result.samples[0];
+  Table bars;
+  add_bars(rootogram(first, {.replicates = 199, .seed = result.seed, .outliers_apart = true}), first.sample.mean(),
+           first.fit, bars);
+  List found = answer(result, bars);
+  if (!first.fit) return found;
+  found["estimates"] = columns_of(to_table(FitResult{{{first.sample, {{*first.fit}}}}}));
+  found["law"] = utf8({first.fit->name});
+  return found;
+}
+
+List run_fit(const List& call) {
+  const FitResult result = analysed<FitOptions, fit_dataset>(call);
+  const SampleFits& first = result.samples[0];
+  Table bars;
+  for (const FitRow& row : first.rows)
+    add_bars(rootogram(first.sample, row.fit, {}), row.fit.mu.value_or(0), row.fit, bars);
   return answer(result, bars);
+}
+
+Rcpp::LogicalVector are_classes(const Words& labels) {
+  Rcpp::LogicalVector found(labels.size());
+  std::transform(labels.begin(), labels.end(), found.begin(), reading::is_class);
+  return found;
 }
 
 List run_power(const List& call) {
@@ -172,6 +223,9 @@ List run_power(const List& call) {
 
 SEXP run(const std::string& command, const List& call) {
   if (command == "test") return run_test(call);
+  if (command == "fit") return run_fit(call);
+  if (command == "are_classes") return are_classes(Rcpp::as<Words>(call["labels"]));
+  if (command == "are_apart") return Rcpp::wrap(reading::are_apart(Rcpp::as<Words>(call["labels"])));
   if (command == "read") return read_data(call);
   if (command == "rivals" || command == "weight_as_table") return weigh(command, call);
   if (command == "power") return run_power(call);

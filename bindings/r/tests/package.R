@@ -14,7 +14,7 @@ stopifnot(
   poissonity_test(table(c(0, 0, 7)), "ks")$estimate == 7 / 3,
   poissonity_test(c(nests, 1), "ks", by = rep(c("a", "b"), c(40, 1)), seed = 1)$p_value[1] == one$p.value,
   grepl("2.5", refusal(poissonity_test(c(1, 2.5)))),
-  grepl("4+", refusal(poissonity_test(as.table(c("0" = 3, "4+" = 1)))), fixed = TRUE),
+  grepl("'many'", refusal(poissonity_test(as.table(c("0" = 3, many = 1))))),
   grepl("1 missing", refusal(poissonity_test(c(1, NA, 2)))),
   grepl("frequencies", refusal(poissonity_test(data.frame(value = 0:1, frequency = 3:4))))
 )
