@@ -114,6 +114,42 @@ def peers() -> None:
     )
 
 
+def other_nulls() -> None:
+    def counts(mean: int) -> Path:
+        file = ROOT / f"build/bench/overdispersed_{mean}.txt"
+        np.savetxt(file, np.random.default_rng(1).negative_binomial(2, 2 / (2 + mean), 100), fmt="%d")
+        return file
+
+    def beside_mass(function: str, replicates: int) -> None:
+        bootstrap = "--null negative_binomial --tests anderson_darling --replicates 1e6"
+        compare(
+            f"negative binomial null, n = 100, 10^6 replicates; R with MASS's {function}, {replicates:,}",
+            lambda m: (
+                ours(f"test {counts(m)} {bootstrap}"),
+                f"Rscript bench/negative_binomial.R {counts(m)} {replicates} {function}",
+            ),
+            1e6 / replicates,
+        )
+
+    beside_mass("fitdistr", 1500)
+    beside_mass("theta.ml", 10_000)
+    for line in ("test --null poisson", "test --null geometric", "test --null binomial(99)", "test --lambda {}", "fit"):
+        jobs = [ours(f"{line.format(mean)} {twelve_classes(mean)}") for mean in MEANS]
+        times = [statistics.median(run(one) for _ in range(ROUNDS)) for one in jobs]
+        show(f"{line.format('MEAN')}, 12 classes", *(f"{time:.2f} s" for time in times))
+
+
+def twelve_classes(mean: int) -> Path:
+    """A table of 500 counts, in classes wide enough for its open one to hold few."""
+    width = mean // 8 + 1
+    table = np.bincount(np.minimum(np.random.default_rng(1).poisson(mean, 500) // width, 11), minlength=12)
+    table[11] += 1
+    labels = [f"{i * width}-{(i + 1) * width - 1}" for i in range(11)] + [f"{11 * width}+"]
+    file = ROOT / f"build/bench/classes_{mean}.csv"
+    file.write_text("value,frequency\n" + "".join(f"{a},{b}\n" for a, b in zip(labels, table, strict=True)))
+    return file
+
+
 def threads() -> None:
     long = "--n 50 --samples 6000000"
     compare("the job: two threads; one", lambda m: (ours(job(m, long), threads=2), ours(job(m, long))))
@@ -190,6 +226,7 @@ def main() -> None:
         plain,
         large_n,
         peers,
+        other_nulls,
         threads,
         bootstrap,
         alone,

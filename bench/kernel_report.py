@@ -32,6 +32,7 @@ NAMES = {
     "Heavy": "heavy statistics",
     "Fitting": "mixture fits",
     "sparse": "sparse samples",
+    "family": "other nulls",
 }
 
 
@@ -89,7 +90,11 @@ def compiled(source: str) -> list[Kernel]:
 
 
 def main() -> int:
-    sources = ["ordinary.cu", "draw.cu", *([] if "--check" in sys.argv else ["sparse.cu", "statistics.cu"])]
+    sources = [
+        "ordinary.cu",
+        "draw.cu",
+        *([] if "--check" in sys.argv else ["sparse.cu", "statistics.cu", "families.cu"]),
+    ]
     with ThreadPoolExecutor(2) as pool:
         kernels = [kernel for found in pool.map(compiled, sources) for kernel in found]
     print("| kernel | GPU | registers | stack bytes | spilled bytes | occupancy |\n|---|---|---:|---:|---:|---:|")
