@@ -69,15 +69,15 @@ else()
 endif()
 target_link_libraries(poissonity_gpu PRIVATE poissonity_settings)
 
-add_library(poissonity_core OBJECT kernels/simd/engine.cpp kernels/simd/class_engine.cpp kernels/simd/sparse_path.cpp
-  kernels/simd/sparse_classes.cpp)
+add_library(poissonity_core OBJECT kernels/simd/engine.cpp kernels/simd/class_engine.cpp kernels/simd/row_engine.cpp
+  kernels/simd/sparse_path.cpp kernels/simd/sparse_classes.cpp)
 add_subdirectory(host)
 target_link_libraries(poissonity_core PRIVATE poissonity_settings)
 include(cmake/Workbooks.cmake)
 set(POISSONITY_CORE_OBJECTS $<TARGET_OBJECTS:poissonity_core> ${POISSONITY_WORKBOOK_OBJECT})
 foreach(build IN LISTS POISSONITY_VECTOR_BUILDS)
   poissonity_vector_build(poissonity_${build} kernels/simd/engine.cpp ${build} ${POISSONITY_INCLUDE_libhwy_dev})
-  target_sources(poissonity_${build} PRIVATE kernels/simd/class_engine.cpp)
+  target_sources(poissonity_${build} PRIVATE kernels/simd/class_engine.cpp kernels/simd/row_engine.cpp)
   if(POISSONITY_SANITIZER MATCHES address)
     # With these checks the inlined kernels take fifteen times as long to compile. The portable build keeps them.
     target_compile_options(poissonity_${build} PRIVATE -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size,vptr)

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "kernels/class_work.hpp"
+#include "kernels/row_work.hpp"
 
 namespace poissonity::kernels {
 
@@ -88,6 +89,8 @@ struct SampleRange {
   StreamKey refit_key;
   /// Under a family, `refit` plays no part.
   ClassDraw by_class{};
+  /// With unequal means, it stands in place of `source`.
+  RowDraw by_row{};
 };
 
 #define POISSONITY_STATISTIC_ID(name, ...) name,
@@ -122,6 +125,7 @@ struct Column {
   int run_length = 1;
   /// If set, it is the statistic, and the whole battery is of this kind.
   ClassStatistic of_classes = ClassStatistic::none;
+  RowStatistic of_rows = RowStatistic::none;  ///< likewise
 };
 
 // The layouts of Column::constants.

@@ -40,7 +40,7 @@ def wrong_includes(root: Path) -> Iterator[str]:
 
 def unqualified_logarithms(root: Path) -> Iterator[str]:
     """In code that decides a draw, a bare exp or log would be Highway's on vector lanes, and give other bits."""
-    folders = (root / "kernels" / folder for folder in ("classes", "families", "models", "sources"))
+    folders = (root / "kernels" / folder for folder in ("classes", "families", "models", "rows", "sources"))
     for file in sorted(file for folder in folders for file in folder.glob("*.hpp")):
         if re.search(r"(?<![\w:.])(exp|expm1|log|log1p)\(", re.sub(r"//.*", "", file.read_text())):
             yield f"{file.relative_to(root)} decides draws, so it must write reproducible::exp and reproducible::log"

@@ -72,6 +72,10 @@ void check_start(const std::vector<Sample>& samples, std::int64_t start) {
 
 FitResult fit(const std::vector<Sample>& samples, const FitOptions& options) {
   if (samples.empty()) refuse("there are no samples to fit; give at least one");
+  if (std::ranges::any_of(samples, &Sample::rows))
+    refuse(
+        "fit compares laws with one mean for all counts, so it takes no exposure, strata, covariates or known means; "
+        "use test for those");
   if (options.replicates) check_simulations("replicates", *options.replicates);
   check_alphas({&options.alpha, 1});
   const std::int64_t start = start_of(options.start, options.zero_truncated);

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "host/backends/choice.hpp"
+#include "host/catalogue/row_model.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/table.hpp"
 
@@ -44,6 +45,13 @@ Table list_laws() {
   return table;
 }
 
+Table list_departures() {
+  Table table{{"departure", "parameters", "description"}};
+  for (const RowLawInfo& info : row_law_catalogue())
+    table.rows.push_back({info.signature(), ranges_of(info.parameters), std::string(info.summary)});
+  return table;
+}
+
 Table list_nulls() {
   Table table{{"null", "parameters", "description"}};
   for (const NullInfo& info : null_catalogue())
@@ -65,8 +73,8 @@ Table list_backends() {
 }  // namespace
 
 Table list(std::string_view topic) {
-  constexpr std::array kListers{list_tests, list_batteries, list_laws, list_nulls, list_backends};
-  return kListers.at(choose("the topic", topic, {"tests", "batteries", "laws", "nulls", "backends"}))();
+  constexpr std::array kListers{list_tests, list_batteries, list_laws, list_departures, list_nulls, list_backends};
+  return kListers.at(choose("the topic", topic, {"tests", "batteries", "laws", "departures", "nulls", "backends"}))();
 }
 
 }  // namespace poissonity

@@ -1,37 +1,62 @@
 #include <cmath>
 
 #include "host/api/simulation.hpp"
+#include "host/api/true_means.hpp"
 #include "host/backends/cost.hpp"
 #include "host/experiment/histogram_sampler.hpp"
+#include "host/experiment/row_memory.hpp"
+#include "host/support/counter.hpp"
 #include "host/support/text.hpp"
 #include "kernels/simd/engine.hpp"
 
 namespace poissonity {
 
+namespace {
+
+HistogramSampler::Drawn histogram_of(const std::vector<double>& counts) {
+  Counter counter;
+  for (const double count : counts) counter.add(static_cast<std::int64_t>(count), 1);
+  HistogramSampler::Drawn drawn;
+  for (const auto& [value, count] : counter.frequencies())
+    drawn.pairs.insert(drawn.pairs.end(), {static_cast<double>(value), static_cast<double>(count)});
+  return drawn;
+}
+
+}  // namespace
+
 Simulation::Simulation(const SimulateOptions& options) : options_(options) {
-  check_n(options.n);
+  std::vector<std::string> warnings;
+  const auto design = true_means_of(options.design, std::span(&options.n, options.n != 0 ? 1 : 0), warnings);
+  if (design) options_.n = design->rows.fit.rows;
+  check_n(options_.n);
   check_simulations("samples", options.samples);
   if (options.skip < 0 || options.skip > kMaxSimulations - options.samples)
     refuse("skip is {}, but must be from 0 to 1e12 less the samples", options.skip);
-  tests_ = parse_single_tests(options.tests, options_.execution.statistics, "simulate");
-  const auto law = PreparedLaw::of(parse_law(options.alternative));
+  const RowScope scope = design ? design->rows.scope() : RowScope();
+  tests_ =
+      parse_single_tests(options.tests, options_.execution.statistics, "simulate", nullptr, design ? &scope : nullptr);
+  const auto law = design ? nullptr : PreparedLaw::of(parse_law(options.alternative));
   groups_ = group_by_null(tests_);
   double seconds = 0;
   for (NullGroup& group : groups_) {
-    draws_.push_back(Draw::alternative(law, static_cast<double>(options.n), options.seed, group.null));
+    draws_.push_back(design ? design->samples(parse_row_alternative(options.alternative), options.seed)
+                            : Draw::alternative(law, static_cast<double>(options.n), options.seed, group.null));
     std::vector<ColumnSpec> columns = group.battery->specs();
-    columns.push_back({kernels::StatisticId::total});
+    columns.push_back(design ? ColumnSpec::fact(kernels::RowStatistic::total)
+                             : ColumnSpec{kernels::StatisticId::total});
     group.battery = make_battery(std::move(columns));
     // Histograms are drawn on this thread.
     if (!options.histograms)
       seconds += cpu_seconds(*group.battery, draws_.back(), static_cast<double>(options.samples));
   }
   scheduler_.emplace(options.execution, seconds);
+  for (const std::string& message : warnings) scheduler_->warn(message);
 }
 
 void Simulation::draw_histograms(SimulateResult& result) {
   const Draw& draw = draws_.front();
   HistogramSampler sampler;
+  RowMemory rows;
   const kernels::SampleRange range = draw.range(0, 0);
   Clock::time_point next_check = Clock::now();
   for (SimulatedSample& sample : result.samples) {
@@ -39,7 +64,9 @@ void Simulation::draw_histograms(SimulateResult& result) {
       if (options_.execution.cancelled()) throw Cancelled("the run was cancelled");
       next_check = Clock::now() + std::chrono::milliseconds(50);
     }
-    const HistogramSampler::Drawn drawn = sampler.sample(range, static_cast<std::uint64_t>(sample.number - 1));
+    const auto item = static_cast<std::uint64_t>(sample.number - 1);
+    const HistogramSampler::Drawn drawn =
+        draw.rows() != nullptr ? histogram_of(rows.counts_of(draw, item)) : sampler.sample(range, item);
     double total = 0;
     for (std::size_t i = 0; i < drawn.pairs.size(); i += 2) {
       sample.frequencies.push_back(

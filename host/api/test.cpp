@@ -2,32 +2,16 @@
 #include <algorithm>
 
 #include "host/api/dataset.hpp"
+#include "host/api/row_test.hpp"
+#include "host/api/test_steps.hpp"
 #include "host/methods/cohorts.hpp"
 #include "host/methods/estimates.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/text.hpp"
 #include "host/verdict/outliers.hpp"
-#include "host/verdict/verdict.hpp"
 
 namespace poissonity {
 namespace {
-
-/// Holm's and Benjamini and Hochberg's adjustments of one test, across the samples on which it is defined.
-void adjust(std::vector<SampleResult>& samples, std::size_t test) {
-  std::vector<std::pair<double, TestRow*>> rows;
-  for (SampleResult& sample : samples) {
-    if (const std::optional<double> p = sample.rows[test].p_value) rows.emplace_back(*p, &sample.rows[test]);
-  }
-  std::ranges::stable_sort(rows, {}, &std::pair<double, TestRow*>::first);
-  const auto count = static_cast<double>(rows.size());
-  double running = 0;
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    rows[i].second->p_holm = running = std::clamp((count - static_cast<double>(i)) * rows[i].first, running, 1.0);
-  running = 1;
-  for (std::size_t i = rows.size(); i > 0; --i)
-    rows[i - 1].second->p_benjamini_hochberg = running =
-        std::min(running, count / static_cast<double>(i) * rows[i - 1].first);
-}
 
 /// Tests the samples that have outliers again without them. Among very many, only the first get that second run.
 void test_without_outliers(Scheduler& scheduler, const DataTest& job) {
@@ -48,16 +32,6 @@ void test_without_outliers(Scheduler& scheduler, const DataTest& job) {
     for (std::size_t t = 0; t < owners[s]->rows.size(); ++t)
       owners[s]->rows[t].p_without_outliers = rests[s].rows[t].p_value;
   }
-}
-
-void check(const TestOptions& options, const std::vector<TestSpec>& tests) {
-  if (!rules_of(options.method).traits().tests_data) {
-    refuse("the method {} is for power studies; testing data takes bootstrap, conditional or asymptotic",
-           name_of(options.method));
-  }
-  check_simulations("replicates", options.replicates);
-  check_alphas({&options.alpha, 1});
-  for (const TestSpec& test : tests) check_method(options.method, test);
 }
 
 Hypothesis null_of(const TestOptions& options) {
@@ -83,13 +57,14 @@ void add_fits(const Cohort& cohort, std::vector<SampleResult>& results) {
 
 TestResult test(const std::vector<Sample>& samples, const TestOptions& options) {
   if (samples.empty()) refuse("there are no samples to test; give at least one");
+  if (std::ranges::any_of(samples, &Sample::rows)) return test_rows(samples, options);
   const std::vector<Cohort> cohorts = cohorts_of(samples, null_of(options));
   const SharedHypothesis null = narrowest_of(cohorts);
   for (const Cohort& cohort : cohorts) {
     if (cohort.hypothesis) rules_of(options.method).check_hypothesis(*cohort.hypothesis);
   }
   std::vector<TestSpec> tests = parse_tests(options.tests, options.execution.statistics, null.get());
-  check(options, tests);
+  check_test_options(options, tests);
   const bool combined_asked = std::erase_if(tests, [](const TestSpec& test) { return test.combined; }) > 0;
   const std::vector<NullGroup> groups = group_by_null(tests);
   if (combined_asked && groups.size() > 1)
@@ -98,15 +73,7 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
   const MethodRules& rules = rules_of(options.method);
   const bool combined = rules.traits().resamples && groups.size() == 1 && (tests.size() > 1 || combined_asked);
 
-  std::vector<TestRow> rows;
-  rows.reserve(tests.size() + 1);
-  for (const TestSpec& test : tests)
-    rows.push_back({.test = test.label,
-                    .tail = test.tail,
-                    .null = null ? null->name() : std::string(model_name(test.null)),
-                    .name = test.name()});
-  if (combined) rows.push_back({.test = "combined", .tail = Tail::lower, .null = rows.front().null});
-  for (TestRow& row : rows) row.is_conditional = rules.traits().conditions_on_total;
+  const std::vector<TestRow> rows = blank_rows(tests, combined, options.method, null.get());
   TestResult result{.method = options.method, .alpha = options.alpha, .seed = options.seed, .grouped = true};
   for (const Sample& sample : samples) result.samples.push_back({sample, rows});
 
@@ -119,9 +86,7 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
   Scheduler scheduler(options.execution, seconds);
   for (const Cohort& cohort : cohorts)
     test_cohort(scheduler, cohort, tests, options, combined, result.samples, test_without_outliers);
-  for (std::size_t t = 0; t < rows.size(); ++t) adjust(result.samples, t);
-  if (const std::string warning = holm_warning(result); !warning.empty()) scheduler.warn(warning);
-  result.run = scheduler.finish();
+  finish_test(scheduler, result);
   return result;
 }
 

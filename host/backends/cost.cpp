@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/backends/row_cost.hpp"
 #include "kernels/cuda/class_cost.hpp"
 #include "kernels/cuda/tuning.hpp"
 
@@ -55,6 +56,7 @@ double dense_instructions(const kernels::cuda::EvaluationCost& cost, const Draw&
 
 // The constants are nanoseconds, from times with AVX2. They only have to tell a second from a few.
 double cpu_seconds(const BatteryPlan& battery, const Draw& draw, double samples) {
+  if (draw.rows() != nullptr) return 1e-9 * samples * 0.008 * cost_of(draw, battery.view()).sample;
   if (draw.hypothesis) return 1e-9 * samples * 0.006 * dense_instructions(cost_of(battery), draw);
   const kernels::cuda::DrawingCost drawing = kernels::cost_of_drawing(draw.range(0, 0).source, draw.n);
   const bool is_scanned = drawing.in_order && draw.n <= kernels::kCellByCellFromN;

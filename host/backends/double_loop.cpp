@@ -5,6 +5,7 @@
 
 #include "host/experiment/family_null.hpp"
 #include "host/experiment/p_value.hpp"
+#include "host/experiment/row_draws.hpp"
 
 namespace poissonity {
 namespace {
@@ -76,9 +77,16 @@ void decide(const SelectCriticalValues& tests, const Parent& parent, Rejections&
   }
 }
 
+std::vector<ColumnSpec> columns_of_fit(const Draw& draw, kernels::Model model) {
+  if (draw.rows() != nullptr) return parameter_columns(*draw.rows()->model);
+  if (draw.hypothesis) return FittedSummary::columns();
+  return {{kernels::StatisticId::total}, ColumnSpec::parameter(model, 0), ColumnSpec::parameter(model, 1)};
+}
+
 SampleSource source_for(const BootstrapEach& loop, const Draw& draw, const ValueMatrix& fits, std::size_t sample) {
   std::vector<double> fit(fits.columns());
   for (std::size_t column = 0; column < fit.size(); ++column) fit[column] = fits.at(sample, column);
+  if (draw.rows() != nullptr) return replicates_of(*draw.rows(), std::move(fit), loop.is_conditional);
   if (draw.hypothesis) return replicate_source(*draw.hypothesis, FittedSummary::from(fit), draw.n, loop.is_conditional);
   return loop.is_conditional ? SampleSource(GivenTotal{fit[0]}) : FromModel{loop.model, {fit[1], fit[2]}};
 }
@@ -90,10 +98,7 @@ void bootstrap_each(Processor& processor, const BatteryPlan& battery, const Requ
   const std::size_t tests = loop.tests.tails.size();
   const Draw& draw = *request.draw;
   PartialResult& result = *request.result;
-  const BatteryPlan fitting(draw.hypothesis ? FittedSummary::columns()
-                                            : std::vector<ColumnSpec>{{kernels::StatisticId::total},
-                                                                      ColumnSpec::parameter(loop.model, 0),
-                                                                      ColumnSpec::parameter(loop.model, 1)});
+  const BatteryPlan fitting(columns_of_fit(draw, loop.model));
   const ValueMatrix observed = processor.values(battery, draw, request.first, request.count, &result.capped);
   const ValueMatrix fits = processor.values(fitting, draw, request.first, request.count);
 

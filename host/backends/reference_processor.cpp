@@ -1,7 +1,9 @@
 // The reference back end: the same samples, one at a time, through the literal statistics.
 #include "host/backends/cpu/host_processor.hpp"
 #include "host/experiment/histogram_sampler.hpp"
+#include "host/experiment/row_memory.hpp"
 #include "host/reference/reference.hpp"
+#include "host/reference/row_fit.hpp"
 #include "kernels/numbers/scalar.hpp"
 #include "kernels/simd/sparse_path.hpp"
 
@@ -15,6 +17,10 @@ class ReferenceProcessor final : public HostProcessor {
  private:
   std::uint64_t fill(const BatteryPlan& battery, const Draw& draw, Range samples, double* values,
                      std::size_t stride) override {
+    if (draw.rows() != nullptr) {
+      fill_rows(battery, draw, samples, values, stride);
+      return 0;
+    }
     const kernels::SampleRange range = draw.range(samples.first, static_cast<std::uint32_t>(samples.count));
     double capped = 0;
     for (std::uint32_t i = 0; i < range.count; ++i) {
@@ -27,6 +33,20 @@ class ReferenceProcessor final : public HostProcessor {
       evaluate(battery, draw, replicate.pairs, values + battery.width() * stride + i, stride);
     }
     return static_cast<std::uint64_t>(capped);
+  }
+
+  void fill_rows(const BatteryPlan& battery, const Draw& draw, Range samples, double* values, std::size_t stride) {
+    // Parameters are part of the sampler, and come in a battery of their own.
+    if (battery.specs()[0].of_rows == kernels::RowStatistic::parameter)
+      return rows_.evaluate(engine(), draw, battery, samples, values, stride);
+    for (std::size_t i = 0; i < samples.count; ++i) {
+      double* next = values + i;
+      for (std::size_t generation = 0; generation < draw.generations(); ++generation) {
+        const std::vector<double> counts = rows_.counts_of(draw, samples.first + i, generation > 0);
+        for (const double value : reference::evaluate(battery.specs(), *draw.rows()->model, counts))
+          *std::exchange(next, next + stride) = value;
+      }
+    }
   }
 
   static void evaluate(const BatteryPlan& battery, const Draw& draw, std::vector<double>& pairs, double* values,
@@ -50,6 +70,7 @@ class ReferenceProcessor final : public HostProcessor {
   }
 
   HistogramSampler sampler_;
+  RowMemory rows_;
 };
 
 }  // namespace

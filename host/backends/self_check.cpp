@@ -1,9 +1,11 @@
 #include "host/backends/self_check.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/backends/agreement.hpp"
 #include "host/backends/recount.hpp"
+#include "host/experiment/row_draws.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -94,6 +96,14 @@ void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, 
                  {warp_of("negative_binomial(2,0.5)", 30).under(null)}, name, 4);
   }
 
+  // The kernels for unequal means.
+  const RowScope scope;
+  const SharedNumbers means = shared_numbers({0.5, 0.5, 0.5, 0.5, 16});
+  const SharedRowModel line = regression_model(*means, {{0.5, 0.5, 0.5, 0.5, std::sqrt(1.0 / 32)}, {1, -1, 0, 0, 0}});
+  check_values(candidate, parse_tests("recommended,anderson_darling", {}, nullptr, &scope),
+               {alternative_rows(line, {kernels::RowLaw::gamma_frailty, 0.2}, means, 1).with_replicates(),
+                replicate_rows(strata_model(*means, {0, 0, 0, 0, 0}), 20, true, 1)},
+               name, 4);
   // Each range ends within a block, and each null is longer than one tile of a sort.
   const BatteryPlan battery({{kernels::StatisticId::total}, {kernels::StatisticId::dispersion}});
   const std::vector<Draw> nulls{Draw::poisson(0.4, 8, 1), Draw::poisson(0.7, 6, 1)};

@@ -46,9 +46,11 @@ void gather_in_runs(std::vector<kernels::Column>& columns) {
 std::vector<ColumnSpec> columns_of(const std::vector<TestSpec>& tests, bool under_family) {
   std::vector<ColumnSpec> columns(tests.size());
   std::ranges::transform(tests, columns.begin(), ColumnSpec::of);
-  for (std::size_t i = 0; i < tests.size() && under_family; ++i) {
+  for (std::size_t i = 0; i < tests.size(); ++i) {
+    if (!under_family && tests[i].of_rows == kernels::RowStatistic::none) continue;
     columns[i].id = StatisticId::total;
     columns[i].of_classes = tests[i].of_classes;
+    columns[i].of_rows = tests[i].of_rows;
   }
   return columns;
 }
@@ -70,7 +72,7 @@ BatteryPlan::BatteryPlan(std::vector<ColumnSpec> specs) : specs_(std::move(specs
     }
     constants_[i] = constants_for(spec, needs_of(spec));
     columns_.push_back({spec.id, spec.model, static_cast<int>(i), spec.argument, spec.second_argument,
-                        constants_[i].data(), extension, needs_of(spec), 1, spec.of_classes});
+                        constants_[i].data(), extension, needs_of(spec), 1, spec.of_classes, spec.of_rows});
   }
   gather_in_runs(columns_);
 }

@@ -15,6 +15,7 @@ struct ColumnSpec {
   const Statistic* custom = nullptr;  ///< never sent to another rank
   kernels::Model model = kernels::Model::poisson;
   kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;  ///< if set, it stands in place of `id`
+  kernels::RowStatistic of_rows = kernels::RowStatistic::none;         ///< likewise
 
   static ColumnSpec of(const TestSpec& test) { return {test.id, test.arguments[0], test.arguments[1], test.custom}; }
   /// The first (0) or the second (1) parameter of the model, as fitted to each sample.
@@ -24,10 +25,13 @@ struct ColumnSpec {
   static ColumnSpec fact(kernels::ClassStatistic statistic, double argument = 0) {
     return {.argument = argument, .of_classes = statistic};
   }
+  static ColumnSpec fact(kernels::RowStatistic statistic, double argument = 0) {
+    return {.argument = argument, .of_rows = statistic};
+  }
   friend bool operator==(const ColumnSpec&, const ColumnSpec&) = default;
   template <class Archive>
   void fields(Archive& archive) {
-    archive(id, argument, second_argument, model, of_classes);
+    archive(id, argument, second_argument, model, of_classes, of_rows);
   }
 };
 

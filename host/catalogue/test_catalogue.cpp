@@ -6,9 +6,10 @@ namespace poissonity {
 namespace {
 
 constexpr std::string_view kScores = "scores";
+constexpr std::string_view kRows = "unequal means";
 
 std::vector<TestInfo> make_catalogue() {
-  using kernels::ClassStatistic, kernels::Model;
+  using kernels::ClassStatistic, kernels::Model, kernels::RowStatistic;
   using enum Tail;
   using enum LimitLaw;
   constexpr std::string_view kMoments = "moments";
@@ -24,7 +25,7 @@ std::vector<TestInfo> make_catalogue() {
 #define POISSONITY_TEST(name) #name, kernels::StatisticId::name
   // clang-format off
   return {
-    {POISSONITY_TEST(dispersion), kMoments, both, chi_square_n, "Fisher's index: variance against mean"},
+    {POISSONITY_TEST(dispersion), kMoments, both, chi_square_n, "Fisher's index: variance against mean", {}, Model::poisson, ClassStatistic::none, RowStatistic::dispersion},
     {POISSONITY_TEST(bohning), kMoments, both, normal, "the index, standardised"},
     {POISSONITY_TEST(zelterman), kMoments, both, normal, "the index, standardised about n"},
     {POISSONITY_TEST(cumulant2), kMoments, both, normal, "second cumulant against the mean"},
@@ -33,19 +34,19 @@ std::vector<TestInfo> make_catalogue() {
     {POISSONITY_TEST(gupta), kMoments, both, normal, "a contrast of cumulants, for compound Poisson laws"},
     {POISSONITY_TEST(rayner_mcintyre), kMoments, upper, chi_square_1, "the squared index"},
     {POISSONITY_TEST(rescaled_dispersion), kMoments, upper, chi_square_1, "the squared index, with an empirical variance"},
-    {POISSONITY_TEST(deviance), kMoments, upper, chi_square_n, "likelihood ratio against unequal rates"},
+    {POISSONITY_TEST(deviance), kMoments, upper, chi_square_n, "likelihood ratio against unequal rates", {}, Model::poisson, ClassStatistic::none, RowStatistic::deviance},
     {POISSONITY_TEST(smooth), kMoments, upper, chi_square_order, "Neyman's smooth test: all moments up to k", {{"k", '[', 2, 30, ']', true, "5"}}},
     {POISSONITY_TEST(anscombe), kMoments, upper, chi_square_n, "variance after a square root transform"},
     {POISSONITY_TEST(anscombe_corrected), kMoments, upper, normal, "the same, standardised at the fitted mean"},
     {POISSONITY_TEST(anscombe_pointwise), kMoments, upper, none, "the same, standardised at each observation"},
-    {POISSONITY_TEST(ks), kCdf, upper, none, "Kolmogorov-Smirnov: the largest gap between the cdfs", {}, Model::poisson, ClassStatistic::ks},
-    {POISSONITY_TEST(cvm), kCdf, upper, none, "Cramer-von Mises: squared gaps, weighted by the fit", {}, Model::poisson, ClassStatistic::cvm},
-    {POISSONITY_TEST(anderson_darling), kCdf, upper, none, "squared gaps, with weight on the tails", {}, Model::poisson, ClassStatistic::anderson_darling},
+    {POISSONITY_TEST(ks), kCdf, upper, none, "Kolmogorov-Smirnov: the largest gap between the cdfs", {}, Model::poisson, ClassStatistic::ks, RowStatistic::ks},
+    {POISSONITY_TEST(cvm), kCdf, upper, none, "Cramer-von Mises: squared gaps, weighted by the fit", {}, Model::poisson, ClassStatistic::cvm, RowStatistic::cvm},
+    {POISSONITY_TEST(anderson_darling), kCdf, upper, none, "squared gaps, with weight on the tails", {}, Model::poisson, ClassStatistic::anderson_darling, RowStatistic::anderson_darling},
     {POISSONITY_TEST(cvm_unweighted), kCdf, upper, none, "squared gaps, unweighted"},
     {POISSONITY_TEST(cvm_empirical), kCdf, upper, none, "squared gaps, weighted by the data"},
     {POISSONITY_TEST(klar_l1), kCdf, upper, none, "the sum of the absolute gaps"},
     {POISSONITY_TEST(integrated_df), kCdf, upper, none, "the largest gap between the integrated cdfs"},
-    {POISSONITY_TEST(di_noia), kCdf, both, normal, "the gap at k; at 0, a test for too many or too few zeros", {{"k", '[', 0, 1e7, ']', true, "0"}}, Model::poisson, ClassStatistic::zero_score},
+    {POISSONITY_TEST(di_noia), kCdf, both, normal, "the gap at k; at 0, a test for too many or too few zeros", {{"k", '[', 0, 1e7, ']', true, "0"}}, Model::poisson, ClassStatistic::zero_score, RowStatistic::zero_score},
     {POISSONITY_TEST(di_noia_auto), kCdf, both, normal, "the gap at a k chosen from n and the mean"},
     {POISSONITY_TEST(energy_m), kCdf, upper, none, "Cramer-von Mises on the cdf from mean distances"},
     {POISSONITY_TEST(energy_m_ad), kCdf, upper, none, "Anderson-Darling on the cdf from mean distances"},
@@ -55,8 +56,8 @@ std::vector<TestInfo> make_catalogue() {
     {POISSONITY_TEST(rueda), kPgf, upper, none, "the squared distance between generating functions"},
     {POISSONITY_TEST(nakamura), kPgf, upper, none, "the curvature of the log generating function"},
     {POISSONITY_TEST(meintanis_nikitin), kPgf, both, normal, "the differential equation, with weight t^a", {{"a", '(', 0, 1e6, ']', false, "3"}}},
-    {POISSONITY_TEST(pearson), kCells, upper, chi_square_classes, "chi-square, with end classes that expect e", {least_expected}, Model::poisson, ClassStatistic::pearson},
-    {POISSONITY_TEST(power_divergence), kCells, upper, chi_square_classes, "Cressie and Read's family, on the same classes", {{"a", '[', -20, 20, ']', false, "2/3"}, least_expected}, Model::poisson, ClassStatistic::power_divergence},
+    {POISSONITY_TEST(pearson), kCells, upper, chi_square_classes, "chi-square, with end classes that expect e", {least_expected}, Model::poisson, ClassStatistic::pearson, RowStatistic::pearson},
+    {POISSONITY_TEST(power_divergence), kCells, upper, chi_square_classes, "Cressie and Read's family, on the same classes", {{"a", '[', -20, 20, ']', false, "2/3"}, least_expected}, Model::poisson, ClassStatistic::power_divergence, RowStatistic::power_divergence},
     {POISSONITY_TEST(nass), kCells, both, none, "chi-square without pooling, standardised"},
     {POISSONITY_TEST(weight_l1_fitted), kWeights, upper, none, "absolute misfit, weighted by the fit"},
     {POISSONITY_TEST(weight_l1_empirical), kWeights, upper, none, "absolute misfit, weighted by the data"},
@@ -75,8 +76,14 @@ std::vector<TestInfo> make_catalogue() {
     {POISSONITY_TEST(mixed_stable), kMixed, upper, none, "is the law discrete stable? Prefer the damped test", {gamma}, Model::discrete_stable},
     {POISSONITY_TEST(mixed_stable_damped), kMixed, upper, none, "is the law discrete stable?", {gamma}, Model::discrete_stable},
     // On exact Poisson counts the first is zelterman. The second needs a claimed mean, and has no form for them.
-    {"dispersion_score", kernels::StatisticId::zelterman, kScores, both, normal, "too much or too little variance, under any null", {}, Model::poisson, ClassStatistic::dispersion_score},
+    {"dispersion_score", kernels::StatisticId::zelterman, kScores, both, normal, "too much or too little variance, under any null", {}, Model::poisson, ClassStatistic::dispersion_score, RowStatistic::dispersion_score},
     {"mean_score", kernels::StatisticId::total, kScores, both, normal, "counts that are too high or too low for a claimed mean", {}, Model::poisson, ClassStatistic::mean_score},
+    // With equal means the first two are older tests. The others have no form for them.
+    {"potthoff_whittinghill", kernels::StatisticId::cumulant2, kRows, both, normal, "a variance in proportion to the mean, but not equal to it", {}, Model::poisson, ClassStatistic::none, RowStatistic::potthoff_whittinghill},
+    {"zero_count", kernels::StatisticId::di_noia, kRows, both, normal, "the zeros against their expected number", {}, Model::poisson, ClassStatistic::none, RowStatistic::zero_count},
+    {"cameron_trivedi", kernels::StatisticId::total, kRows, both, normal, "a regression test for an excess variance of a mu^k", {{"k", '[', 1, 2, ']', true, "1"}}, Model::poisson, ClassStatistic::none, RowStatistic::cameron_trivedi},
+    {"largest_residual", kernels::StatisticId::total, kRows, upper, none, "the largest deviance residual: one row that does not fit", {}, Model::poisson, ClassStatistic::none, RowStatistic::largest_residual},
+    {"pit", kernels::StatisticId::total, kRows, upper, none, "each count's place in its own law, against the uniform law, in J bins", {{"J", '[', 2, 100, ']', true, "20"}}, Model::poisson, ClassStatistic::none, RowStatistic::pit},
   };
   // clang-format on
 #undef POISSONITY_TEST
@@ -111,8 +118,9 @@ const std::vector<NamedList>& test_batteries() {
       {"recommended",
        "cumulant3,cumulant4,rayner_mcintyre,rescaled_dispersion,deviance,energy_m,baringhaus_henze,meintanis_nikitin("
        "3)"},
-      {"all", names_where(
-                  [](const TestInfo& info) { return info.null == kernels::Model::poisson && info.family != kScores; })},
+      {"all", names_where([](const TestInfo& info) {
+         return info.null == kernels::Model::poisson && info.family != kScores && info.family != kRows;
+       })},
       {"kirui", "ks,cvm,anderson_darling,klar_l1,integrated_df," +
                     names_where([](const TestInfo& info) { return info.name.starts_with("weight_"); })},
       {"karlis",
@@ -123,7 +131,7 @@ const std::vector<NamedList>& test_batteries() {
        "smooth,cvm,anderson_darling,cvm_unweighted,cvm_empirical,rescaled_dispersion,integrated_df,deviance"},
       {"brown_zhao", "anscombe,deviance,dispersion:upper,bohning:upper"},
       {"di_noia_paper", "di_noia_auto,meintanis_nikitin,dispersion"},
-      // Under another null, this and `recommended` have other members; see class_tests.hpp.
+      // Under another null, this and `recommended` have other members; see class_tests.hpp and row_tests.hpp.
       {"every", "all,dispersion_score"},
   };
   return batteries;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/catalogue/class_tests.hpp"
+#include "host/catalogue/row_tests.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -52,7 +53,9 @@ void check_custom(std::span<const Statistic> custom) {
   if (custom.empty()) return;
   std::vector<std::string> taken = built_in_names();
   // Programs may have given these names to statistics of their own, which then take precedence.
-  for (const char* name : {"dispersion_score", "mean_score", "every"}) std::erase(taken, name);
+  for (const char* name : {"dispersion_score", "mean_score", "every", "potthoff_whittinghill", "cameron_trivedi",
+                           "zero_count", "largest_residual", "pit"})
+    std::erase(taken, name);
   for (const Statistic& statistic : custom) {
     const std::string& name = statistic.name;
     if (name.empty() || trim(name) != name || name.find_first_of(",():") != std::string::npos) {
@@ -87,7 +90,7 @@ TestSpec built_in_spec(const TestInfo& info, const Call& call) {
 }
 
 void append_tests(std::string_view item, std::span<const Statistic> custom, const Hypothesis* null,
-                  std::vector<TestSpec>& specs) {
+                  const RowScope* rows, std::vector<TestSpec>& specs) {
   const std::size_t colon = item.rfind(':');
   const std::string_view body = trim(item.substr(0, colon));
   const Call call = parse_call(body, "the test");
@@ -108,9 +111,12 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, cons
   } else if (!call.arguments.empty()) {
     refuse("{} takes no arguments, but was written {}", call.name, quoted_text(body));
   } else if (list != nullptr) {
-    const bool follows_the_null = null != nullptr && (list->name == "recommended" || list->name == "every");
-    const std::string members = follows_the_null ? tests_under(*null, list->name == "every") : list->tests;
-    for (const std::string_view member : split_list(members, "the battery")) append_tests(member, {}, null, specs);
+    const bool is_every = list->name == "every";
+    const bool follows_the_null = (null != nullptr || rows != nullptr) && (list->name == "recommended" || is_every);
+    std::string members = list->tests;
+    if (follows_the_null) members = rows != nullptr ? tests_for(*rows, is_every) : tests_under(*null, is_every);
+    for (const std::string_view member : split_list(members, "the battery"))
+      append_tests(member, {}, null, rows, specs);
     const bool is_alias = find_named<NamedList>(test_aliases(), call.name) != nullptr;
     for (std::size_t i = first; i < specs.size(); ++i) {
       if (is_alias || !follows_the_null) specs[i].typed = is_alias ? list->name : "";
@@ -133,18 +139,22 @@ std::string TestSpec::canonical() const {
   return text("{}{}:{}", name, plain ? "" : text("({}{})", arguments[0], second), name_of(tail));
 }
 
-std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statistic> custom, const Hypothesis* null) {
+std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statistic> custom, const Hypothesis* null,
+                                  const RowScope* rows) {
   check_custom(custom);
   if (trim(list).empty()) refuse("the list of tests is empty; name at least one, or a battery such as recommended");
   std::vector<TestSpec> specs;
   for (const std::string_view item : split_list(list, "the list of tests")) {
-    append_tests(item, custom, null, specs);
+    append_tests(item, custom, null, rows, specs);
     if (specs.size() > kMostTests) refuse("the list of tests has more than {} members, which is the limit", kMostTests);
   }
   if (std::ranges::all_of(specs, &TestSpec::combined))
     refuse("combined needs tests to combine, as in recommended,combined");
   for (TestSpec& test : specs) {
-    if (null != nullptr && !test.combined) adapt_to(*null, test);
+    if (test.combined) continue;
+    if (rows != nullptr) adapt_to(*rows, test);
+    if (rows == nullptr && test.custom == nullptr) check_for_equal_means(test);
+    if (null != nullptr) adapt_to(*null, test);
     if (null == nullptr && test.custom == nullptr && test.label == "mean_score") {
       refuse(
           "mean_score tests a claimed mean, but here the mean is estimated from the counts. Give the null "
@@ -156,8 +166,8 @@ std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statist
 }
 
 std::vector<TestSpec> parse_single_tests(std::string_view list, std::span<const Statistic> custom,
-                                         std::string_view command, const Hypothesis* null) {
-  std::vector<TestSpec> specs = parse_tests(list, custom, null);
+                                         std::string_view command, const Hypothesis* null, const RowScope* rows) {
+  std::vector<TestSpec> specs = parse_tests(list, custom, null, rows);
   if (std::ranges::any_of(specs, &TestSpec::combined))
     refuse("combined has no statistic of its own, so {} cannot use it; leave it out of the tests", command);
   return specs;

@@ -22,6 +22,7 @@ struct TestInfo {
   std::vector<Parameter> parameters{};
   kernels::Model null = kernels::Model::poisson;
   kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;  ///< its form under classes and other families
+  kernels::RowStatistic of_rows = kernels::RowStatistic::none;         ///< its form for unequal means
 };
 
 struct NamedList {
@@ -46,7 +47,8 @@ struct TestSpec {
   std::string typed{};  ///< empty for a battery's member
   /// These two are set under another null than the plain Poisson one.
   kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;
-  int estimated = 1;  ///< parameters
+  int estimated = 1;                                            ///< parameters
+  kernels::RowStatistic of_rows = kernels::RowStatistic::none;  ///< set for unequal means, as `estimated` is
 
   /// What tables, plots and messages call it.
   [[nodiscard]] const std::string& name() const { return typed.empty() ? label : typed; }
@@ -54,12 +56,19 @@ struct TestSpec {
   [[nodiscard]] std::string canonical() const;
 };
 
+/// What tests must know of counts with unequal means.
+struct RowScope {
+  int parameters = 0;
+  double highest = 0;  ///< count or mean
+};
+
 /// Expands batteries and aliases. `custom` must outlive the result. Refuses what it does not know, and what does not
-/// apply under `null`, which is the plain Poisson null if it is not given.
+/// apply under `null`, which is the plain Poisson null if it is not given, or to `rows`.
 std::vector<TestSpec> parse_tests(std::string_view list, std::span<const Statistic> custom = {},
-                                  const Hypothesis* null = nullptr);
+                                  const Hypothesis* null = nullptr, const RowScope* rows = nullptr);
 /// The same, for commands in which `combined` has no meaning.
 std::vector<TestSpec> parse_single_tests(std::string_view list, std::span<const Statistic> custom,
-                                         std::string_view command, const Hypothesis* null = nullptr);
+                                         std::string_view command, const Hypothesis* null = nullptr,
+                                         const RowScope* rows = nullptr);
 
 }  // namespace poissonity

@@ -38,17 +38,22 @@ Command test_command() {
           "Test whether counts are Poisson, or follow another law",
           "poissonity test data/sparrow_nests.csv --plot nests.svg",
           file_of_counts(),
-          flags_for<ReadOptions, TestOptions>("test", {{"plot", "FILE.svg", "Draw a hanging rootogram"}}),
+          flags_for<ReadOptions, TestOptions>(
+              "test", {{"plot", "FILE.svg", "Draw a hanging rootogram, and for unequal means a PIT histogram"}}),
           run_on_data<TestOptions, test_dataset>,
           advice_for("test")};
 }
 
 Command fit_command() {
+  std::vector<Flag> flags =
+      flags_for<ReadOptions, FitOptions>("fit", {{"plot", "FILE.svg", "Draw a hanging rootogram for each law"}});
+  for (const char* of_unequal_means : {"exposure", "offset", "strata", "covariates", "no-intercept", "known-means"})
+    std::erase_if(flags, [&](const Flag& flag) { return flag.name == of_unequal_means; });
   return {"fit",
           "Compare the Poisson law with others, to see what fits",
           "poissonity fit data/discoveries.csv --plot fits.svg",
           file_of_counts(),
-          flags_for<ReadOptions, FitOptions>("fit", {{"plot", "FILE.svg", "Draw a hanging rootogram for each law"}}),
+          flags,
           run_on_data<FitOptions, fit_dataset>,
           advice_for("fit")};
 }

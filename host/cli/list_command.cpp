@@ -23,9 +23,9 @@ int run_list(const Arguments& arguments, Session& session) {
   const Format format = session.format();
   const bool one_table = arguments.has("") || format == Format::csv || format == Format::json;
   std::string separator;
-  for (const std::string& topic : one_table
-                                      ? std::vector{arguments.get("", "tests")}
-                                      : std::vector<std::string>{"tests", "batteries", "laws", "nulls", "backends"}) {
+  for (const std::string& topic :
+       one_table ? std::vector{arguments.get("", "tests")}
+                 : std::vector<std::string>{"tests", "batteries", "laws", "departures", "nulls", "backends"}) {
     session.write(std::exchange(separator, "\n") +
                   report(format == Format::table ? for_reading(topic, list(topic)) : list(topic), format));
   }
@@ -39,8 +39,8 @@ Command list_command() {
   return {"list",
           "List the tests, batteries, laws, nulls or back ends",
           "poissonity list laws",
-          Flag{"", "TOPIC", "tests, batteries, laws, nulls or backends (all of them)",
-               "tests batteries laws nulls backends"},
+          Flag{"", "TOPIC", "tests, batteries, laws, departures (from a design), nulls or backends (all of them)",
+               "tests batteries laws departures nulls backends"},
           output_flags(),
           run_list};
 }

@@ -33,7 +33,7 @@ void stream_csv(SimulateOptions options, Session& session) {
 
 int run_simulate(const Arguments& arguments, Session& session) {
   arguments.require("alternative", "'poisson(2)'");
-  arguments.require("n", "50");
+  if (!arguments.has("design")) arguments.require("n", "50");
   const SimulateOptions options = arguments.applied_to(SimulateOptions{.execution = session.execution()});
   check_simulations("--samples", options.samples);
   if (session.format() == Format::csv) {

@@ -74,6 +74,16 @@ Draw Draw::under(SharedHypothesis null) const {
   return draw;
 }
 
+kernels::StreamKey Draw::key_for(std::string_view role) const {
+  return stream_key(std::uint64_t{key.high} << 32U | key.low, n, role);
+}
+
+Draw Draw::with_replicates() const {
+  Draw draw = *this;
+  draw.refit = Refit{Model::poisson, key_for("replicate")};
+  return draw;
+}
+
 Member Draw::typical_member() const {
   if (const auto* from = std::get_if<FromMember>(&source)) return from->member;
   if (const auto* given = std::get_if<GivenSummary>(&source)) return given->member;
@@ -87,8 +97,14 @@ kernels::SampleRange Draw::range(std::uint64_t first, std::uint32_t count) const
   using kernels::Source, kernels::SourceKind;
   kernels::ClassDraw by_class;
   if (hypothesis) by_class = {ClassSource::range, hypothesis->view(), {}};
+  kernels::RowDraw by_row;
   const Source plain = match(
       source,
+      [&](const FromRows& from) {
+        by_row = {from.source, from.law.law, static_cast<int>(from.numbers->size()), from.law.argument,
+                  from.numbers->data()};
+        return Source();
+      },
       [&](const FromMember& from) {
         by_class = {ClassSource::member, by_class.null, from.member};
         return Source();
@@ -116,7 +132,8 @@ kernels::SampleRange Draw::range(std::uint64_t first, std::uint32_t count) const
           replicate.model,
           parent.value_or(0),
           replicate.key,
-          by_class};
+          by_class,
+          by_row};
 }
 
 int Draw::span() const {
@@ -125,7 +142,7 @@ int Draw::span() const {
       [](const FromModel& from) {
         return kernels::with_model(from.model, [&]<class M>(M) { return M::span(from.parameters); });
       },
-      [](const FromMember&) { return 1; }, [](const GivenSummary&) { return 1; },
+      [](const FromRows&) { return 1; }, [](const FromMember&) { return 1; }, [](const GivenSummary&) { return 1; },
       [&](const GivenTotal& given) { return poisson_span(given.total / n); },
       [](const Observed& sample) {
         return static_cast<int>(std::min(sample.pairs[sample.pairs.size() - 2] - sample.pairs[0], 1e9)) + 1;
@@ -143,7 +160,7 @@ double Draw::typical_mean() const {
       [](const FromModel& from) {
         return kernels::with_model(from.model, [&]<class M>(M) { return M::mean(from.parameters); });
       },
-      [](const FromMember& from) { return from.member.mean; },
+      [](const FromRows&) { return 0.0; }, [](const FromMember& from) { return from.member.mean; },
       [&](const GivenSummary& given) { return given.total / n; },
       [&](const GivenTotal& given) { return given.total / n; }, [](const Observed& sample) { return sample.pairs[0]; });
 }

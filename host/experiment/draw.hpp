@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "host/catalogue/prepared_law.hpp"
+#include "host/catalogue/row_model.hpp"
 
 namespace poissonity {
 
@@ -80,7 +81,27 @@ struct GivenSummary {
   }
 };
 
-using SampleSource = std::variant<FromLaw, FromModel, GivenTotal, Observed, FromMember, GivenSummary>;
+using SharedNumbers = std::shared_ptr<const std::vector<double>>;
+
+inline SharedNumbers shared_numbers(std::vector<double> numbers) {
+  return std::make_shared<const std::vector<double>>(std::move(numbers));
+}
+
+/// Counts with unequal means, which are fitted by `model`. See row_draws.hpp.
+struct FromRows {
+  SharedRowModel model{};
+  kernels::RowSource source = kernels::RowSource::none;
+  RowAlternative law{};
+  SharedNumbers numbers{};
+  double highest = 0;  ///< a count or mean that few samples pass
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(model, source, law.law, law.argument, numbers, highest);
+  }
+};
+
+using SampleSource = std::variant<FromLaw, FromModel, GivenTotal, Observed, FromMember, GivenSummary, FromRows>;
 
 /// Warp speed: the model is fitted to each sample, and one replicate is drawn from the fit.
 struct Refit {
@@ -115,6 +136,11 @@ struct Draw {
 
   /// The same samples, tested under this null.
   [[nodiscard]] Draw under(SharedHypothesis null) const;
+  /// Null unless its means are unequal.
+  [[nodiscard]] const FromRows* rows() const { return std::get_if<FromRows>(&source); }
+  /// For those: the same samples, each followed by one replicate; and the key of their nested loop.
+  [[nodiscard]] Draw with_replicates() const;
+  [[nodiscard]] kernels::StreamKey key_for(std::string_view role) const;
   /// For estimates of cost: about what a sample's fit will be, under the hypothesis.
   [[nodiscard]] Member typical_member() const;
 

@@ -47,6 +47,8 @@ class ApproximateRules final : public MethodRules {
  public:
   ApproximateRules() : MethodRules({.draws_samples = false}) {}
 
+  void check_rows(const RowModel& /*model*/) const override { refuse_unequal_means(Method::approximate); }
+
   void check_hypothesis(const Hypothesis& /*null*/) const override {
     refuse("the method approximate takes only the null poisson, with no classes or truncation; use bootstrap");
   }

@@ -61,6 +61,7 @@ class AsymptoticRules final : public MethodRules {
     if (groups[0].tests.empty()) groups.erase(groups.begin());
     for (NullGroup& group : groups) {
       group.hypothesis = whole[0].hypothesis;
+      group.design = whole[0].design;
       group.battery = make_battery(columns_of(group.tests, group.hypothesis != nullptr));
     }
     return groups;
@@ -78,6 +79,7 @@ class AsymptoticRules final : public MethodRules {
 
   [[nodiscard]] std::vector<std::string> warnings(const Scenario& scenario) const override {
     std::vector<std::string> messages;
+    if (scenario.calibration->group.design) return messages;
     const SharedHypothesis& null = scenario.calibration->group.hypothesis;
     const double mean = scenario.law->law->mean().value_or(0);
     for (const TestSpec& test : scenario.calibration->group.tests) {
@@ -126,7 +128,8 @@ class AsymptoticRules final : public MethodRules {
     std::vector<ColumnSpec> classes;
     classes.reserve(tests.size());
     const SharedHypothesis& null = job.group.hypothesis;
-    const ColumnSpec unused = null ? ColumnSpec::fact(kernels::ClassStatistic::total) : ColumnSpec{};
+    ColumnSpec unused = null ? ColumnSpec::fact(kernels::ClassStatistic::total) : ColumnSpec{};
+    if (!job.unequal.empty()) unused = ColumnSpec::fact(kernels::RowStatistic::total);
     for (const TestSpec& test : tests)
       classes.push_back(depends_on_classes(test) ? class_count_column(test, null != nullptr) : unused);
     const std::vector<std::vector<double>> observed = observe(scheduler, job, classes, 0);
@@ -134,12 +137,14 @@ class AsymptoticRules final : public MethodRules {
       std::string warning;
       for (std::size_t s = 0; s < observed.size(); ++s) {
         const Sample& sample = job.results[s].sample;
-        const auto n = static_cast<double>(sample.size());
+        const auto n = static_cast<double>(job.unequal.empty() ? sample.size() : job.unequal[s].fit.rows);
+        TestSpec test = tests[t];
+        if (!job.unequal.empty()) test.estimated = job.unequal[s].model->parameters;
         TestRow& row = job.results[s].rows[job.group.members[t]];
         row.statistic = if_defined(observed[s][t]);
-        if (row.statistic) row.p_value = asymptotic_p_value(tests[t], *row.statistic, n, observed[s][tests.size() + t]);
+        if (row.statistic) row.p_value = asymptotic_p_value(test, *row.statistic, n, observed[s][tests.size() + t]);
         if (row.p_value) row.se = 0;
-        if (!row.statistic || !warning.empty()) continue;
+        if (!row.statistic || !warning.empty() || !job.unequal.empty()) continue;
         warning = null ? asymptotic_warning(tests[t], n, *null, member_of(job.results[s].fit.value_or(NullFit())))
                        : asymptotic_warning(tests[t], n, sample.mean());
       }

@@ -42,6 +42,19 @@ void require_known_mean(const Hypothesis& null, std::string_view user) {
       user, null.spec());
 }
 
+void refuse_unequal_means(Method method) {
+  refuse(
+      "the method {} needs one mean for all counts. With unequal means use bootstrap, conditional, warp or asymptotic.",
+      name_of(method));
+}
+
+void check_plain_null(bool is_plain) {
+  if (!is_plain)
+    refuse(
+        "counts with unequal means are tested only against the Poisson law, with no claimed mean, truncation or "
+        "classes; leave those out. For means that you claim, give them as the known means.");
+}
+
 std::vector<NullGroup> group_by_null(const std::vector<TestSpec>& tests, const SharedHypothesis& hypothesis) {
   std::vector<NullGroup> groups;
   for (std::size_t i = 0; i < tests.size(); ++i) {

@@ -16,6 +16,13 @@ void require_poisson_null(const TestSpec& test, std::string_view user);
 /// Refuses a null with a parameter to estimate, for a `user` that simulates one law.
 void require_known_mean(const Hypothesis& null, std::string_view user);
 
+/// Refuses unequal means under another null, truncation or classes.
+void check_plain_null(bool is_plain);
+
+[[noreturn]] void refuse_unequal_means(Method method);
+
+struct TrueMeans;
+
 /// The tests that share one null, and so one set of replicates.
 struct NullGroup {
   kernels::Model null = kernels::Model::poisson;
@@ -23,7 +30,8 @@ struct NullGroup {
   std::vector<TestSpec> tests{};
   std::vector<Tail> tails{};
   SharedBattery battery{};
-  SharedHypothesis hypothesis{};  ///< if set, it stands in place of `null`
+  SharedHypothesis hypothesis{};              ///< if set, it stands in place of `null`
+  std::shared_ptr<const TrueMeans> design{};  ///< likewise, in a study of unequal means
 };
 
 /// Leaves `combined` out.

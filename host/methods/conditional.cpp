@@ -23,6 +23,13 @@ class ConditionalRules final : public ResamplingRules {
         null.name(), obstacle);
   }
 
+  void check_rows(const RowModel& model) const override {
+    if (model.fit == kernels::RowFit::strata) return;
+    refuse("the method conditional holds the total of each stratum fixed, but {}. Use the method bootstrap.",
+           model.fit == kernels::RowFit::known ? "with known means the total is evidence, and the bootstrap is exact"
+                                               : "totals do not settle the fit of this regression");
+  }
+
  private:
   [[nodiscard]] Draw null_given(double total, const FromModel& /*fit*/, double n, std::uint64_t seed) const override {
     return Draw::conditional(total, n, seed);

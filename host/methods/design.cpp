@@ -43,10 +43,19 @@ std::vector<DesignLaw> expand_laws(const Block& block) {
 }
 
 void check_law(const Block& block, const std::vector<NullGroup>& groups, DesignLaw& entry) {
+  if (const auto& design = groups[0].design) {
+    entry.about_means = parse_row_alternative(entry.spec);
+    entry.mean = design->rows.total / static_cast<double>(design->rows.fit.rows);
+    entry.dispersion_index = design->dispersion_index(entry.about_means);
+    if (entry.about_means.law == kernels::RowLaw::poisson && design->lie_in_model) entry.nulls = {groups[0].null};
+    return;
+  }
   const Law law = parse_law(entry.spec);
   const Hypothesis* null = groups[0].hypothesis.get();
   const std::shared_ptr<const PreparedLaw> whole = PreparedLaw::of(law);
   entry.law = PreparedLaw::of(law, null != nullptr ? null->start : 0);
+  entry.mean = entry.law->mean();
+  entry.dispersion_index = entry.law->dispersion_index();
   for (const NullGroup& group : groups) {
     entry.law->check_tail(static_cast<double>(std::ranges::max(block.n)), has_power_law_tail(group.null));
     if (null != nullptr ? whole->belongs_to(*null) : whole->belongs_to(group.null)) entry.nulls.push_back(group.null);
@@ -63,7 +72,8 @@ void check_law(const Block& block, const std::vector<NullGroup>& groups, DesignL
 Calibration calibration_of(const Block& block, NullGroup group, bool combined, bool nested) {
   const MethodRules* rules = &rules_of(block.method);
   // Samples share a null only if their summaries settle its fit.
-  const bool can_share = group.hypothesis ? can_share_nulls(*group.hypothesis) : fit_to_mean(group.null, 1).has_value();
+  bool can_share = group.hypothesis ? can_share_nulls(*group.hypothesis) : fit_to_mean(group.null, 1).has_value();
+  if (group.design) can_share = group.design->rows.model->can_share_nulls();
   if (rules->traits().resamples && (nested || !can_share)) rules = &nested_rules();
   Calibration made{.group = std::move(group),
                    .method = block.method,
@@ -83,6 +93,7 @@ Calibration calibration_of(const Block& block, NullGroup group, bool combined, b
   made.signature = text("{}|{}|{}|{}|{}|{}", name_of(block.method), made.replicates, block.seed,
                         comma_list(block.alpha), combined, comma_list(made.group.tests, &TestSpec::canonical));
   if (made.group.hypothesis) made.signature += "|" + made.group.hypothesis->canonical();
+  if (made.group.design) made.signature += "|" + made.group.design->identity();
   if (made.group.hypothesis && made.key_battery && rules->traits().resamples)
     made.unshared = std::make_shared<const Calibration>(calibration_of(block, made.group, combined, true));
   return made;
@@ -96,9 +107,11 @@ void check_method(Method method, const TestSpec& test) {
   rules_of(method).check_test(test);
 }
 
-Design design_of(const Block& block, std::span<const Statistic> custom) {
+Design design_of(const Block& block, std::span<const Statistic> custom,
+                 const std::shared_ptr<const TrueMeans>& true_means) {
   if (block.alternatives.empty())
-    refuse("no alternative is given; name a law, as in --alternative 'negative_binomial(3,0.75)'");
+    refuse("no alternative is given; name a law, as in --alternative '{}'",
+           true_means ? "gamma_frailty(0.3)" : "negative_binomial(3,0.75)");
   if (block.n.empty()) refuse("no sample size is given; give n, as in --n 30,50");
   std::ranges::for_each(block.n, check_n);
   check_alphas(block.alpha);
@@ -107,10 +120,14 @@ Design design_of(const Block& block, std::span<const Statistic> custom) {
   if (block.lambda) check_lambda(*block.lambda);
 
   const SharedHypothesis null = hypothesis_of(block);
+  if (true_means) check_plain_null(!null);
+  if (true_means) rules_of(block.method).check_rows(*true_means->rows.model);
   if (null) rules_of(block.method).check_hypothesis(*null);
-  Design design{parse_tests(block.tests, custom, null.get()), expand_laws(block)};
+  const RowScope scope = true_means ? true_means->rows.scope() : RowScope();
+  Design design{parse_tests(block.tests, custom, null.get(), true_means ? &scope : nullptr), expand_laws(block)};
   for (const TestSpec& test : design.tests) check_method(block.method, test);
   std::vector<NullGroup> groups = group_by_null(design.tests, null);
+  groups[0].design = true_means;
   const bool combined = std::ranges::any_of(design.tests, &TestSpec::combined);
   if (combined && groups.size() > 1)
     refuse("combined needs tests that share a null, but these have {} different nulls; run each null's tests apart",

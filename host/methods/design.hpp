@@ -6,6 +6,7 @@
 #include "host/catalogue/prepared_law.hpp"
 #include "host/experiment/reductions.hpp"
 #include "host/methods/checks.hpp"
+#include "host/methods/row_design.hpp"
 #include "poissonity/power.hpp"
 
 namespace poissonity {
@@ -41,6 +42,11 @@ struct DesignLaw {
   std::shared_ptr<const PreparedLaw> law{};
   std::optional<double> lambda{};       ///< the null mean, for `fixed`
   std::vector<kernels::Model> nulls{};  ///< those of the tests' nulls to which it belongs
+  RowAlternative about_means{};         ///< under a design, in place of `law`
+  std::optional<double> mean{};
+  std::optional<double> dispersion_index{};
+
+  [[nodiscard]] std::string canonical() const { return law ? law->canonical() : about_means.canonical(); }
 };
 
 struct Design {
@@ -52,8 +58,9 @@ struct Design {
 /// Refuses a test that the method cannot calibrate.
 void check_method(Method method, const TestSpec& test);
 
-/// Refuses whatever is wrong with the block, before any work is done.
-Design design_of(const Block& block, std::span<const Statistic> custom);
+/// Refuses whatever is wrong with the block, before any work is done. `true_means` are those of its design.
+Design design_of(const Block& block, std::span<const Statistic> custom,
+                 const std::shared_ptr<const TrueMeans>& true_means = nullptr);
 
 /// A warning for each setting that the block gives and its method has no use for.
 std::vector<std::string> unused_settings(const Block& block);

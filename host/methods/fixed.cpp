@@ -12,6 +12,8 @@ class FixedRules final : public SimulatedNullRules {
 
   void check_test(const TestSpec& test) const override { require_poisson_null(test, "the method fixed"); }
 
+  void check_rows(const RowModel& /*model*/) const override { refuse_unequal_means(Method::fixed); }
+
   void check_hypothesis(const Hypothesis& null) const override { require_known_mean(null, "the method fixed"); }
 
   void prepare_law(const Block& block, const Hypothesis* null, DesignLaw& law) const override {

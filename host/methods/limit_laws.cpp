@@ -15,7 +15,7 @@ namespace {
 using Id = kernels::StatisticId;
 
 double freedom_of(const TestSpec& test, double n, double classes) {
-  if (test.limit == LimitLaw::chi_square_n) return n - 1;
+  if (test.limit == LimitLaw::chi_square_n) return n - test.estimated;
   if (test.limit == LimitLaw::chi_square_order) return test.arguments[0] - 1;
   return test.limit == LimitLaw::chi_square_classes ? classes - 1 - test.estimated : 1;
 }
@@ -93,8 +93,9 @@ void require_limit_law(const TestSpec& test) {
   if (test.limit == LimitLaw::none)
     refuse(
         "{} has no usable limit law, so the method asymptotic cannot calibrate it. Use the method bootstrap, or "
-        "choose tests that have one, such as {} and pearson.",
-        test.name(), test.of_classes == kernels::ClassStatistic::none ? "dispersion, deviance" : "the scores");
+        "choose tests that have one, such as {} and {}.",
+        test.name(), test.of_classes == kernels::ClassStatistic::none ? "dispersion, deviance" : "the scores",
+        test.of_rows == kernels::RowStatistic::none ? "pearson" : "dispersion_score");
 }
 
 bool has_freedom(const TestSpec& test, double n, double classes) { return freedom_of(test, n, classes) >= 1; }

@@ -32,6 +32,8 @@ class MethodRules {
   virtual void check_test(const TestSpec& /*test*/) const {}
   /// The same for a null other than the plain Poisson one.
   virtual void check_hypothesis(const Hypothesis& /*null*/) const {}
+  /// The same for a model of unequal means.
+  virtual void check_rows(const RowModel& /*model*/) const {}
   /// Refuses a law that the method cannot take, or adds what it needs to know of it.
   virtual void prepare_law(const Block& /*block*/, const Hypothesis* /*null*/, DesignLaw& /*law*/) const {}
   /// The tests that can be calibrated together, from those that share a null.

@@ -14,8 +14,7 @@ class NestedJob final : public OutcomeJob {
     const kernels::Model model = calibration.group.null;
     return {scenario().samples(), calibration.group.battery,
             BootstrapEach{model, rules_of(calibration.method).traits().conditions_on_total, calibration.replicates,
-                          nested_key(*scenario().law->law, scenario().n, calibration.seed, model),
-                          calibration.selection()}};
+                          scenario().key_of_nested_loop(), calibration.selection()}};
   }
 
  private:

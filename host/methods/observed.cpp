@@ -1,5 +1,6 @@
 #include "host/methods/observed.hpp"
 #include "host/experiment/family_null.hpp"
+#include "host/experiment/row_draws.hpp"
 
 namespace poissonity {
 
@@ -13,10 +14,13 @@ std::vector<std::vector<double>> observe(Scheduler& scheduler, const DataTest& j
   columns.insert(columns.end(), extras.begin(), extras.end());
   const SharedBattery battery = make_battery(std::move(columns));
   std::deque<ExperimentJob> jobs;
-  for (const SampleResult& one : job.results)
-    jobs.emplace_back(Range{0, 1}, [&] {
-      return Experiment{observed_draw(one.sample, job.group.hypothesis), battery, KeepValues()};
+  for (std::size_t s = 0; s < job.results.size(); ++s) {
+    jobs.emplace_back(Range{0, 1}, [&, s] {
+      return Experiment{job.unequal.empty() ? observed_draw(job.results[s].sample, job.group.hypothesis)
+                                            : observed_rows(job.unequal[s].model, job.unequal[s].counts),
+                        battery, KeepValues()};
     });
+  }
   scheduler.run(jobs, "statistics", later);
   std::vector<std::vector<double>> values;
   values.reserve(jobs.size());

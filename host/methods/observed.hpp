@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/methods/checks.hpp"
+#include "host/methods/prepared_rows.hpp"
 #include "host/scheduler/scheduler.hpp"
 #include "poissonity/test.hpp"
 
@@ -13,8 +14,9 @@ namespace poissonity {
 struct DataTest {
   const NullGroup& group;
   const TestOptions& options;
-  bool combined;                       ///< if so, it has each sample's last row
-  std::vector<SampleResult>& results;  ///< the samples, with rows to fill in
+  bool combined;                            ///< if so, it has each sample's last row
+  std::vector<SampleResult>& results;       ///< the samples, with rows to fill in
+  std::span<const PreparedRows> unequal{};  ///< one for each sample, if their means are unequal
 };
 
 inline std::optional<double> if_defined(double value) {

@@ -5,6 +5,7 @@
 
 #include "host/experiment/family_null.hpp"
 #include "host/experiment/p_value.hpp"
+#include "host/experiment/row_draws.hpp"
 
 namespace poissonity {
 namespace {
@@ -54,6 +55,9 @@ void fill_rows(const DataTest& job, const Sharers& sharers) {
 }  // namespace
 
 std::optional<ColumnSpec> ResamplingRules::key_column(const NullGroup& group) const {
+  if (group.design)
+    return group.design->rows.model->parameters > 0 ? std::optional(ColumnSpec::fact(kernels::RowStatistic::total))
+                                                    : std::nullopt;
   if (!group.hypothesis) return ColumnSpec{kernels::StatisticId::total};
   return group.hypothesis->traits().mean ? std::optional(ColumnSpec::fact(kernels::ClassStatistic::summary))
                                          : std::nullopt;
@@ -64,6 +68,8 @@ std::vector<double> ResamplingRules::null_keys(const Scenario& scenario) const {
 }
 
 Draw ResamplingRules::null_for(const Scenario& scenario, double key) const {
+  if (const auto& design = scenario.calibration->group.design)
+    return replicate_rows(design->rows.model, key, traits().conditions_on_total, scenario.calibration->seed);
   if (const SharedHypothesis& null = scenario.calibration->group.hypothesis) {
     return replicates_under(null, FittedSummary::from_key(*null, scenario.n, key), scenario.n,
                             traits().conditions_on_total, scenario.calibration->seed);
@@ -74,14 +80,14 @@ Draw ResamplingRules::null_for(const Scenario& scenario, double key) const {
 }
 
 double ResamplingRules::histograms(const Scenario& scenario) const {
-  const PreparedLaw& law = *scenario.law->law;
   const auto samples = static_cast<double>(scenario.count);
   // Nearly all totals lie within four standard deviations of their mean.
-  const double variance = scenario.n * law.mean().value_or(kInfinity) * law.dispersion_index().value_or(1);
-  double nulls = 8 * std::sqrt(variance) + 1;
+  const double variance =
+      scenario.n * scenario.law->mean.value_or(kInfinity) * scenario.law->dispersion_index.value_or(1);
+  double nulls = scenario.calibration->key_battery ? 8 * std::sqrt(variance) + 1 : 1;
   if (const SharedHypothesis& null = scenario.calibration->group.hypothesis) {
     const kernels::SummaryRadices radices(null->view(), scenario.n);
-    nulls = null->traits().mean ? nulls * std::sqrt(radices.open * radices.zeros) : 1;
+    if (null->traits().mean) nulls *= std::sqrt(radices.open * radices.zeros);
   }
   return 2 * samples + std::min(samples, nulls) * static_cast<double>(scenario.calibration->replicates);
 }
@@ -90,18 +96,22 @@ void ResamplingRules::find_p_values(Scheduler& scheduler, const DataTest& job) c
   const NullGroup& group = job.group;
   const std::size_t tests = group.tests.size();
   const auto replicates = static_cast<std::uint64_t>(job.options.replicates);
-  const std::vector<std::vector<double>> observed = observe(
-      scheduler, job,
-      group.hypothesis ? FittedSummary::columns()
-                       : std::vector{ColumnSpec::parameter(group.null, 0), ColumnSpec::parameter(group.null, 1)},
-      static_cast<double>(replicates));
-
+  std::vector<ColumnSpec> of_the_fit{ColumnSpec::parameter(group.null, 0), ColumnSpec::parameter(group.null, 1)};
+  if (group.hypothesis) of_the_fit = FittedSummary::columns();
+  if (!job.unequal.empty()) of_the_fit.clear();
+  const std::vector<std::vector<double>> observed =
+      observe(scheduler, job, of_the_fit, static_cast<double>(replicates));
   const bool is_conditional = traits().conditions_on_total;
   const std::uint64_t seed = job.options.seed;
   std::map<std::array<double, 6>, Sharers> by_null;
   for (std::size_t s = 0; s < observed.size(); ++s) {
     const std::span statistics = std::span(observed[s]).first(tests);
     if (std::ranges::none_of(statistics, kernels::is_defined)) continue;
+    if (!job.unequal.empty()) {
+      by_null[{static_cast<double>(s)}] = {
+          [=, &job] { return job.unequal[s].replicates(is_conditional, seed); }, {s}, observed[s]};
+      continue;
+    }
     const auto n = static_cast<double>(job.results[s].sample.size());
     const std::span extras = std::span(observed[s]).subspan(tests);
     const FittedSummary summary =
@@ -120,7 +130,8 @@ void ResamplingRules::find_p_values(Scheduler& scheduler, const DataTest& job) c
   }
 
   // Ranking once beats counting for each of many samples.
-  const std::uint64_t ranked = job.combined || observed.size() > 1 ? std::min(replicates, kMostHeldReplicates) : 0;
+  const std::uint64_t ranked =
+      job.combined || (observed.size() > 1 && job.unequal.empty()) ? std::min(replicates, kMostHeldReplicates) : 0;
   std::deque<ExperimentJob> jobs;
   for (auto& entry : by_null) {
     Sharers& sharers = entry.second;

@@ -19,8 +19,17 @@ struct Scenario {
   std::optional<double> testable{};        ///< the samples with a statistic and a limit law, if some lack the law
 
   [[nodiscard]] Draw samples() const {
+    if (const auto& design = calibration->group.design) return design->samples(law->about_means, calibration->seed);
     return Draw::alternative(law->law, n, calibration->seed, calibration->group.null)
         .under(calibration->group.hypothesis);
+  }
+  [[nodiscard]] Draw samples_with_replicates() const {
+    if (calibration->group.design) return samples().with_replicates();
+    return Draw::warp(law->law, n, calibration->seed, calibration->group.null).under(calibration->group.hypothesis);
+  }
+  [[nodiscard]] kernels::StreamKey key_of_nested_loop() const {
+    return calibration->group.design ? samples().key_for("nested")
+                                     : nested_key(*law->law, n, calibration->seed, calibration->group.null);
   }
 };
 

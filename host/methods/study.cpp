@@ -76,7 +76,9 @@ double cpu_seconds(const Study& study, const std::vector<Design>& designs) {
   for (const Scenario& scenario : scenarios_of(study, designs)) {
     const Calibration& calibration = *scenario.calibration;
     seconds += cpu_seconds(*calibration.group.battery,
-                           Draw{FromLaw{scenario.law->law}, scenario.n}.under(calibration.group.hypothesis),
+                           calibration.group.design
+                               ? scenario.samples()
+                               : Draw{FromLaw{scenario.law->law}, scenario.n}.under(calibration.group.hypothesis),
                            calibration.rules->histograms(scenario));
   }
   return seconds;
@@ -98,7 +100,7 @@ std::vector<PowerRow> run_study(Scheduler& scheduler, const Study& study, const 
                           .n = n,
                           .block = block,
                           .label = law.label,
-                          .dispersion_index = law.law->dispersion_index(),
+                          .dispersion_index = law.dispersion_index,
                           .lambda = law.lambda,
                           .swept_value = law.swept_value,
                           .curve = law.curve};

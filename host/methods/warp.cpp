@@ -24,10 +24,7 @@ class WarpJob final : public Job {
   }
 
   [[nodiscard]] Experiment experiment() const override {
-    const Calibration& calibration = *scenario_.calibration;
-    return {Draw::warp(scenario_.law->law, scenario_.n, calibration.seed, calibration.group.null)
-                .under(calibration.group.hypothesis),
-            calibration.group.battery, search_.windows()};
+    return {scenario_.samples_with_replicates(), scenario_.calibration->group.battery, search_.windows()};
   }
 
   [[nodiscard]] std::vector<double> notes() const override {

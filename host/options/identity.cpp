@@ -12,7 +12,7 @@ namespace {
 /// The options of format 1, as it spells them. Those with nothing are part of another entry.
 std::map<std::string, std::optional<std::string>> entries_of_format_1(const Block& block, const Design& design) {
   const bool has_lambda = block.lambda && rules_of(block.method).traits().takes_lambda;
-  return {{"alternative", comma_list(design.laws, [](const DesignLaw& law) { return law.law->canonical(); })},
+  return {{"alternative", comma_list(design.laws, &DesignLaw::canonical)},
           {"n", comma_list(block.n)},
           {"tests", comma_list(design.tests, &TestSpec::canonical)},
           {"method", text("{}{}", name_of(block.method), block.nested ? ", nested" : "")},
@@ -40,6 +40,9 @@ std::vector<IdentityEntry> identity_of(const Study& study, const std::vector<Des
                     {"start", {}},
                     {"zero-truncated", {}},
                     {"classes", {}}});
+    // So it is with a design, wherever its file lies.
+    if (const auto& design = designs[i].calibrations[0].group.design) spelled.emplace("design", design->identity());
+    block.design = {};
     for (const Option& option : option_table()) {
       if (option.field(&block).index() == 0) continue;
       std::optional<std::string> value = written_value(option.field(&block));

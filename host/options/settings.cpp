@@ -139,6 +139,12 @@ void apply_settings(std::span<const AnyOptions> structs, const std::vector<Setti
       for (const AnyOptions any : structs) {
         if (option.flag.name != name || option.field(any).index() == 0) continue;
         assign(option, option.field(any), setting);
+        if (name == "method")
+          std::visit(
+              [](auto* options) {
+                if constexpr (requires { options->keep_method; }) options->keep_method = true;
+              },
+              any);
         is_known = true;
       }
     }

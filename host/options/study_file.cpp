@@ -209,7 +209,11 @@ Study parse_study(std::string_view contents, const std::string& name) {
 }
 
 Study read_study(const std::filesystem::path& file) {
-  return parse_study(read_file(file, "study file"), file.string());
+  Study study = parse_study(read_file(file, "study file"), file.string());
+  for (Block& block : study.blocks) {
+    if (!block.design.file.empty()) block.design.file = file.parent_path() / block.design.file;
+  }
+  return study;
 }
 
 }  // namespace poissonity

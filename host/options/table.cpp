@@ -11,6 +11,13 @@
         any);                                                                   \
   }
 
+// The same for an option that also says how a design's file is read.
+#define POISSONITY_READING(member)                                                 \
+  [](AnyOptions given) {                                                           \
+    const OptionField own = POISSONITY_FIELD(member)(given);                       \
+    return own.index() > 0 ? own : POISSONITY_FIELD(design.reading.member)(given); \
+  }
+
 namespace poissonity {
 namespace {
 
@@ -33,15 +40,37 @@ std::vector<Option> reading_options() {
       {POISSONITY_FIELD(to), {"to", "END", "Where the last span ends (that of the last event)"}},
       {POISSONITY_FIELD(date_order),
        {"date-order", "ORDER", "How to read 04/03/25: dmy, mdy or ymd (detected)", "dmy mdy ymd"}},
-      {POISSONITY_FIELD(sheet), {"sheet", "NAME", "The sheet of a workbook (its only one with data)"}},
-      {POISSONITY_FIELD(header), {"header", "LINE", "The line that names the columns, or none (detected)", "none"}},
       {POISSONITY_FIELD(missing), {"missing", "RULE", "Missing values: skip (the default) or zero", "skip zero"}},
       {POISSONITY_FIELD(sum_row),
        {"sum-row", "RULE", "A last row that is the sum of the others: skip or keep", "skip keep"}},
-      {POISSONITY_FIELD(delimiter),
+  };
+}
+
+std::vector<Option> unequal_mean_options() {
+  return {
+      {POISSONITY_FIELD(design.file), {"design", "FILE", "Rows with unequal means, in place of --n"}},
+      {POISSONITY_FIELD(design.true_means), {"true-means", "NAME", "The design's column of true means"}},
+      {POISSONITY_READING(exposure),
+       {"exposure", "NAME", "The column that each mean is in proportion to, such as a population"}},
+      {POISSONITY_READING(offset), {"offset", "NAME", "The same, for a column of logarithms"}},
+      {POISSONITY_READING(strata),
+       {"strata", "NAME", "Give each value of this column a rate of its own; may be repeated", "", true}},
+      {POISSONITY_READING(covariates),
+       {"covariates", "LIST", "The columns of a Poisson regression; text, or factor(NAME), is a factor", "", true}},
+      {POISSONITY_READING(no_intercept), {"no-intercept", "", "Leave the regression's intercept out"}},
+      {POISSONITY_READING(known_means),
+       {"known-means", "NAME", "The column of means that were not fitted to these counts"}},
+  };
+}
+
+std::vector<Option> file_options() {
+  return {
+      {POISSONITY_READING(sheet), {"sheet", "NAME", "The sheet of a workbook (its only one with data)"}},
+      {POISSONITY_READING(header), {"header", "LINE", "The line that names the columns, or none (detected)", "none"}},
+      {POISSONITY_READING(delimiter),
        {"delimiter", "MARK", "One of , ; | : tab, space and none (detected)", "tab space none"}},
-      {POISSONITY_FIELD(decimal), {"decimal", "MARK", "The decimal mark, . or , (detected)"}},
-      {POISSONITY_FIELD(encoding), {"encoding", "NAME", "The file's encoding, such as windows-1250 (detected)"}},
+      {POISSONITY_READING(decimal), {"decimal", "MARK", "The decimal mark, . or , (detected)"}},
+      {POISSONITY_READING(encoding), {"encoding", "NAME", "The file's encoding, such as windows-1250 (detected)"}},
   };
 }
 
@@ -72,7 +101,8 @@ std::vector<Option> simulation_options() {
       {POISSONITY_FIELD(method),
        {"method", "NAME", "bootstrap (the default), conditional, asymptotic, warp, fixed or approximate",
         "bootstrap conditional asymptotic warp fixed approximate"},
-       {{"test", "bootstrap (the default), conditional or asymptotic", "", "bootstrap conditional asymptotic"}}},
+       {{"test", "bootstrap (the default), conditional (that for exposures and strata) or asymptotic", "",
+         "bootstrap conditional asymptotic"}}},
       {POISSONITY_FIELD(alpha),
        {"alpha", "LIST", "Levels ({})"},
        {{"test", "The level of the verdict ({})", "LEVEL"}, {"fit", "The level of the verdict ({})", "LEVEL"}},
@@ -113,7 +143,8 @@ std::vector<Option> execution_options() {
 const std::vector<Option>& option_table() {
   static const std::vector<Option> table = [] {
     std::vector<Option> all;
-    for (const auto part : {reading_options, simulation_options, execution_options}) {
+    for (const auto part :
+         {reading_options, simulation_options, unequal_mean_options, file_options, execution_options}) {
       for (Option& option : part()) all.push_back(std::move(option));
     }
     return all;

@@ -76,7 +76,10 @@ class HeaderFinder {
     width_ = usual_width(all_, holds_);
     flagged_ = chosen_columns(options);
     for (const std::string& name : chosen_groups(options)) flagged_.push_back(name);
-    flagged_.insert(flagged_.end(), {options.frequency, options.events});
+    flagged_.insert(flagged_.end(),
+                    {options.frequency, options.events, options.exposure, options.offset, options.known_means});
+    for (const Names* names : {&options.strata, &options.covariates})
+      flagged_.insert(flagged_.end(), names->begin(), names->end());
     for (std::string& name : flagged_) name = lowercase(name);
   }
 

@@ -5,8 +5,11 @@
 #include <fstream>
 
 #include "host/reading/doubts.hpp"
+#include "host/reading/exposure_hint.hpp"
+#include "host/reading/row_reader.hpp"
 #include "host/reading/spans.hpp"
 #include "host/support/atomic_file.hpp"
+#include "host/support/count_rows.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity::reading {
@@ -47,6 +50,18 @@ void check_options(const ReadOptions& options) {
   check_apart(differences, "takes running totals, one after another", {frequency, wide, zero, sum_row});
   check_apart({"--events", !options.events.empty()}, "counts the rows",
               {column, frequency, wide, raw, rows, differences, zero, sum_row});
+  const GivenFlag offset{"--offset", !options.offset.empty()};
+  const GivenFlag exposure{"--exposure", !options.exposure.empty()};
+  const GivenFlag covariates{"--covariates", !options.covariates.empty()};
+  check_apart({flag_of_unequal_means(options), !flag_of_unequal_means(options).empty()}, "needs one count in each row",
+              {frequency, wide, raw, rows, differences, {"--events", !options.events.empty()}});
+  check_apart(offset, "is the logarithm of an exposure", {exposure});
+  check_apart({"--known-means", !options.known_means.empty()}, "leaves nothing to fit",
+              {exposure, offset, covariates, {"--strata", !options.strata.empty()}});
+  if (options.no_intercept && !covariates.is_given)
+    refuse(
+        "--no-intercept is for a regression, so it needs --covariates; for means with nothing to fit, give "
+        "--known-means");
   for (const GivenFlag& flag :
        {GivenFlag{"--per", !options.per.empty()}, {"--from", !options.from.empty()}, {"--to", !options.to.empty()}}) {
     if (flag.is_given && (options.events.empty() || options.per.empty()))
@@ -108,12 +123,22 @@ Dataset read_source(Source& source, const Header& header, const ReadOptions& opt
     data.doubts.insert(data.doubts.end(), part.begin(), part.end());
   data.samples.reserve(contents.samples.size());
   for (Collected& collected : contents.samples) data.samples.push_back(std::move(collected.sample));
+  if (const std::string column = options.differences ? "" : column_that_counts_rise_with(layout, rows.some_rows());
+      !column.empty()) {
+    for (Sample& sample : data.samples) sample.note_rise_with(column);
+  }
   return data;
+}
+
+const Header& with_rows(const Header& header) {
+  if (header.rows.empty()) refuse("it holds no rows of data. Give a header, and then a row for each count.");
+  return header;
 }
 
 Dataset read_stream(std::istream& input, const ReadOptions& options) {
   Source source = open_source(input, options);
   const Header header = options.wide ? Header() : find_header(source.opening, options);
+  if (!flag_of_unequal_means(options).empty()) return read_count_rows(source, with_rows(header), options);
   try {
     return read_source(source, header, options);
   } catch (const Ambiguous& ambiguous) {
@@ -127,6 +152,31 @@ Dataset read_stream(std::istream& input, const ReadOptions& options) {
 }
 
 }  // namespace
+
+std::shared_ptr<const CountRows> rows_of(const RowsDesign& design, std::vector<std::string>& warnings) {
+  const ReadOptions& options = design.reading;
+  const std::string_view flag = design.true_means.empty() ? flag_of_unequal_means(options) : "--true-means";
+  if (design.rows && (!design.file.empty() || !flag.empty()))
+    refuse("the design is given both as rows and as a file or its columns; give one of the two");
+  if (design.file.empty() && !flag.empty()) refuse("{} names a column of a design, so it needs --design FILE", flag);
+  if (design.file.empty()) return design.rows;
+  if (design.true_means.empty()) refuse("--design needs --true-means, with the column that holds each row's true mean");
+  check_options(options);
+  std::ifstream input = open_file(design.file, "design");
+  try {
+    ReadOptions with_means = options;
+    with_means.column = design.true_means;
+    Source source = open_source(input, with_means);
+    const Header header = find_header(source.opening, with_means);
+    auto rows = std::make_shared<const CountRows>(
+        read_true_means(source, with_rows(header), options, design.true_means, warnings));
+    usable_rows(*rows, true);
+    return rows;
+  } catch (const InputError& error) {
+    refuse("{}: {}", printable(design.file.string()), error.what());
+  }
+}
+
 }  // namespace poissonity::reading
 
 namespace poissonity {

@@ -59,7 +59,7 @@ std::string to_csv(const Table& table) {
 }
 
 // A line for each fact and each row, which keeps long results readable and their memory flat.
-std::string to_json(const Facts& facts, const RunInfo* run, const std::vector<std::pair<std::string, Table>>& tables,
+std::string to_json(const Facts& facts, const RunInfo* run, const Tables& tables,
                     const std::vector<std::string>* doubts) {
   std::string json;
   const auto start = [&](const std::string& key) -> std::string& {

@@ -66,7 +66,9 @@ std::string method_words(const Block& block, const RunInfo& run) {
       !null ? ""
             : text("Null: the {} law{}{}. ", null->name(), null->start > 1 ? text(" from {} on", null->start) : "",
                    block.classes.empty() ? "" : ", in the classes " + block.classes);
-  return text("{}Method: {}{}{}{}. {}", null_words, name_of(block.method),
+  const std::string design =
+      block.design.file.empty() ? "" : text("Design: {}. ", block.design.file.filename().string());
+  return text("{}{}Method: {}{}{}{}. {}", design, null_words, name_of(block.method),
               simulated ? ", " + counted(block.samples, "sample") : "",
               replicated ? ", " + counted(*block.replicates, "replicate") : "",
               traits.takes_lambda && block.lambda ? text(", null mean {}", *block.lambda) : "",

@@ -20,11 +20,12 @@ inline Facts facts_of(std::string_view command, std::uint64_t seed) {
 
 /// `samples` has a row for each, with its name first. A lone sample's fields join the facts.
 inline std::string samples_as_json(Facts facts, const Table& samples, const Table& results, const RunInfo& run,
-                                   const std::vector<std::string>& doubts, bool grouped) {
-  if (grouped) return to_json(facts, &run, {{"samples", samples}, {"results", results}}, &doubts);
-  for (std::size_t column = 1; column < samples.columns.size(); ++column)
+                                   const std::vector<std::string>& doubts, bool grouped, Tables more = {}) {
+  more.emplace(more.begin(), "results", results);
+  if (grouped) more.emplace(more.begin(), "samples", samples);
+  for (std::size_t column = 1; column < samples.columns.size() && !grouped; ++column)
     facts.emplace_back(samples.columns[column], samples.rows.at(0)[column]);
-  return to_json(facts, &run, {{"results", results}}, &doubts);
+  return to_json(facts, &run, more, &doubts);
 }
 
 }  // namespace poissonity

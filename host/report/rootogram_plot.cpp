@@ -3,6 +3,7 @@
 
 #include "host/report/svg.hpp"
 #include "host/support/text.hpp"
+#include "host/verdict/row_words.hpp"
 #include "poissonity/report.hpp"
 
 namespace poissonity {
@@ -56,25 +57,59 @@ void draw_rootogram(svg::Sheet& sheet, const std::vector<RootogramBar>& bars, co
   for (const Point point : expected) sheet.dot(point, kPalette[1]);
 }
 
+void draw_pit(svg::Sheet& sheet, const std::vector<PitBar>& bars, const std::string& title) {
+  svg::Axis y{"density", 0, 1.1};
+  for (const PitBar& bar : bars) y.high = std::max({y.high, 1.05 * bar.density, 1.05 * bar.envelope_high});
+  y.ticks = svg::round_ticks(y.low, y.high);
+  sheet.start_panel(title, {"place of each count in its own law (PIT)", 0, 1, svg::round_ticks(0, 1)}, y);
+  const double width = 1 / static_cast<double>(bars.size());
+  for (std::size_t i = 0; i < bars.size(); ++i) {
+    const double left = width * static_cast<double>(i);
+    sheet.area(box(left, left + width, bars[i].envelope_low, bars[i].envelope_high), kPalette[4], 0.35);
+    sheet.area(box(left + 0.18 * width, left + 0.82 * width, 0, bars[i].density), kPalette[0], 0.75);
+  }
+  sheet.line({{0, 1}, {1, 1}}, svg::stroke_of(1));
+}
+
 bool has_groups(const Sample& sample) { return sample.is_censored() && sample.classes().front().last; }
 
 std::string named(const Sample& sample, const std::string& words) {
   return sample.name().empty() ? words : text("{}: {}", sample.name(), words);
 }
 
-std::string with_rootogram_legend(svg::Sheet& sheet, std::size_t shown, std::size_t samples) {
+std::string with_rootogram_legend(svg::Sheet& sheet, std::size_t shown, std::size_t samples,
+                                  std::string_view more = "") {
   sheet.legend({{text(R"(stroke="{}" stroke-width="10" stroke-opacity="0.75")", kPalette[0]), "observed"},
                 {svg::stroke_of(1), "expected"},
                 {text(R"(stroke="{}" stroke-width="10" stroke-opacity="0.35")", kPalette[4]),
                  "where 95% of simulated bars end"}});
   sheet.note("A bar that ends below the line has more observations than expected, and one that ends above it fewer.");
+  if (!more.empty()) sheet.note(more);
   if (shown < samples) sheet.note(text("The first {} of {} samples.", shown, samples));
   return sheet.str();
+}
+
+std::string plot_unequal_means(const TestResult& result, const MeanFit& first) {
+  const std::size_t shown = std::min<std::size_t>(result.samples.size(), 6);
+  svg::Sheet sheet("Rootogram and PIT against the " + model_words(first), 2 * shown);
+  for (const SampleResult& one : std::span(result.samples).first(shown)) {
+    if (!one.means || !one.means->dispersion) {
+      for (int panel = 0; panel < 2; ++panel) sheet.start_panel(named(one.sample, "no fit"), {}, {});
+      continue;
+    }
+    const std::vector<RootogramBar>& bars = one.means->rootogram;
+    draw_rootogram(sheet, bars, named(one.sample, "n = " + grouped(one.means->rows)), bars[0].last > 0);
+    draw_pit(sheet, one.means->pit, named(one.sample, text("dispersion {:.3g}", *one.means->dispersion)));
+  }
+  return with_rootogram_legend(
+      sheet, shown, result.samples.size(),
+      "A PIT histogram is flat if the model is right, a U if the counts vary more, and a hump if they vary less.");
 }
 
 }  // namespace
 
 std::string plot_svg(const TestResult& result) {
+  if (const std::optional<MeanFit>& means = result.samples.at(0).means) return plot_unequal_means(result, *means);
   const std::size_t shown = std::min<std::size_t>(result.samples.size(), 12);
   const std::optional<NullFit>& first = result.samples.at(0).fit;
   svg::Sheet sheet(text("Hanging rootogram against the {} law", first ? first->name : "fitted Poisson"), shown);

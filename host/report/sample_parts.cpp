@@ -23,29 +23,41 @@ std::string summary_of(const Sample& sample) {
               sample.total() > 0 ? text(" (variance / mean = {:.3g})", sample.variance() / sample.mean()) : "");
 }
 
-void add_rootogram(Document& document, const std::vector<RootogramBar>& bars, std::int64_t n) {
+std::string bar_picture(std::size_t length, std::size_t expected) {
+  std::string picture(length, '#');
+  const std::size_t mark = std::max<std::size_t>(expected, 1);
+  picture.resize(std::max(picture.size(), mark), ' ');
+  picture[mark - 1] = '|';
+  return picture;
+}
+
+void add_rootogram(Document& document, const std::vector<RootogramBar>& bars, std::int64_t n, bool with_envelope) {
   if (bars.empty()) return;
   double tallest = 0;
   for (const RootogramBar& bar : bars) tallest = std::max({tallest, bar.expected, static_cast<double>(bar.observed)});
   // The bars get what the figures leave of a line.
-  const std::size_t figures =
-      2 * std::to_string(bars.back().last).size() + 2 * std::max<std::size_t>(grouped(n).size(), 8) + 7;
+  const std::size_t figures = 2 * std::to_string(bars.back().last).size() +
+                              2 * std::max<std::size_t>(grouped(n).size(), 8) + 7 +
+                              (with_envelope ? std::max<std::size_t>(2 * std::to_string(n).size(), 11) + 4 : 0);
   const auto bar_width = static_cast<double>(std::min<std::size_t>(36, kTextWidth - figures));
   const auto length = [&](double count) {
     return static_cast<std::size_t>(std::lround(bar_width * std::sqrt(count / tallest)));
   };
   const bool drawn = document.format() == Format::table;
   Grid grid{{"value", "observed", "expected"}, {true, true, true, false}};
-  if (drawn) grid.header.emplace_back("rootogram (# observed, | expected)");
+  if (with_envelope) grid = {{"value", "observed", "expected", "95% envelope"}, {true, true, true, true, false}};
+  if (drawn) grid.header.emplace_back(with_envelope ? "rootogram" : "rootogram (# observed, | expected)");
   for (const RootogramBar& bar : bars) {
     grid.rows.push_back({{label_of(bar) + (bar.is_outlier && !drawn ? " (outlier)" : "")},
                          {grouped(bar.observed)},
                          {text("{:.1f}", bar.expected)}});
-    std::string picture(std::max<std::size_t>(length(static_cast<double>(bar.observed)), bar.observed > 0 ? 2 : 0),
-                        '#');
-    const std::size_t mark = std::max<std::size_t>(length(bar.expected), 1);
-    picture.resize(std::max(picture.size(), mark), ' ');
-    picture[mark - 1] = '|';
+    const auto observed = static_cast<double>(bar.observed);
+    if (with_envelope) {
+      grid.rows.back()[1].bold = observed < bar.envelope_low || observed > bar.envelope_high;
+      grid.rows.back().push_back({text("{}-{}", bar.envelope_low, bar.envelope_high)});
+    }
+    const std::string picture =
+        bar_picture(std::max<std::size_t>(length(observed), bar.observed > 0 ? 2 : 0), length(bar.expected));
     if (drawn) grid.rows.back().push_back({bar.is_outlier ? picture.substr(0, 20) + " outlier" : picture});
   }
   document.grid(grid);

@@ -14,7 +14,10 @@ std::string p_text(const std::optional<double>& p);
 std::string summary_of(const Sample& sample);
 
 /// Observed and expected counts, and in plain text a picture of them.
-void add_rootogram(Document& document, const std::vector<RootogramBar>& bars, std::int64_t n);
+void add_rootogram(Document& document, const std::vector<RootogramBar>& bars, std::int64_t n,
+                   bool with_envelope = false);
+/// A bar of this length, with a mark where it is expected to end.
+std::string bar_picture(std::size_t length, std::size_t expected);
 
 template <class T>
 Field field(const std::optional<T>& value) {

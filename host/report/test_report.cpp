@@ -4,10 +4,12 @@
 
 #include "host/methods/method.hpp"
 #include "host/report/report_parts.hpp"
+#include "host/report/row_parts.hpp"
 #include "host/report/sample_parts.hpp"
 #include "host/verdict/departures.hpp"
 #include "host/verdict/fit_words.hpp"
 #include "host/verdict/outliers.hpp"
+#include "host/verdict/row_words.hpp"
 #include "host/verdict/verdict.hpp"
 
 namespace poissonity {
@@ -32,6 +34,14 @@ void add_tests(Document& document, const std::vector<TestRow>& rows, Method meth
   document.grid(grid);
 }
 
+std::string index_text(const SampleResult& result) {
+  const Sample& sample = result.sample;
+  if (result.means) return result.means->dispersion ? text("{:.3f}", *result.means->dispersion) : "-";
+  return !sample.is_censored() && sample.total() > 0 && sample.size() > 1
+             ? text("{:.3f}", sample.variance() / sample.mean())
+             : "-";
+}
+
 /// Returns the finding in words.
 std::string add_samples_under(Document& document, const TestResult& result, std::size_t test) {
   const TestRow& first = result.samples[0].rows[test];
@@ -41,6 +51,7 @@ std::string add_samples_under(Document& document, const TestResult& result, std:
             0,
             1};
   grid.numeric[0] = false;
+  if (result.samples[0].means) grid.header[3] = "dispersion";
   std::int64_t holm = 0;
   std::int64_t discoveries = 0;
   std::int64_t at_floor = 0;
@@ -53,11 +64,9 @@ std::string add_samples_under(Document& document, const TestResult& result, std:
       return Grid::Cell{p_text(p), p && *p <= result.alpha};
     };
     grid.rows.push_back({{sample.name()},
-                         {grouped(sample.size())},
+                         {grouped(one.means ? one.means->rows : sample.size())},
                          {rounded_text(mean_of(one))},
-                         {!sample.is_censored() && sample.total() > 0 && sample.size() > 1
-                              ? text("{:.3f}", sample.variance() / sample.mean())
-                              : "-"},
+                         {index_text(one)},
                          {p_text(row.p_value)},
                          {row.se ? text("{:.4f}", *row.se) : ""},
                          marked(row.p_holm, holm),
@@ -66,10 +75,11 @@ std::string add_samples_under(Document& document, const TestResult& result, std:
   }
   document.grid(grid);
   return text(
-      "At the {:g}% level, {} rejects the {} law for {} of {} after Holm's adjustment, and for {} after Benjamini and "
+      "At the {:g}% level, {} rejects the {} for {} of {} after Holm's adjustment, and for {} after Benjamini and "
       "Hochberg's (BH).{}",
-      100 * result.alpha, shown_name(first), first.null, grouped(holm), counted(std::ssize(result.samples), "sample"),
-      grouped(discoveries),
+      100 * result.alpha, shown_name(first),
+      result.samples[0].means ? model_words(*result.samples[0].means) : first.null + " law", grouped(holm),
+      counted(std::ssize(result.samples), "sample"), grouped(discoveries),
       at_floor == 0 ? ""
                     : text(" {} {} at the floor that the replicates set, so the true {} may be far smaller.",
                            counted(at_floor, "p-value"), at_floor == 1 ? "is" : "are", at_floor == 1 ? "one" : "ones"));
@@ -82,7 +92,7 @@ std::string remarks_on(const std::vector<SampleResult>& samples) {
   std::vector<std::string> with_trends;
   std::string tiny_mean;
   for (const SampleResult& one : samples) {
-    if (const std::optional<Outliers> outliers = one.fit ? std::nullopt : find_outliers(one.sample)) {
+    if (const std::optional<Outliers> outliers = one.fit || one.means ? std::nullopt : find_outliers(one.sample)) {
       const std::vector<std::int64_t>& values = outliers->values;
       with_outliers.push_back(text("{} ({}{})", quoted_text(one.sample.name()), values[0],
                                    values.size() > 1 ? text(" and {}", values[1]) : ""));
@@ -110,15 +120,17 @@ std::string remarks_on(const std::vector<SampleResult>& samples) {
 /// What to try for the samples that the last test rejects.
 std::string advice_on(const TestResult& result) {
   std::string zeros;
+  std::string exposure;
   bool is_any_rejected = false;
   for (const SampleResult& one : result.samples) {
-    if (one.rows.back().p_benjamini_hochberg.value_or(1) > result.alpha) continue;
+    if (one.means || one.rows.back().p_benjamini_hochberg.value_or(1) > result.alpha) continue;
     is_any_rejected = true;
+    exposure = exposure_words(one.sample);
     if (const std::string words = unseen_zero_words(one.sample, expected_zeros(one.sample, one.fit));
         zeros.empty() && !words.empty())
       zeros = text(" Look at {}.{}", quoted_text(one.sample.name()), words);
   }
-  return text("{}{}", zeros, is_any_rejected ? kPointerToFit : "");
+  return text("{}{}{}", zeros, exposure, is_any_rejected ? kPointerToFit : "");
 }
 
 void add_doubts(Document& document, const TestResult& result) {
@@ -153,19 +165,24 @@ std::string as_json(const TestResult& result) {
     samples.columns.insert(samples.columns.end(), {"null", "start"});
     std::ranges::copy(estimate_columns(), std::back_inserter(samples.columns));
   }
+  const bool has_unequal_means = result.samples[0].means.has_value();
+  if (has_unequal_means) std::ranges::copy(mean_fit_columns(), std::back_inserter(samples.columns));
   for (const SampleResult& one : result.samples) {
     std::vector<Field>& row = samples.rows.emplace_back(std::vector<Field>{
         one.sample.name(), one.sample.size(), mean_of(one), variance_of(one.sample), verdict(one, result.alpha)});
-    if (const std::optional<DispersionIndex> index = dispersion_index(one.sample))
+    if (const std::optional<DispersionIndex> index = one.means ? std::nullopt : dispersion_index(one.sample))
       row.insert(row.end(), {index->estimate, index->low, index->high});
     row.resize(usual);
+    if (one.means) std::ranges::copy(mean_fit_fields(*one.means), std::back_inserter(row));
     if (one.fit) {
       row.insert(row.end(), {one.fit->null, one.fit->start});
       std::ranges::copy(estimate_fields(*one.fit), std::back_inserter(row));
     }
     row.resize(samples.columns.size());
   }
-  return samples_as_json(std::move(facts), samples, to_table(result), result.run, result.doubts, result.grouped);
+  Tables more;
+  if (has_unequal_means) more = mean_fit_tables(result);
+  return samples_as_json(std::move(facts), samples, to_table(result), result.run, result.doubts, result.grouped, more);
 }
 
 }  // namespace
@@ -186,10 +203,14 @@ std::string report(const TestResult& result, Format format) {
     return document.str();
   }
   if (!source.empty()) document.paragraph(trim(source));
-  document.paragraph(summary_of(first.sample) + (first.fit && first.fit->mu ? " " + fit_words(*first.fit) : ""));
-  if (first.fit || first.sample.total() > 0)
-    add_rootogram(document, rootogram(first, {.most_bars = 20, .replicates = 0, .outliers_apart = true}),
-                  first.sample.size());
+  if (first.means) {
+    add_mean_fit(document, *first.means);
+  } else {
+    document.paragraph(summary_of(first.sample) + (first.fit && first.fit->mu ? " " + fit_words(*first.fit) : ""));
+    if (first.fit || first.sample.total() > 0)
+      add_rootogram(document, rootogram(first, {.most_bars = 20, .replicates = 0, .outliers_apart = true}),
+                    first.sample.size());
+  }
   add_tests(document, first.rows, result.method);
   document.paragraph(method);
   add_doubts(document, result);

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -41,6 +42,11 @@ class Writer {
   void put(const std::optional<T>& value) {
     put(value.has_value());
     if (value) put(*value);
+  }
+  /// It must not be null.
+  template <class T>
+  void put(const std::shared_ptr<const T>& value) {
+    put(*value);
   }
   template <class... Types>
   void put(const std::variant<Types...>& value) {
@@ -100,6 +106,12 @@ class Reader {
     get(is_set);
     value.reset();
     if (is_set) get(value.emplace());
+  }
+  template <class T>
+  void get(std::shared_ptr<const T>& value) {
+    T held;
+    get(held);
+    value = std::make_shared<const T>(std::move(held));
   }
   template <class... Types>
   void get(std::variant<Types...>& value) {

@@ -3,6 +3,7 @@
 
 #include "host/support/text.hpp"
 #include "poissonity/report.hpp"
+#include "poissonity/test.hpp"
 
 namespace poissonity {
 namespace {
@@ -23,6 +24,9 @@ Enumeration parse(std::string_view what, std::string_view name, std::span<const 
 std::string_view name_of(Method method) { return kMethods.at(static_cast<std::size_t>(method)); }
 std::string_view name_of(Tail tail) { return kTails.at(static_cast<std::size_t>(tail)); }
 std::string_view name_of(Backend backend) { return kBackends.at(static_cast<std::size_t>(backend)); }
+std::string_view name_of(MeanModel model) {
+  return std::array{"known", "exposure", "strata", "regression"}.at(static_cast<std::size_t>(model));
+}
 Method parse_method(std::string_view name) { return parse<Method>("the method", name, kMethods); }
 Tail parse_tail(std::string_view name) { return parse<Tail>("the tail", name, kTails); }
 Backend parse_backend(std::string_view name) { return parse<Backend>("the back end", name, kBackends); }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/support/classes.hpp"
+#include "host/support/count_rows.hpp"
 #include "host/support/counter.hpp"
 #include "host/support/text.hpp"
 
@@ -127,6 +128,16 @@ Sample Sample::from_classes(const std::vector<std::string>& labels, std::span<co
     rows.push_back({*label, checked_whole(frequencies[i], "frequency", i, kMaxSampleSize)});
   }
   return from_classes(resolved(rows), std::move(name));
+}
+
+Sample Sample::from_rows(CountRows rows, std::string name) {
+  Counter counter;
+  for (const std::size_t i : usable_rows(rows, false).positions)
+    counter.add(static_cast<std::int64_t>(rows.counts[i]), 1);
+  if (counter.size() == 0) refuse("no row has every value and an exposure; give at least one that does");
+  Sample sample = counter.sample(std::move(name));
+  sample.rows_ = std::make_shared<const CountRows>(std::move(rows));
+  return sample;
 }
 
 bool Sample::is_censored() const {

@@ -92,6 +92,7 @@ std::vector<RootogramBar> rootogram(const Sample& sample, const NullFit& fit, co
 }
 
 std::vector<RootogramBar> rootogram(const SampleResult& result, const RootogramOptions& options) {
+  if (result.means) return result.means->rootogram;
   return result.fit ? rootogram(result.sample, *result.fit, options) : rootogram(result.sample, options);
 }
 

@@ -56,4 +56,10 @@ std::optional<Outliers> find_outliers(const Sample& sample) {
   return std::nullopt;
 }
 
+std::pair<double, double> central_range(std::vector<double>& values) {
+  std::ranges::sort(values);
+  const std::size_t outside = std::max<std::size_t>((values.size() + 1) / 40, 1) - 1;
+  return {values[outside], values[values.size() - 1 - outside]};
+}
+
 }  // namespace poissonity

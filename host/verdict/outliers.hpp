@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "poissonity/sample.hpp"
 
@@ -14,5 +15,8 @@ struct Outliers {
 
 /// A count is an outlier if the law of the others, with their own overdispersion, all but rules it out.
 std::optional<Outliers> find_outliers(const Sample& sample);
+
+/// The ends of the central 95% of simulated values, which it sorts.
+std::pair<double, double> central_range(std::vector<double>& values);
 
 }  // namespace poissonity

@@ -48,12 +48,8 @@ void simulate_envelope(const Sample& sample, const RootogramOptions& options, st
       if (const auto bar = bar_of(bars, static_cast<std::int64_t>(pairs[i]))) counts[*bar][replicate] += pairs[i + 1];
     }
   }
-  const std::size_t outside = std::max<std::size_t>((replicates + 1) / 40, 1) - 1;
-  for (std::size_t bar = 0; bar < bars.size(); ++bar) {
-    std::ranges::sort(counts[bar]);
-    bars[bar].envelope_low = counts[bar][outside];
-    bars[bar].envelope_high = counts[bar][replicates - 1 - outside];
-  }
+  for (std::size_t bar = 0; bar < bars.size(); ++bar)
+    std::tie(bars[bar].envelope_low, bars[bar].envelope_high) = central_range(counts[bar]);
 }
 
 /// Adds the outliers' bars to those of the other counts. The law expects nothing that far out.

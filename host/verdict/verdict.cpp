@@ -9,6 +9,7 @@
 #include "host/verdict/departures.hpp"
 #include "host/verdict/fit_words.hpp"
 #include "host/verdict/outliers.hpp"
+#include "host/verdict/row_words.hpp"
 #include "poissonity/table.hpp"
 
 namespace poissonity {
@@ -85,12 +86,14 @@ std::string verdict_on_null(const SampleResult& result, const NullRows& rows, do
   const Decision decision = decide(rows, &TestRow::p_value);
   const bool is_rejected = decision.p <= alpha;
   const std::string& null = decision.row->null;
-  std::string words = text("The {} law is {} at the {:g}% level ({} p = {:.3g}).", null,
+  std::string words = text("The {} is {} at the {:g}% level ({} p = {:.3g}).",
+                           result.means ? model_words(*result.means) : null + " law",
                            is_rejected ? "rejected" : "not rejected", 100 * alpha, decision.basis, decision.p);
   if (!is_rejected)
-    words +=
-        text(" That is no proof of it: with n = {}, a real departure may go unnoticed.", grouped(result.sample.size()));
+    words += text(" That is no proof of it: with n = {}, a real departure may go unnoticed.",
+                  grouped(result.means ? result.means->rows : result.sample.size()));
   words += simulation_words(decision, result, alpha);
+  if (result.means) return words + row_departure_words(*result.means, is_rejected);
   if (result.fit) {
     words += is_rejected ? misfit_words(result, alpha) : "";
   } else if (null == "Poisson") {
@@ -159,7 +162,7 @@ std::string holm_warning(const TestResult& result) {
 
 std::string tiny_mean_words(const SampleResult& result) {
   const auto would_gain = [](const TestRow& row) { return row.null == "Poisson" && !row.is_conditional; };
-  if (result.fit || result.sample.mean() >= 0.1 || result.sample.total() < 2 ||
+  if (result.fit || result.means || result.sample.mean() >= 0.1 || result.sample.total() < 2 ||
       std::ranges::none_of(result.rows, would_gain))
     return "";
   return " At so small a mean, the method conditional has more power: it holds the total fixed, whose chance variation "
@@ -168,7 +171,8 @@ std::string tiny_mean_words(const SampleResult& result) {
 
 std::string verdict(const SampleResult& result, double alpha) {
   if (result.fit && !result.fit->mu) return "No verdict. " + fit_words(*result.fit);
-  if (!result.fit && result.sample.total() == 0)
+  if (result.means && !result.means->note.empty()) return "No verdict. " + result.means->note;
+  if (!result.fit && result.sample.total() == 0 && !(result.means && result.means->dispersion))
     return "No verdict: every count is 0, which leaves every test undefined.";
   std::vector<NullRows> by_null;
   for (const TestRow& row : result.rows) {
@@ -183,7 +187,7 @@ std::string verdict(const SampleResult& result, double alpha) {
   const bool is_any_rejected =
       std::ranges::any_of(by_null, [&](const NullRows& rows) { return decide(rows, &TestRow::p_value).p <= alpha; });
   return text("{}{}{}{}", join(verdicts, " "), trend_words(result.sample), tiny_mean_words(result),
-              is_any_rejected ? kPointerToFit : "");
+              is_any_rejected && !result.means ? exposure_words(result.sample).append(kPointerToFit) : "");
 }
 
 }  // namespace poissonity

@@ -13,6 +13,8 @@ std::vector<VerifyRow> check_statistics(Scheduler& candidate, const VerifyOption
 std::vector<VerifyRow> check_fits(Scheduler& candidate, const VerifyOptions& options);
 /// The fits and statistics of the other nulls, with classes and truncation, against theirs.
 std::vector<VerifyRow> check_families(Scheduler& candidate, const VerifyOptions& options);
+/// The same for unequal means, with their samplers.
+std::vector<VerifyRow> check_rows(Scheduler& candidate, const VerifyOptions& options);
 /// Each sampler against the exact probabilities of its law.
 std::vector<VerifyRow> check_samplers(Scheduler& candidate, const VerifyOptions& options);
 /// Every reduction against a literal count of the same values.

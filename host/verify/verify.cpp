@@ -68,8 +68,8 @@ VerifyResult verify(const VerifyOptions& options) {
   Scheduler candidate(options.execution, kInfinity);
 
   VerifyResult result{.rows = verification::check_statistics(candidate, options, tests), .seed = options.seed};
-  for (const auto check : {verification::check_fits, verification::check_families, verification::check_samplers,
-                           verification::check_reductions}) {
+  for (const auto check : {verification::check_fits, verification::check_families, verification::check_rows,
+                           verification::check_samplers, verification::check_reductions}) {
     for (VerifyRow& row : check(candidate, options)) {
       if (options.tests.empty() || row.mismatches > 0) result.rows.push_back(std::move(row));
     }

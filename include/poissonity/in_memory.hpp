@@ -24,6 +24,9 @@ bool are_apart(const std::vector<std::string>& labels);
 
 /// The log odds that the numbers are the frequencies of their labels, and not observations.
 double weight_as_table(const HeldNumbers& held);
+/// Above 0 if the counts are in proportion to the other numbers, as to an exposure. Both are NaN where missing.
+double weight_as_exposure(std::span<const double> counts, std::span<const double> other);
+
 /// What they may be instead of observations: any of "table", "bare_table", "running_total" and "sum".
 std::vector<std::string> rivals_of_observations(const HeldNumbers& held);
 

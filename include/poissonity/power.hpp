@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "poissonity/execution.hpp"
+#include "poissonity/read.hpp"
 
 namespace poissonity {
 
@@ -40,6 +41,9 @@ struct Block {
   std::int64_t start = 0;        ///< alternatives are conditioned on values from here on
   bool zero_truncated = false;   ///< the same as a start of 1
   std::string classes{};         ///< through which every sample is seen, as in "0,1,2-3,4+"
+  /// Unequal means. Its rows set n, and the alternatives are then such as "gamma_frailty(0.3)".
+  RowsDesign design{};
+  bool keep_method = false;  ///< as in TestOptions
 };
 
 struct Study {
@@ -47,7 +51,7 @@ struct Study {
   std::vector<Block> blocks{};
 };
 
-/// A study file in TOML. Both throw InputError.
+/// A study file in TOML. Both throw InputError. The first looks for a design's file from the study's own folder.
 Study read_study(const std::filesystem::path& file);
 Study parse_study(std::string_view contents, const std::string& name = "study");
 

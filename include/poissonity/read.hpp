@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <iosfwd>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,22 @@ struct ReadOptions {
   std::string header{};      ///< the header's line number, or "none"
   std::string missing{};     ///< "skip" or "zero"
   std::string sum_row{};     ///< a last row that is the sum of the others: "skip" or "keep"
+  // Each of these makes the means unequal.
+  std::string exposure{};
+  std::string offset{};
+  std::string known_means{};
+  std::vector<std::string> strata{};
+  std::vector<std::string> covariates{};  ///< one that holds text, or is written factor(NAME), is a factor
+  bool no_intercept = false;
+};
+
+/// Rows with their true means, about which samples are simulated.
+struct RowsDesign {
+  std::filesystem::path file{};
+  std::string true_means{};  ///< a column of the file
+  ReadOptions reading{};     ///< its other columns
+  /// In place of all three: its counts hold the true means.
+  std::shared_ptr<const CountRows> rows{};
 };
 
 struct Dataset {

@@ -19,7 +19,8 @@ std::string report(const SimulateResult& result, Format format = Format::table);
 std::string report(const VerifyResult& result, Format format = Format::table);
 std::string report(const Table& table, Format format = Format::table);
 
-/// A hanging rootogram with a simulated envelope, for each of the first 12 samples.
+/// A hanging rootogram with a simulated envelope, for each of the first 12 samples; with unequal means, of the first
+/// 6, each beside its PIT histogram.
 std::string plot_svg(const TestResult& result);
 /// One for each law, of the first 3 samples.
 std::string plot_svg(const FitResult& result);

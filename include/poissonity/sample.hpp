@@ -2,10 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
+
+#include "poissonity/rows.hpp"
 
 namespace poissonity {
 
@@ -58,6 +61,9 @@ class Sample {
   static Sample from_classes(const std::vector<std::string>& labels, std::span<const double> frequencies,
                              std::string name = {});
 
+  /// Counts with unequal means. The frequencies, total, mean and variance are then those of the rows that can be used.
+  static Sample from_rows(CountRows rows, std::string name = {});
+
   [[nodiscard]] const std::string& name() const { return name_; }
   /// The values seen, rising, each with a positive count.
   [[nodiscard]] const std::vector<Frequency>& frequencies() const { return frequencies_; }
@@ -74,6 +80,13 @@ class Sample {
   /// Empty for a sample that was given as frequencies.
   [[nodiscard]] const std::optional<Order>& order() const { return order_; }
 
+  /// Null unless it was given as rows.
+  [[nodiscard]] const CountRows* rows() const { return rows_.get(); }
+
+  /// A column of its file that the counts rise with, or nothing. The verdict names it if they are rejected.
+  [[nodiscard]] const std::string& rises_with() const { return rises_with_; }
+  void note_rise_with(std::string column) { rises_with_ = std::move(column); }
+
  private:
   friend class Counter;
   Sample() = default;
@@ -84,6 +97,8 @@ class Sample {
   std::int64_t total_ = 0;
   std::optional<Order> order_;
   std::vector<ValueClass> classes_;
+  std::shared_ptr<const CountRows> rows_;
+  std::string rises_with_;
 };
 
 }  // namespace poissonity

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "poissonity/execution.hpp"
+#include "poissonity/read.hpp"
 #include "poissonity/sample.hpp"
 
 namespace poissonity {
@@ -18,6 +19,7 @@ struct SimulateOptions {
   bool histograms = false;  ///< gives histograms instead of statistics
   std::uint64_t seed = 1;
   Execution execution{};
+  RowsDesign design{};  ///< as in Block
 };
 
 struct SimulatedSample {

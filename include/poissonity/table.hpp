@@ -29,7 +29,11 @@ Table to_table(const SampleSizeResult& result);
 Table to_table(const SimulateResult& result);
 Table to_table(const VerifyResult& result);
 
-/// The catalogue: "tests", "batteries", "laws", "nulls" or "backends". Throws InputError for another topic.
+/// The coefficients of samples with unequal means.
+Table coefficient_table(const TestResult& result);
+
+/// The catalogue: "tests", "batteries", "laws", "departures", "nulls" or "backends". Throws InputError for another
+/// topic.
 Table list(std::string_view topic);
 
 /// What tables and plots call a row's test: the name that was typed. CSV and JSON give `test`, which spells it out.

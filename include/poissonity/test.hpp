@@ -21,6 +21,9 @@ struct TestOptions {
   std::optional<double> lambda{};  ///< short for the null "poisson(lambda)"
   std::int64_t start = 0;          ///< the smallest value that can be seen
   bool zero_truncated = false;     ///< the same as a start of 1
+  /// With only an exposure or strata, `conditional` takes the place of `bootstrap` unless this is set. Naming the
+  /// method in set_options() sets it.
+  bool keep_method = false;
 };
 
 /// A null's maximum likelihood fit. Before truncation and inflation its mean is mu, and its variance mu + k mu^2.
@@ -61,12 +64,63 @@ struct TestRow {
   std::optional<double> p_without_outliers{};
 };
 
+/// A bar of a rootogram: the values from `first` to `last`, beside the fitted law.
+struct RootogramBar {
+  std::int64_t first = 0;
+  std::int64_t last = 0;
+  bool open_above = false;  ///< whether it also holds all higher values
+  std::int64_t observed = 0;
+  double expected = 0;
+  /// The central 95% of this bar's count in simulated samples of the fitted law.
+  double envelope_low = 0;
+  double envelope_high = 0;
+  bool is_outlier = false;
+};
+
+/// A tenth of the histogram of each count's place in its own fitted law, its probability integral transform.
+struct PitBar {
+  double density = 0;  ///< 1 is expected
+  double envelope_low = 0;
+  double envelope_high = 0;
+};
+
+/// The row with the largest deviance residual.
+struct WorstRow {
+  std::size_t position = 0;  ///< among the rows that were given, from 0
+  std::string name{};        ///< as in "line 7 (Bristol)"
+  std::int64_t count = 0;
+  double mean = 0;
+  double residual = 0;
+};
+
+enum class MeanModel : std::uint8_t { known, exposure, strata, regression };
+std::string_view name_of(MeanModel model);
+
+/// The maximum likelihood fit of unequal means. With no events to fit, all from `means` on is empty.
+struct MeanFit {
+  MeanModel model = MeanModel::known;
+  std::int64_t rows = 0;  ///< that were tested
+  std::int64_t parameters = 0;
+  std::vector<std::size_t> positions{};     ///< of those rows among the given ones, from 0
+  std::vector<Coefficient> coefficients{};  ///< for an exposure or strata, the log rates
+  std::vector<double> means{};
+  std::optional<double> dispersion{};  ///< Pearson's statistic over rows - parameters
+  std::optional<WorstRow> worst{};
+  std::int64_t zeros = 0;
+  double expected_zeros = 0;
+  std::vector<RootogramBar> rootogram{};
+  std::vector<PitBar> pit{};
+  bool has_envelopes = false;  ///< as the first 12 samples of a call do
+  std::string note{};          ///< why one of several samples could not be fitted
+};
+
 struct SampleResult {
   Sample sample;
   /// In the order asked for, then `combined` if several tests share a null and are simulated.
   std::vector<TestRow> rows{};
   /// Empty for exact, untruncated counts under the null "poisson", whose fit is their mean.
   std::optional<NullFit> fit{};
+  std::optional<MeanFit> means{};  ///< for a sample that was given as rows
 };
 
 struct TestResult {
@@ -102,19 +156,6 @@ struct DispersionIndex {
 /// Empty for one observation, if all are 0, or if classes hide some.
 std::optional<DispersionIndex> dispersion_index(const Sample& sample);
 
-/// A bar of a rootogram: the values from `first` to `last`, beside the fitted law.
-struct RootogramBar {
-  std::int64_t first = 0;
-  std::int64_t last = 0;
-  bool open_above = false;  ///< whether it also holds all higher values
-  std::int64_t observed = 0;
-  double expected = 0;
-  /// The central 95% of this bar's count in simulated samples of the fitted law.
-  double envelope_low = 0;
-  double envelope_high = 0;
-  bool is_outlier = false;
-};
-
 struct RootogramOptions {
   int most_bars = 40;
   int replicates = 999;  ///< 0 for no envelope
@@ -126,7 +167,7 @@ struct RootogramOptions {
 std::vector<RootogramBar> rootogram(const Sample& sample, const RootogramOptions& options = {});
 /// Beside any fit; empty if there is none. Its envelope is exact, and outliers stay in their bars.
 std::vector<RootogramBar> rootogram(const Sample& sample, const NullFit& fit, const RootogramOptions& options);
-/// Beside the null that was tested.
+/// Beside the null that was tested. With unequal means it is that of their fit, whatever the options.
 std::vector<RootogramBar> rootogram(const SampleResult& result, const RootogramOptions& options = {});
 /// As in "3", "10-14" and "8+".
 std::string label_of(const RootogramBar& bar);

@@ -79,11 +79,27 @@ struct Launch {
   bool scanned = false;
 };
 
+/// How many samples ask for each, since the batch began.
+struct RowWants {
+  Counter another_step = 0;
+  Counter damping = 0;
+};
+
+/// What a batch with unequal means needs besides.
+struct RowWork {
+  const RowPlan* plan = nullptr;
+  double* words = nullptr;  ///< word w of slot i is at w x slots + i
+  RowWants* wants = nullptr;
+  RowTask task;
+};
+
 // Each returns a cudaError_t.
 int launch_drawing(const Launch& launch);
 int launch_statistics(KernelClass kernel, const Launch& launch);
 /// The only launch of a batch that is tested under a family.
 int launch_family(const Launch& launch);
+/// `plan` is the host's copy.
+int launch_row_task(const Launch& launch, const RowPlan& plan, const RowWork& work);
 /// Whether the current device can run this build's kernels.
 int probe_kernels();
 

@@ -7,6 +7,7 @@
 #include "kernels/simd/fixed_poisson.hpp"
 #include "kernels/simd/lane_sample.hpp"
 #include "kernels/simd/repeats.hpp"
+#include "kernels/simd/row_engine.hpp"
 #include "kernels/simd/selection.hpp"
 #include "kernels/simd/sparse_path.hpp"
 #include "kernels/sources/histograms.hpp"
@@ -223,6 +224,7 @@ class Evaluator {
 
 Shortage evaluate(const SampleRange& range, const Battery& battery, const Workspace& workspace, double* values,
                   std::size_t stride, double& capped) {
+  if (range.by_row.source != RowSource::none) return evaluate_by_row(range, battery, workspace, values, stride);
   if (range.by_class.source != ClassSource::none)
     return evaluate_under_family(range, battery, workspace, values, stride, capped);
   Evaluator evaluator(range, battery, workspace, stride);

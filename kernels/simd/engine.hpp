@@ -36,6 +36,9 @@ struct Workspace {
   int sparse_rows = 0;
   double* sparse = nullptr;        ///< 2 x sparse_rows
   RepeatTable* repeats = nullptr;  ///< may be null
+  /// For unequal means: kMostLanes doubles for each of the plan's words, and for those of one segment.
+  const RowPlan* row_plan = nullptr;
+  double* row_words = nullptr;
 };
 
 enum class Shortage : std::uint8_t { none, rows, sparse_rows };

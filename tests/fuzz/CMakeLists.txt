@@ -6,8 +6,9 @@ include(${root}/cmake/Grouping.cmake)
 
 file(GLOB reading ${root}/host/reading/*.cpp)
 list(FILTER reading EXCLUDE REGEX no_zip_archive)
-set(rest catalogue/class_tests catalogue/hypothesis catalogue/laws catalogue/pmf catalogue/spec catalogue/test_catalogue catalogue/tests options/lists options/settings options/table
-         backends/no_cuda scheduler/checkpoint support/atomic_file support/classes support/distributions support/names support/sample)
+set(rest catalogue/class_tests catalogue/hypothesis catalogue/laws catalogue/pmf catalogue/row_tests catalogue/spec
+         catalogue/test_catalogue catalogue/tests options/lists options/settings options/table
+         backends/no_cuda scheduler/checkpoint support/atomic_file support/classes support/count_rows support/distributions support/names support/sample)
 list(TRANSFORM rest REPLACE ".+" "${root}/host/\\0.cpp")
 
 add_executable(fuzzer ${root}/host/options/study_file.cpp ${root}/host/support/text.cpp)

@@ -6,6 +6,7 @@
 #include "kernels/cuda/families.cu"
 #include "kernels/cuda/ordinary.cu"
 #include "kernels/cuda/rank.cu"
+#include "kernels/cuda/rows.cu"
 #include "kernels/cuda/select.cu"
 #include "kernels/cuda/sort.cu"
 #include "kernels/cuda/sparse.cu"

@@ -112,6 +112,9 @@ int launch_statistics(KernelClass /*kernel*/, const Launch& launch) {
 }
 
 // The stand-in models the plain Poisson jobs of bench/jobs.txt alone.
+int launch_row_task(const Launch& /*launch*/, const RowPlan& /*plan*/, const RowWork& /*work*/) {
+  return cudaErrorNotSupported;
+}
 int launch_family(const Launch& /*launch*/) { return cudaErrorNotSupported; }
 
 }  // namespace kernels::cuda

@@ -3,6 +3,7 @@
 
 #include "host/backends/cpu/host_processor.hpp"
 #include "host/backends/cpu/repeat_cache.hpp"
+#include "host/experiment/row_memory.hpp"
 #include "host/support/text.hpp"
 #include "kernels/extension.hpp"
 
@@ -40,6 +41,10 @@ class CpuProcessor final : public HostProcessor {
  private:
   std::uint64_t fill(const BatteryPlan& battery, const Draw& draw, Range samples, double* values,
                      std::size_t stride) override {
+    if (draw.rows() != nullptr) {
+      rows_.evaluate(engine(), draw, battery, samples, values, stride);
+      return 0;
+    }
     // A user's statistic may have been compiled for no vector unit.
     const bool vectorised = std::ranges::all_of(battery.columns(), [&](const kernels::Column& column) {
       return column.extension == nullptr || column.extension->lanes[static_cast<int>(set_)] != nullptr;
@@ -73,6 +78,7 @@ class CpuProcessor final : public HostProcessor {
   AlignedBuffer<double> spare_values_;
   AlignedBuffer<double> sparse_;
   RepeatCache repeats_;
+  RowMemory rows_;
   kernels::Workspace workspace_;
 };
 

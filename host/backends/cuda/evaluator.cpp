@@ -1,7 +1,9 @@
 #include "host/backends/cuda/evaluator.hpp"
 
+#include <array>
 #include "host/experiment/histogram_sampler.hpp"
 #include "kernels/extension.hpp"
+#include "kernels/simd/engine.hpp"
 
 namespace poissonity::gpu {
 namespace {
@@ -36,6 +38,7 @@ void pack_samples(Packer& packer, const std::vector<Part>& parts, cuda::Batch& b
     kernels::SampleRange& range = ranges.emplace_back(part.request.draw->range(part.request.first, part.request.count));
     kernels::Classes& classes = range.by_class.null.classes;
     classes.groups = packer.share(classes.groups, 2 * classes.group_count);
+    range.by_row.numbers = packer.share(range.by_row.numbers, range.by_row.number_count);
     kernels::Source& source = range.source;
     kernels::Table& table = source.table;
     table.values = packer.share(table.values, table.size);
@@ -75,6 +78,7 @@ void launch_generation(cuda::Launch launch, const std::vector<KernelGroup>& grou
 
 std::optional<cuda::Totals> Evaluator::evaluate(const BatteryPlan& battery, const Planner& planner,
                                                 std::vector<Part>& parts, DeviceMatrix matrix) {
+  if (parts[0].request.draw->rows() != nullptr) return evaluate_rows(battery, planner, parts, matrix);
   std::vector<KernelGroup> groups = group_by_kernel(battery);
   cuda::Launch launch = planner.shape(parts, sparse_rows_);
   // A sample is drawn once: by the only kernel that evaluates it, or by the drawing kernel for them all.
@@ -118,6 +122,35 @@ std::optional<cuda::Totals> Evaluator::evaluate(const BatteryPlan& battery, cons
   return adapt_to(met) ? std::optional(met) : std::nullopt;
 }
 
+cuda::Totals Evaluator::evaluate_rows(const BatteryPlan& battery, const Planner& planner,
+                                      const std::vector<Part>& parts, DeviceMatrix matrix) {
+  const Draw& draw = *parts[0].request.draw;
+  const RowShape shape = planner.shape_of_rows(parts);
+  KernelGroup group = group_by_kernel(battery)[0];
+  cuda::Launch launch{.batch = {.values = matrix.values, .slots = slots_of(parts), .value_stride = matrix.stride},
+                      .stream = stream_.handle()};
+  cuda::Batch& batch = launch.batch;
+  batch.left_to_host = marks_.reserve<std::uint8_t>(batch.slots);
+  outputs_.clear();
+  const auto totals = outputs_.add<cuda::Totals>(1);
+  const auto wants = outputs_.add<cuda::RowWants>(1);
+  outputs_.allocate(stream_);
+  batch.totals = outputs_.on_device(totals);
+  cuda::RowWork work{.wants = outputs_.on_device(wants)};
+  rows_.hold(*draw.rows()->model);
+  inputs_.send(stream_, [&](Packer& packer) {
+    pack_samples(packer, parts, batch);
+    pack_battery(packer, battery, group);
+    work.plan = packer.add<kernels::RowPlan>(std::array{rows_.on_device(shape.plan)});
+  });
+  stream_.zero(batch.left_to_host, batch.slots);
+  launch.battery = group.on_device;
+  rows_.run(launch, shape, draw, work);
+  outputs_.fetch(stream_);
+  batch_ = batch;
+  return outputs_.fetched(totals)[0];
+}
+
 /// Sizes later batches by what the sparse kernel met in this one. False if it had too little room or time.
 bool Evaluator::adapt_to(const cuda::Totals& totals) {
   if (totals.sparse_shortages > 0) sparse_rows_ = std::min(4 * sparse_rows_, cuda::kMostSparseRows);
@@ -146,6 +179,14 @@ void Evaluator::finish_on_cpu(const BatteryPlan& battery, std::vector<Part>& par
   }
   pool_.for_each(left.size(), [&](Processor& cpu, std::size_t which) {
     const auto [part, i] = left[which];
+    if (part->request.draw->rows() != nullptr) {
+      const std::size_t lane = i % kernels::kMostLanes;
+      const ValueMatrix group = cpu.values(battery, *part->request.draw, part->request.first + i - lane,
+                                           static_cast<std::uint32_t>(lane + 1));
+      for (std::size_t column = 0; column < columns; ++column)
+        values[column * slots + part->slot + i] = group.at(lane, column);
+      return;
+    }
     const kernels::SampleRange range = part->request.draw->range(part->request.first, part->request.count);
     HistogramSampler sampler;
     HistogramSampler::Drawn drawn = sampler.sample(range, range.first + i);
@@ -167,6 +208,7 @@ void Evaluator::finish_on_cpu(const BatteryPlan& battery, std::vector<Part>& par
 }
 
 void Evaluator::release(std::size_t above) {
+  rows_.release(above);
   inputs_.release(above);
   outputs_.release(above);
   for (DeviceBuffer* buffer : {&fits_, &stored_, &marks_, &sparse_}) buffer->release(above);

@@ -3,6 +3,7 @@
 
 #include "host/backends/cpu/pool.hpp"
 #include "host/backends/cuda/plan.hpp"
+#include "host/backends/cuda/row_runner.hpp"
 #include "host/backends/cuda/stream.hpp"
 
 namespace poissonity::gpu {
@@ -32,6 +33,8 @@ class Evaluator {
   void release(std::size_t above);
 
  private:
+  cuda::Totals evaluate_rows(const BatteryPlan& battery, const Planner& planner, const std::vector<Part>& parts,
+                             DeviceMatrix matrix);
   bool adapt_to(const kernels::cuda::Totals& totals);
 
   const Stream& stream_;
@@ -39,6 +42,7 @@ class Evaluator {
   kernels::cuda::Batch batch_;
   std::size_t slots_in_time_ = kMostSlots;
   int sparse_rows_ = 64;
+  RowRunner rows_{stream_};
   Inputs inputs_;
   Outputs outputs_;
   DeviceBuffer fits_;

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "host/backends/cost.hpp"
+#include "host/backends/row_cost.hpp"
+#include "host/experiment/row_memory.hpp"
 
 namespace poissonity::gpu {
 namespace {
@@ -13,6 +15,20 @@ namespace {
 constexpr std::size_t kBufferBytes = std::size_t{256} << 20U;
 static_assert(2 * sizeof(double) * kBlock * cuda::kMostSparseRows <= kBufferBytes);
 static_assert(2 * sizeof(double) * kBlock * cuda::kMostBlockRows <= kBufferBytes);
+
+/// The same for the words of samples with unequal means, which need neither kind of histogram.
+constexpr std::size_t kRowBytes = 2 * kBufferBytes;
+/// The part of a batch's budget that one of their launches may take, and how many budgets their batch may.
+constexpr double kRowLaunchShare = 0.25;
+constexpr double kRowBatchBudgets = 4;
+
+/// Samples with unequal means go through their launches in step.
+bool can_share_a_batch(const Draw& a, const Draw& b) {
+  if (a.rows() == nullptr || b.rows() == nullptr) return a.rows() == b.rows();
+  return a.rows()->model->digest == b.rows()->model->digest && a.rows()->source == b.rows()->source &&
+         a.generations() == b.generations() && a.rows()->law.law == b.rows()->law.law &&
+         b.rows()->highest <= 1.5 * a.rows()->highest;
+}
 
 bool replicates_may_need_a_block(const Draw& draw, const kernels::Source& source) {
   if (!draw.refit || draw.n <= cuda::kMostObservationsOfAThread) return false;
@@ -23,7 +39,7 @@ bool replicates_may_need_a_block(const Draw& draw, const kernels::Source& source
 
 /// The room that a block needs for one of these samples or their replicates, or 0 if none goes to a block.
 int block_rows(const Draw& draw) {
-  if (draw.hypothesis) return 0;
+  if (draw.hypothesis || draw.rows() != nullptr) return 0;
   const kernels::Source source = draw.range(0, 0).source;
   if (!kernels::is_drawn_by_a_block(source, draw.n) && !replicates_may_need_a_block(draw, source)) return 0;
   return static_cast<int>(std::bit_ceil(static_cast<unsigned>(std::min<double>(draw.n, cuda::kMostBlockRows))));
@@ -59,13 +75,14 @@ cuda::Budget budget_of_gpu(bool has_watchdog) {
 }
 
 Planner::Planner(const BatteryPlan& battery, const cuda::Budget& budget)
-    : width_(battery.width()), budget_(budget), cost_(cost_of(battery)) {
+    : battery_(battery.view()), width_(battery.width()), budget_(budget), cost_(cost_of(battery)) {
   for (const kernels::Column& column : battery.columns()) {
     if (kernel_class(column) == kernels::KernelClass::light) add_cost(column, light_cost_);
   }
 }
 
 bool Planner::is_beyond_a_thread(const Draw& draw) const {
+  if (draw.rows() != nullptr) return cost_of(draw, battery_).thread > budget_.per_sample;
   if (draw.hypothesis) return dense_instructions(cost_, draw) > budget_.per_sample;
   const kernels::Source source = draw.range(0, 0).source;
   // A thread that draws a dense histogram has no sorting to pay for.
@@ -76,6 +93,7 @@ bool Planner::is_beyond_a_thread(const Draw& draw) const {
 }
 
 double Planner::dense_cost(const Draw& draw) const {
+  if (draw.rows() != nullptr) return cost_of(draw, battery_).sample / kRowBatchBudgets;
   // The kernel of the families keeps its accounts as the sparse one does.
   return std::min(dense_instructions(cost_, draw), budget_.per_sample) / (draw.hypothesis ? cuda::kSparseShare : 1);
 }
@@ -87,7 +105,7 @@ std::uint32_t Planner::least_batch(const Draw& draw) const {
 
 bool Planner::is_scanned(const Draw& draw) const {
   const kernels::Source source = draw.range(0, 0).source;
-  if (draw.hypothesis || draw.n > kernels::kCellByCellFromN ||
+  if (draw.hypothesis || draw.rows() != nullptr || draw.n > kernels::kCellByCellFromN ||
       (draw.refit && draw.refit->model != kernels::Model::poisson))
     return false;
   const bool poisson = source.kind == kernels::SourceKind::model && source.model == kernels::Model::poisson;
@@ -103,12 +121,39 @@ bool Planner::is_scanned(const Draw& draw) const {
          budget_.per_sample;
 }
 
+std::size_t Planner::most_slots_of_rows(const Draw& draw) const {
+  const RowShape least{plan_for(*draw.rows(), battery_), {}};
+  return std::min(kRowBytes / sizeof(double) / least.words(),
+                  static_cast<std::size_t>(kRowLaunchShare * budget_.per_batch / cost_of(draw, battery_).segment));
+}
+
+RowShape Planner::shape_of_rows(const std::vector<Part>& parts) const {
+  const Draw& draw =
+      *std::ranges::max(parts, {}, [](const Part& part) { return part.request.draw->rows()->highest; }).request.draw;
+  const RowCost cost = cost_of(draw, battery_);
+  const auto slots = static_cast<double>(slots_of(parts));
+  const double for_a_slot = kRowLaunchShare * budget_.per_batch / slots;
+  RowShape shape{plan_for(*draw.rows(), battery_), {}};
+  const double in_memory =
+      (static_cast<double>(kRowBytes) / sizeof(double) / slots - shape.plan.words) / shape.plan.segment_words;
+  // One thread splits the totals among a launch's segments.
+  const double in_time = std::min(for_a_slot / cost.segment, budget_.per_sample / (2 * kernels::kBinomialInstructions));
+  shape.strides.segments =
+      static_cast<int>(std::clamp<double>(std::min(in_memory, in_time), 1, shape.plan.design.segments()));
+  shape.strides.matrix_rows =
+      static_cast<int>(std::clamp(std::min(for_a_slot, budget_.per_sample) / (cost.matrix_row + 1), 1.0, 1e6));
+  return shape;
+}
+
 std::vector<Part> Planner::next_batch(const std::deque<Request>& waiting, std::size_t most_slots) const {
   std::size_t room = std::min(most_slots, kBufferBytes / (2 * sizeof(double) * (width_ + 1)));
   std::vector<Part> parts;
   for (std::size_t slot = 0; parts.size() < waiting.size(); slot += slots_for(parts.back().request.count)) {
     Request request = waiting[parts.size()];
-    if (request.reduction->index() != waiting[0].reduction->index()) break;
+    if (request.reduction->index() != waiting[0].reduction->index() ||
+        !can_share_a_batch(*waiting[0].draw, *request.draw))
+      break;
+    if (request.draw->rows() != nullptr) room = std::min(room, most_slots_of_rows(*request.draw));
     room = std::min({room, kBufferBytes / sizeof(std::int32_t) / cuda::stored_words(stored_rows(*request.draw)),
                      static_cast<std::size_t>(budget_.per_batch / dense_cost(*request.draw))});
     room = std::max(room / kBlock * kBlock, kBlock);

@@ -5,6 +5,7 @@
 
 #include "host/backends/processor.hpp"
 #include "kernels/cuda/launch.hpp"
+#include "kernels/rows/program.hpp"
 
 namespace poissonity::gpu {
 
@@ -35,6 +36,18 @@ std::size_t generations_of(const std::vector<Part>& parts);
 /// A GPU that drives a display resets after about two seconds in one kernel.
 cuda::Budget budget_of_gpu(bool has_watchdog);
 
+/// How a batch with unequal means is cut into launches.
+struct RowShape {
+  kernels::RowPlan plan;
+  kernels::RowStrides strides;
+
+  /// Of each slot.
+  [[nodiscard]] std::size_t words() const {
+    return static_cast<std::size_t>(plan.words) +
+           static_cast<std::size_t>(strides.segments) * static_cast<std::size_t>(plan.segment_words);
+  }
+};
+
 class Planner {
  public:
   Planner(const BatteryPlan& battery, const cuda::Budget& budget);
@@ -50,11 +63,16 @@ class Planner {
   [[nodiscard]] std::vector<Request> next_nulls(const std::deque<Request>& waiting, std::size_t most_slots) const;
   /// All of a launch but its pointers.
   [[nodiscard]] cuda::Launch shape(const std::vector<Part>& parts, int sparse_rows) const;
+  /// As many segments at once as memory and time allow, which is what lets few samples of many rows fill a GPU.
+  [[nodiscard]] RowShape shape_of_rows(const std::vector<Part>& parts) const;
 
  private:
   [[nodiscard]] double dense_cost(const Draw& draw) const;
   [[nodiscard]] bool is_scanned(const Draw& draw) const;
 
+  [[nodiscard]] std::size_t most_slots_of_rows(const Draw& draw) const;
+
+  kernels::Battery battery_;
   std::size_t width_;
   cuda::Budget budget_;
   cuda::EvaluationCost cost_;
