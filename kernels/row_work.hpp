@@ -135,6 +135,7 @@ struct RowPlan {
   bool needs_zeros = false;
   bool needs_zero_score = false;
   bool needs_pit = false;
+  bool needs_final_information = false;  ///< or the extreme means
 
   int parent = 0;  ///< the parameters from which the sample is drawn
   int fit = 0;
@@ -144,6 +145,7 @@ struct RowPlan {
   int histogram = 0;     ///< the observed cells, and then the expected ones
   int tails = 0;         ///< two more rows of cells
   int kept_counts = 0;   ///< 0 if counts are drawn again in each sweep
+  int kept_means = 0;    ///< likewise, if a regression's means are computed again for its statistics
   Gathering totals;
   Gathering information;
   Gathering reach;

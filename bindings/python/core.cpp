@@ -27,6 +27,38 @@ struct Result {
 
 std::span<const double> span_of(const Numbers& numbers) { return {numbers.data(), numbers.size()}; }
 
+std::vector<double> vector_of(const Numbers& numbers) { return {numbers.data(), numbers.data() + numbers.size()}; }
+
+/// Each is a name, its values and its levels.
+using Columns = std::vector<std::tuple<std::string, Numbers, std::vector<std::string>>>;
+
+std::vector<Covariate> covariates_of(const Columns& columns) {
+  std::vector<Covariate> covariates;
+  for (const auto& [name, values, levels] : columns) covariates.push_back({name, vector_of(values), levels});
+  return covariates;
+}
+
+void make_rows(CountRows* rows, const Numbers& counts, const std::vector<Numbers>& scales, const Columns& strata,
+               const Columns& covariates, bool intercept, std::vector<std::string> names,
+               std::vector<std::int64_t> numbers) {
+  new (rows) CountRows{vector_of(counts),
+                       vector_of(scales.at(0)),
+                       vector_of(scales.at(1)),
+                       vector_of(scales.at(2)),
+                       covariates_of(strata),
+                       covariates_of(covariates),
+                       intercept,
+                       std::move(names),
+                       std::move(numbers),
+                       "row"};
+}
+
+/// A design that the call gives as rows takes the place of any other.
+void take_design(const nb::dict& call, RowsDesign& design) {
+  if (call.contains("design") && !call["design"].is_none())
+    design = {.rows = std::make_shared<const CountRows>(nb::cast<CountRows>(call["design"]))};
+}
+
 /// Each is a name, its values and their labels.
 using Written = std::vector<std::tuple<std::string, std::vector<std::string>, std::vector<std::string>>>;
 
@@ -42,8 +74,7 @@ Statistic statistic_of(nb::handle own) {
     const nb::gil_scoped_acquire lock;
     const nb::ndarray<nb::numpy, const std::int64_t> view(histograms.counts, {histograms.samples, histograms.width},
                                                           nb::handle());
-    const auto values = nb::cast<Numbers>(own.attr("_evaluate")(nb::cast(view, nb::rv_policy::copy)));
-    return std::vector(values.data(), values.data() + values.size());
+    return vector_of(nb::cast<Numbers>(own.attr("_evaluate")(nb::cast(view, nb::rv_policy::copy))));
   };
   return {nb::cast<std::string>(own.attr("name")), parse_tail(nb::cast<std::string>(own.attr("tail"))), call};
 }
@@ -70,6 +101,7 @@ template <class Options>
 Options options_of(const nb::dict& call) {
   Options options{.execution = execution_of(call)};
   set_options(options, settings_of(nb::cast<Written>(call["settings"])));
+  if constexpr (requires { options.design; }) take_design(call, options.design);
   return options;
 }
 
@@ -110,6 +142,7 @@ Result run_power(const std::string& file, const nb::dict& call) {
   Study study = file.empty() ? Study{"", {Block()}} : read_study(file);
   PowerOptions options{execution_of(call)};
   set_options(study, options, settings_of(nb::cast<Written>(call["settings"])));
+  for (Block& block : study.blocks) take_design(call, block.design);
   return without_gil([&] { return power(study, options); });
 }
 
@@ -158,7 +191,7 @@ void bind_result(nb::module_& module) {
            [](const Result& result, std::size_t sample) {
              const auto& tested = std::get<TestResult>(result.value);
              const SampleResult& one = tested.samples.at(sample);
-             return parts_of(rootogram(one, {.seed = tested.seed, .outliers_apart = true}), one.fit.has_value());
+             return parts_of(rootogram(one, {.seed = tested.seed, .outliers_apart = true}), one.fit || one.means);
            })
       .def("rootogram_of_fit",
            [](const Result& result, std::size_t row) {
@@ -169,6 +202,19 @@ void bind_result(nb::module_& module) {
            [](const Result& result, std::size_t sample) {
              const SampleResult& one = std::get<TestResult>(result.value).samples.at(sample);
              return parts_of(one.fit ? to_table(FitResult{{{one.sample, {{*one.fit}}}}}) : Table());
+           })
+      .def("coefficients",
+           [](const Result& result) { return parts_of(coefficient_table(std::get<TestResult>(result.value))); })
+      .def("fitted_means",
+           [](const Result& result, std::size_t sample) {
+             return fitted_means(std::get<TestResult>(result.value).samples.at(sample));
+           })
+      .def("pit",
+           [](const Result& result) {
+             std::vector<std::tuple<double, double, double>> bars;
+             for (const PitBar& bar : std::get<TestResult>(result.value).samples.at(0).means.value_or(MeanFit()).pit)
+               bars.emplace_back(bar.density, bar.envelope_low, bar.envelope_high);
+             return bars;
            })
       .def("typed_names",
            [](const Result& result) {
@@ -189,7 +235,10 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   using namespace poissonity;
   const nb::exception<Error> error(module, "Error", PyExc_RuntimeError);
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  nb::class_<CountRows>(module, "Rows").def("__init__", make_rows);
   nb::class_<Sample>(module, "Sample")
+      .def_static("from_rows", Sample::from_rows)
+      .def("note_rise_with", &Sample::note_rise_with)
       .def_static("from_counts", [](const Numbers& counts,
                                     std::string name) { return Sample::from_counts(span_of(counts), std::move(name)); })
       .def_static("from_frequencies",
@@ -216,6 +265,13 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   module.def("read", read_data, nb::arg(), nb::arg().none(), nb::arg());
   module.def("weight_as_table", weigh<reading::weight_as_table>);
   module.def("rivals", weigh<reading::rivals_of_observations>);
+  module.def("weight_as_exposure", [](const Numbers& counts, const Numbers& other) {
+    return reading::weight_as_exposure(span_of(counts), span_of(other));
+  });
+  module.def("factor", [](const std::vector<std::string>& labels) {
+    Covariate made = Covariate::factor("", labels);
+    return std::pair(std::move(made.values), std::move(made.levels));
+  });
   module.def("are_apart", reading::are_apart);
   module.def("is_class", reading::is_class);
   module.def("test", run_on_data<TestOptions, test_dataset>);

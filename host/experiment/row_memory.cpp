@@ -27,7 +27,7 @@ void RowMemory::run(const kernels::Engine& engine, const kernels::SampleRange& r
 
 void RowMemory::evaluate(const kernels::Engine& engine, const Draw& draw, const BatteryPlan& battery, Range samples,
                          double* values, std::size_t stride) {
-  // Up to 8 MB, reading counts back is faster than drawing them again.
+  // Up to 16 MB, reading counts back is faster than drawing them again.
   constexpr int kMostKeptRows = 1 << 16;
   kernels::RowPlan plan = plan_for(*draw.rows(), battery.view(), draw.n <= kMostKeptRows);
   run(engine, draw.range(samples.first, static_cast<std::uint32_t>(samples.count)), battery.view(), plan, values,

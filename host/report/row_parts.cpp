@@ -113,6 +113,14 @@ Tables mean_fit_tables(const TestResult& result) {
   return tables;
 }
 
+std::vector<double> fitted_means(const SampleResult& result) {
+  if (!result.means) return {};
+  std::vector<double> means(result.sample.rows()->counts.size(), NAN);
+  for (std::size_t i = 0; i < result.means->means.size(); ++i)
+    means[result.means->positions[i]] = result.means->means[i];
+  return means;
+}
+
 Table coefficient_table(const TestResult& result) {
   Table table{{"name", "estimate", "se"}};
   if (result.grouped) table.columns.insert(table.columns.begin(), "sample");

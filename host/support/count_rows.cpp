@@ -87,7 +87,7 @@ struct LeftOut {
 }  // namespace
 
 std::string place_of(const CountRows& rows, std::size_t position) {
-  return rows.lines.empty() ? text("row {}", position + 1) : text("line {}", rows.lines[position]);
+  return rows.lines.empty() ? text("row {}", position + 1) : text("{} {}", rows.line_word, rows.lines[position]);
 }
 
 UsableRows usable_rows(const CountRows& rows, bool are_means) {

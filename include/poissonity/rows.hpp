@@ -33,6 +33,7 @@ struct CountRows {
   bool intercept = true;
   std::vector<std::string> names{};   ///< for reports
   std::vector<std::int64_t> lines{};  ///< of their file, for messages
+  std::string line_word = "line";     ///< what messages call those numbers
 };
 
 /// On the scale of the log mean. Both numbers are empty where the data cannot give them.

@@ -32,6 +32,9 @@ Table to_table(const VerifyResult& result);
 /// The coefficients of samples with unequal means.
 Table coefficient_table(const TestResult& result);
 
+/// The fitted mean of each row that the sample was given; NaN where it was left out.
+std::vector<double> fitted_means(const SampleResult& result);
+
 /// The catalogue: "tests", "batteries", "laws", "departures", "nulls" or "backends". Throws InputError for another
 /// topic.
 Table list(std::string_view topic);

@@ -15,6 +15,7 @@ POISSONITY_FN void sum_information(const RowSample<Real>& s, int segment, int fi
   const LaneArray<Real> fit = s.words.from(s.plan.fit);
   const LaneArray<Real> sums = s.words_of(segment);
   const LaneArray<Real> expected = sums.from(kMeanWords);
+  const int kept_means = s.task.round == 0 ? s.plan.kept_means : 0;
   Real highest = 0.0;
   Real lowest = kInfinity;
   if (design.fit == RowFit::regression) {
@@ -33,6 +34,7 @@ POISSONITY_FN void sum_information(const RowSample<Real>& s, int segment, int fi
       }
       means[r] = design.fit == RowFit::regression ? Real(reproducible::exp(means[r]) * design.base[row + r])
                                                   : mean_of_row(design, fit, row + r);
+      if (kept_means > 0) s.words.set(kept_means + row + r, means[r]);
       highest = max(highest, means[r]);
       lowest = min(lowest, means[r]);
     }

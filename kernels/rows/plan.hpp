@@ -77,7 +77,9 @@ inline RowPlan plan_rows(const RowDesign& design, const Battery& battery, int ce
   plan.statistics = gather(kPearson, plan.histogram + 2 * plan.cells, plan.needs_zeros ? plan.step : 0);
   plan.zero_weights = coefficients > 0 ? plan.statistics.to + kSumWords : plan.step;
   plan.tails = take(2 * plan.cells);
+  plan.needs_final_information = plan.cells > 0 || plan.needs_zero_score || (plan.needs_zeros && coefficients > 0);
   if (keeps_counts) plan.kept_counts = take(design.rows);
+  if (keeps_counts && coefficients > 0 && plan.needs_final_information) plan.kept_means = take(design.rows);
   return plan;
 }
 

@@ -46,7 +46,7 @@ unsigned run_row_program(const RowPlan& plan, RowSource source, int generation, 
     run({damp, generation, round});
   }
   round = 0;
-  if (plan.cells > 0 || plan.needs_zero_score || (plan.needs_zeros && is_regression)) sweep(information);
+  if (plan.needs_final_information) sweep(information);
   if (plan.needs_statistics) sweep(statistics);
   return run({finish, generation});
 }

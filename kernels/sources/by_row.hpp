@@ -7,20 +7,22 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-/// Inversion, for a mean below 10. If it is the same in all lanes, so is the cdf.
+/// Inversion, for a mean below 10, from `pmf` = e^-mean. If the mean is the same in all lanes, so is the cdf.
 template <class Real, class Mean>
-POISSONITY_FN Real invert_poisson(const Real& u, const Mean& mean) {
-  Mean pmf = reproducible::exp(Mean(-mean));
+POISSONITY_FN Real invert_poisson(const Real& u, const Mean& mean, Mean pmf) {
+  constexpr int kStepsAtOnce = kWidth < Real >> 1 ? 4 : 1;
   Mean cdf = pmf;
   Real count = 0.0;
-  for (int k = 1;; ++k) {
-    // The second condition ends the search if rounding leaves the cdf below u.
-    const auto is_beyond = u > Real(select(pmf > 0x1p-70, cdf, Mean(1.0)));
-    if (!any(is_beyond)) return count;
-    count = count + flag<Real>(is_beyond);
-    pmf = pmf * (mean * reciprocal(k));
-    cdf = cdf + pmf;
+  for (int k = 1; any(u > Real(cdf));) {
+    POISSONITY_UNROLL
+    for (int step = 0; step < kStepsAtOnce; ++step, ++k) {
+      count = count + flag<Real>(u > Real(cdf));
+      pmf = pmf * (mean * reciprocal(k));
+      // This ends the search if rounding leaves the cdf below u.
+      cdf = cdf + select(pmf > 0x1p-70, pmf, Mean(1.0));
+    }
   }
+  return count;
 }
 
 template <class Real>
@@ -62,12 +64,16 @@ class RowDrawer {
       return departing_count(stream_, row, draw.law, draw.argument, draw.numbers[row]);
     if (source_ == RowSource::law) {
       const double mean = draw.numbers[row];
-      return mean < kRejectionFromMean ? invert_poisson(uniform_of(row), mean)
+      const double zero = row == segment_ * kSegmentRows ? reproducible::exp(-mean) : next_zero_;
+      // A row ahead, so that it is ready when a mispredicted search ends.
+      if (row + 1 < draw.number_count) next_zero_ = reproducible::exp(-draw.numbers[row + 1]);
+      return mean < kRejectionFromMean ? invert_poisson(uniform_of(row), mean, zero)
                                        : large_poisson<Real>(stream_, row, mean);
     }
     const Real mean = mean_of_row(s_.plan.design, s_.words.from(s_.plan.parent), row) * s_.words[kHasParent];
     const auto is_small = mean < kRejectionFromMean;
-    const Real count = any(is_small) ? invert_poisson(uniform_of(row), select(is_small, mean, Real(0.0))) : Real(0.0);
+    const Real small = select(is_small, mean, Real(0.0));
+    const Real count = any(is_small) ? invert_poisson(uniform_of(row), small, reproducible::exp(Real(-small))) : small;
     return all(is_small) ? count : count + large_poisson(stream_, row, mean);
   }
 
@@ -101,6 +107,7 @@ class RowDrawer {
   int segment_;
   int spare_row_ = -1;
   Real spare_ = 0.0;
+  double next_zero_ = 0;
   Real left_ = 0.0;
 };
 

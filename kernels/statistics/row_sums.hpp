@@ -114,7 +114,9 @@ POISSONITY_FN void sum_statistics(const RowSample<Real>& s, const Battery& batte
   for (int row = segment * kSegmentRows, end = plan.design.end_of(segment); row < end; ++row) {
     const Real y = were_kept ? s.words[plan.kept_counts + row] : drawer.next(row);
     if (plan.kept_counts > 0 && !were_kept) s.words.set(plan.kept_counts + row, y);
-    sums.add(row, y, mean_of_row(plan.design, s.words.from(plan.fit), row));
+    sums.add(
+        row, y,
+        plan.kept_means > 0 ? s.words[plan.kept_means + row] : mean_of_row(plan.design, s.words.from(plan.fit), row));
   }
 }
 

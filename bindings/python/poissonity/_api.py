@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _core
+from . import _core, _rows
 from ._events import count_events
 from ._files import Dataset
 from ._inputs import Tests, labelled_laws, listed, split_tests, whole
 from ._results import FitResult, PowerResult, Result, TestResult
+from ._rows import Means
 from ._samples import NO_AXIS, Choices, samples_of
 from ._settings import Repeated, settings_of, written
 
@@ -74,7 +75,13 @@ def test(
     lambda_: float | None = None,
     start: int = 0,
     zero_truncated: bool = False,
-    method: Literal["bootstrap", "conditional", "asymptotic"] = "bootstrap",
+    exposure: ArrayLike | str | None = None,
+    offset: ArrayLike | str | None = None,
+    strata: Any = None,
+    covariates: Any = None,
+    intercept: bool = True,
+    known_means: ArrayLike | str | None = None,
+    method: Literal["bootstrap", "conditional", "asymptotic"] | None = None,
     replicates: int = 99_999,
     alpha: float = 0.05,
     seed: int = 1,
@@ -89,7 +96,7 @@ def test(
     Args:
         data: One count for each observation, in a list, array, Series or DataFrame; with `frequencies`, the values.
             Or a Counter, a crosstab, a groupby, a dict of samples, a dense or sparse matrix, or what read() gives.
-            A value may be a class, such as "10-14" or "5+".
+            A value may be a class, such as "10-14" or "5+". Or a Poisson regression that statsmodels has fitted.
         tests: Names of tests and batteries, as in "ks,smooth(4)", and your own statistics, alone or in a list.
         frequencies: How often each value was seen, or the name of the DataFrame's column that says so.
         column: The DataFrame's column of counts, if it has several. A list of columns gives a sample for each.
@@ -107,7 +114,12 @@ def test(
         null: Or "poisson(MEAN)", "geometric", "binomial(M)", "negative_binomial" or "zero_inflated_poisson".
         lambda_: A claimed mean; short for the null "poisson(lambda_)".
         start, zero_truncated: The smallest value that can be seen; `zero_truncated` is short for 1.
-        method: How p-values are found.
+        exposure, offset: What each row's mean is in proportion to, or its logarithm; values, or a column's name.
+        strata: Labels, or the names of columns. Each combination has a rate of its own.
+        covariates, intercept: The columns of a Poisson regression: their names, a DataFrame, a dict or a matrix. Text
+            and categories are factors.
+        known_means: Each row's mean, if it was not fitted to these counts.
+        method: How p-values are found. By default "bootstrap", or with only an exposure or strata "conditional".
         replicates: Simulated samples behind each p-value.
         alpha: The level of the verdict.
         seed: The same seed gives the same numbers as in the command, C++ and R.
@@ -118,7 +130,16 @@ def test(
         options: Any other option of the command, with _ where its flag has -.
     """
     choices = Choices(frequencies, column, by, axis, bool(wide), bool(raw), bool(differences))
-    found = _dataset_of(data, choices, events, per, from_, to)
+    means = Means(exposure, offset, known_means, strata, covariates, intercept)
+    if means.given() or _rows.is_model(data):
+        if events:
+            raise _core.InputError("events does not go with unequal means, which need one count in each row")
+        choices.allow_only("unequal means", "column", "by")
+        found = _rows.dataset_of(data, column, by, means)
+    else:
+        found = _dataset_of(data, choices, events, per, from_, to)
+        if not events and set(choices.given()) <= {"column", "by"}:
+            _rows.note_exposure(found, data, column)
     options |= {
         "null": null,
         "lambda": options.pop("lambda", lambda_),
@@ -184,6 +205,14 @@ def power(
     null: str | None = None,
     start: int | None = None,
     classes: str | Sequence[str | int] | None = None,
+    design: Any = None,
+    true_means: ArrayLike | str | None = None,
+    exposure: ArrayLike | str | None = None,
+    offset: ArrayLike | str | None = None,
+    strata: Any = None,
+    covariates: Any = None,
+    intercept: bool = True,
+    known_means: ArrayLike | str | None = None,
     study: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 30,
@@ -209,6 +238,10 @@ def power(
         nested: Gives each sample replicates of its own. It is far slower, and agrees.
         null, start: As for test(). The alternatives are conditioned on values from `start` on.
         classes: Through which every sample is seen, as in [0, 1, "2-3", "4+"].
+        design: Rows with unequal means, in place of `n`: a DataFrame, a file, or a statsmodels Poisson fit. The
+            alternatives are then such as "gamma_frailty(0.3)".
+        true_means: Each row's true mean, or their column's name. For a fit they are its own by default.
+        exposure, offset, strata, covariates, intercept, known_means: The model that is tested, as for test().
         study: A study file in TOML.
         checkpoint: Progress is saved to this file, and resumed from it.
         checkpoint_every: Seconds between saves.
@@ -220,8 +253,9 @@ def power(
     options |= {"null": null, "start": start, "classes": classes}
     options["checkpoint_every"] = 1e9 if checkpoint_every == float("inf") else checkpoint_every
     options["sweep"] = None if sweep is None else f"{sweep[0]}={written(listed(sweep[1], 'sweep'))}"
+    rows = _rows.design_of(design, true_means, Means(exposure, offset, known_means, strata, covariates, intercept), options)
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
-    return PowerResult(_core.power("" if study is None else os.fspath(study), call))
+    return PowerResult(_core.power("" if study is None else os.fspath(study), call | {"design": rows}))
 
 
 def critical(
@@ -284,7 +318,7 @@ def sample_size(
 
 def simulate(
     alternative: str | ArrayLike,
-    n: int,
+    n: int | None = None,
     samples: int = 50_000,
     tests: Tests = "recommended",
     *,
@@ -299,7 +333,8 @@ def simulate(
 ) -> Result:
     """Draw the samples that power() would, and give their statistics, or with `histograms` their frequencies.
 
-    The first `skip` samples are passed over, so that a long run can be taken in parts.
+    The first `skip` samples are passed over, so that a long run can be taken in parts. In place of `n` it takes a
+    `design` and its arguments, as power() does.
     """
     laws = labelled_laws(alternative)
     if len(laws) != 1:
@@ -311,12 +346,13 @@ def simulate(
         "histograms": bool(histograms),
         "skip": skip,
     }
-    return Result(
-        _core.simulate(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
-    )
+    means = Means(**{name: options.pop(name) for name in vars(Means()) if name in options})
+    rows = _rows.design_of(options.pop("design", None), options.pop("true_means", None), means, options)
+    call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
+    return Result(_core.simulate(call | {"design": rows}))
 
 
-def catalogue(topic: Literal["tests", "batteries", "laws", "nulls", "backends"] = "tests") -> list[dict[str, str]]:
+def catalogue(topic: Literal["tests", "batteries", "laws", "departures", "nulls", "backends"] = "tests") -> list[dict[str, str]]:
     """What there is to choose from, with one dict for each entry."""
     columns, rows = _core.catalogue(topic)
     return [dict(zip(columns, row, strict=True)) for row in rows]

@@ -40,7 +40,7 @@ class Dataset:
         return tables
 
 
-def _several(columns: Column | Iterable[Column] | None) -> Repeated:
+def several(columns: Column | Iterable[Column] | None) -> Repeated:
     listed = [] if columns is None else [columns] if isinstance(columns, str | int) else columns
     return Repeated((str(column), "") for column in listed)
 
@@ -67,6 +67,12 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    exposure: Column | None = None,
+    offset: Column | None = None,
+    strata: Column | Iterable[Column] | None = None,
+    covariates: Column | Iterable[Column] | None = None,
+    no_intercept: bool = False,
+    known_means: Column | None = None,
     **options: Any,
 ) -> Dataset:
     """Read a text file or an .xlsx workbook, for test().
@@ -77,8 +83,10 @@ def read(
     words = {"frequency": frequency, "events": events, "per": per, "from": from_, "to": to, "date_order": date_order}
     words |= {"sheet": sheet, "header": header, "missing": missing, "sum_row": sum_row}
     words |= {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    flags: dict[str, Any] = words | {"column": _several(column), "by": _several(by)}
+    flags: dict[str, Any] = words | {"column": several(column), "by": several(by)}
     flags |= {"wide": bool(wide), "rows": bool(rows), "raw": bool(raw), "differences": bool(differences)}
+    flags |= {"exposure": exposure, "offset": offset, "known_means": known_means, "no_intercept": bool(no_intercept)}
+    flags |= {"strata": several(strata), "covariates": several(covariates)}
     data = Dataset(*_core.read(os.fspath(file), None, settings_of(flags | options)), source=os.fspath(file))
     for message in data.warnings:
         warnings.warn(message, PoissonityWarning, stacklevel=2)

@@ -40,6 +40,16 @@ def rootogram(ax: "Axes", bars: list[tuple[int, int, float, float, float, bool]]
     ax.legend()
 
 
+def pit(ax: "Axes", bars: list[tuple[float, float, float]]) -> None:
+    density, low, high = np.array(bars).T
+    width = 1 / len(bars)
+    middle = width * (np.arange(len(bars)) + 0.5)
+    ax.bar(middle, high - low, width, low, color=PALETTE[4], alpha=0.35)
+    ax.bar(middle, density, 0.64 * width, color=PALETTE[0], alpha=0.75)
+    ax.axhline(1, color=PALETTE[1])
+    ax.set(xlabel="place of each count in its own law (PIT)", ylabel="density")
+
+
 def _curves(ax: "Axes", curves: Curves, x_label: str, y_label: str) -> None:
     """Each curve's points are (x, y, se). It is named by those parts of its key that tell it from the others."""
     varying = [len(set(part)) > 1 for part in zip(*curves, strict=True)]

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from . import _core, _plots
-from ._inputs import PoissonityWarning
+from ._inputs import Floats, PoissonityWarning
 
 if TYPE_CHECKING:
     import pandas
@@ -130,6 +132,30 @@ class TestResult(_OfSamples):
             {name: value for row in rows for name, value in zip(columns, row, strict=True) if name not in of_the_test}
             for columns, rows in tables
         ]
+
+    @property
+    def coefficients(self) -> list[dict[str, Any]]:
+        """With unequal means, each coefficient's name, estimate and se, on the scale of the log mean."""
+        columns, rows = self._core.coefficients()
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    @property
+    def fitted_means(self) -> Floats:
+        """With unequal means, the fitted mean of each row of the one sample; NaN where a row was left out."""
+        if len(self._names) > 1:
+            raise ValueError("there are several samples; test one of them alone for its fitted means")
+        return np.array(self._core.fitted_means(0))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the first sample's rootogram, on `ax` or on a new figure, and return the axes.
+
+        With unequal means, a new figure has the PIT histogram beside it.
+        """
+        if ax is None and (bars := self._core.pit()):
+            pyplot = _optional("matplotlib.pyplot", "plot()")
+            ax, beside = pyplot.subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
+            _plots.pit(beside, bars)
+        return super().plot(ax)
 
     def _draw(self, ax: "Axes") -> None:
         _plots.rootogram(ax, *self._core.rootogram(0))

@@ -3,13 +3,15 @@
 poissonity_read <- function(file, column = NULL, frequency = NULL, by = NULL, wide = FALSE, rows = FALSE, raw = FALSE,
                             differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, date_order = NULL,
                             sheet = NULL, header = NULL, missing = NULL, sum_row = NULL, delimiter = NULL,
-                            decimal = NULL, encoding = NULL, ...) {
+                            decimal = NULL, encoding = NULL, ..., exposure = NULL, offset = NULL, strata = NULL,
+                            covariates = NULL, no_intercept = FALSE, known_means = NULL) {
   words <- list(
     column = column, frequency = frequency, by = by, events = events, per = per, from = from, to = to,
     date_order = date_order, sheet = sheet, header = header, missing = missing, sum_row = sum_row,
-    delimiter = delimiter, decimal = decimal, encoding = encoding
+    delimiter = delimiter, decimal = decimal, encoding = encoding, exposure = exposure, offset = offset,
+    strata = strata, covariates = covariates, known_means = known_means
   )
-  switches <- list(wide = wide, rows = rows, raw = raw, differences = differences)
+  switches <- list(wide = wide, rows = rows, raw = raw, differences = differences, no_intercept = no_intercept)
   read_with(path.expand(file), c(lapply(words, written), lapply(switches, isTRUE), list(...)))
 }
 
@@ -39,6 +41,8 @@ read_with <- function(source, flags, contents = NULL) {
   table <- found$table <- list2DF(found$table)
   rows <- Map(seq, c(0, utils::head(found$ends, -1)) + 1, found$ends)
   found$samples <- lapply(rows, function(row) part(table$sample[row[1]], table$value[row], table$frequency[row]))
+  for (i in seq_along(found$unequal)) found$samples[[i]]$rows <- found$unequal[[i]]
+  found$unequal <- NULL
   structure(c(found, list(source = source)), class = "poissonity_data")
 }
 

@@ -14,7 +14,14 @@ print.poissonity_result <- function(x, ...) {
 }
 
 plot.poissonity_test <- function(x, xlab = "value", ylab = "square root of frequency", ...) {
-  draw_rootogram(attr(x, "answer")$extra, xlab, ylab, ...)
+  answer <- attr(x, "answer")
+  has_pit <- length(answer$pit$density) > 0
+  if (has_pit) {
+    before <- graphics::par(mfrow = 1:2)
+    on.exit(graphics::par(before))
+  }
+  draw_rootogram(answer$extra, xlab, ylab, ...)
+  if (has_pit) draw_pit(answer$pit)
   invisible(x)
 }
 
@@ -61,6 +68,28 @@ draw_rootogram <- function(bars, xlab, ylab, ...) {
   graphics::abline(h = 0)
   graphics::lines(bars$value, top, type = "o", pch = 16, col = colours[2])
   graphics::legend("topright", c("observed", "expected", "95% envelope"), fill = colours[c(1, 2, 5)], bty = "n")
+}
+
+coef.poissonity_test <- function(object, ...) {
+  table <- attr(object, "answer")$coefficients
+  structure(as.double(table$estimate), names = if (is.null(table$sample)) table$name else paste0(table$sample, ": ", table$name))
+}
+
+fitted.poissonity_test <- function(object, ...) {
+  means <- attr(object, "answer")$fitted
+  replace(means, is.nan(means), NA)
+}
+
+draw_pit <- function(bars, ...) {
+  edges <- seq(0, 1, length.out = length(bars$density) + 1)
+  left <- utils::head(edges, -1)
+  width <- edges[2]
+  colours <- colours_for(5)
+  graphics::plot(0:1, c(0, max(bars$density, bars$high, 1)), type = "n", xlab = "PIT", ylab = "density", ...)
+  graphics::rect(left, bars$low, left + width, bars$high, col = grDevices::adjustcolor(colours[5], 0.35), border = NA)
+  shade <- grDevices::adjustcolor(colours[1], 0.75)
+  graphics::rect(left + 0.18 * width, 0, left + 0.82 * width, bars$density, col = shade, border = NA)
+  graphics::abline(h = 1, col = colours[2])
 }
 
 plot.poissonity_power <- function(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...) {

@@ -1,25 +1,41 @@
 # The exported functions, and what turns their arguments into the engine's settings.
 
-poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = NULL, method = "bootstrap",
+poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = NULL, method = NULL,
                             replicates = 99999, alpha = 0.05, seed = NULL, backend = "auto", threads = NULL,
                             devices = NULL, column = NULL, axis = NULL, wide = FALSE, raw = FALSE,
                             differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, ...,
-                            null = "poisson", lambda = NULL, start = 0, zero_truncated = FALSE) {
+                            null = "poisson", lambda = NULL, start = 0, zero_truncated = FALSE, data = NULL,
+                            exposure = NULL, offset = NULL, strata = NULL, covariates = NULL, intercept = TRUE,
+                            known_means = NULL) {
   data_name <- deparse1(substitute(x))
-  found <- dataset_of(x, given(list(
+  # As in glm(y ~ x, frame).
+  if (inherits(x, "formula") && is.data.frame(tests)) {
+    data <- tests
+    tests <- "recommended"
+  }
+  choices <- given(list(
     frequencies = frequencies, by = by, column = column, axis = axis, wide = wide, raw = raw,
     differences = differences, events = events, per = per, from = from, to = to
-  )))
+  ))
+  means <- means_given(environment())
+  is_unequal <- length(means) > 0 || is_model(x)
+  if (!is.null(data) && !is_unequal) fail("data is for a formula; otherwise give the data frame as x, with column")
+  found <- if (is_unequal) row_dataset(x, data, choices, means) else dataset_of(x, choices)
+  rises_with <- if (!is_unequal && all(names(choices) %in% c("column", "by"))) column_of_exposure(x, column)
   answer <- run_engine("test", tests, list(
     method = method, replicates = replicates, alpha = alpha, seed = chosen_seed(seed), backend = backend,
     threads = threads, devices = devices, null = null, lambda = lambda, start = start, zero_truncated = zero_truncated,
     ...
-  ), data = unclass(found))
+  ), data = unclass(found), rises_with = rises_with)
   result <- as_result(answer, "poissonity_test")
-  if (nrow(result) > 1 || found$grouped) {
-    return(result)
-  }
+  if (nrow(result) > 1 || found$grouped) result else as_htest(result, data_name)
+}
+
+as_htest <- function(result, data_name) {
+  answer <- attr(result, "answer")
+  method <- answer$method
   estimate <- unlist(answer$estimates[c("mu", "k", "pi")])
+  if (length(answer$coefficients$name)) estimate <- coef.poissonity_test(result)
   law <- if (is.null(answer$law)) "" else sprintf(" of the %s law", answer$law)
   structure(
     list(
@@ -51,19 +67,22 @@ poissonity_fit <- function(x, frequencies = NULL, start = 0, zero_truncated = FA
 poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method = NULL, alpha = NULL, samples = NULL,
                              replicates = NULL, lambda = NULL, sweep = NULL, study = NULL, checkpoint = NULL,
                              seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., nested = NULL,
-                             checkpoint_every = NULL, null = NULL, start = NULL, classes = NULL) {
+                             checkpoint_every = NULL, null = NULL, start = NULL, classes = NULL, design = NULL,
+                             true_means = NULL, exposure = NULL, offset = NULL, strata = NULL, covariates = NULL,
+                             intercept = TRUE, known_means = NULL) {
   if (!is.null(sweep) && !(is.list(sweep) && length(sweep) == 1 && !is.null(names(sweep)))) {
     stop("sweep must name one parameter and its values, as in list(p = c(0.1, 0.2))", call. = FALSE)
   }
   # A study file has a seed of its own.
   if (is.null(study)) seed <- chosen_seed(seed)
-  answer <- run_engine("power", tests, list(
+  design <- design_of(design, true_means, means_given(environment()))
+  answer <- run_engine("power", tests, c(design$flags, list(
     alternative = laws_of(alternatives), n = n, method = method, alpha = alpha, samples = samples,
     replicates = replicates, lambda = lambda, nested = nested, null = null, start = start, classes = classes,
     sweep = if (!is.null(sweep)) paste0(names(sweep), "=", as_flag(sweep[[1]])),
     checkpoint = if (!is.null(checkpoint)) path.expand(checkpoint), checkpoint_every = checkpoint_every, seed = seed,
     backend = backend, threads = threads, devices = devices, ...
-  ), study = if (!is.null(study)) path.expand(study))
+  )), study = if (!is.null(study)) path.expand(study), design = design$rows)
   as_result(answer, "poissonity_power")
 }
 
@@ -85,12 +104,15 @@ poissonity_sample_size <- function(alternatives, power = 0.8, tests = "recommend
   )))
 }
 
-poissonity_simulate <- function(alternative, n, samples = 50000, tests = "recommended", histograms = FALSE,
-                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., skip = 0) {
-  list2DF(run_engine("simulate", tests, list(
+poissonity_simulate <- function(alternative, n = NULL, samples = 50000, tests = "recommended", histograms = FALSE,
+                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., skip = 0,
+                                design = NULL, true_means = NULL, exposure = NULL, offset = NULL, strata = NULL,
+                                covariates = NULL, intercept = TRUE, known_means = NULL) {
+  design <- design_of(design, true_means, means_given(environment()))
+  list2DF(run_engine("simulate", tests, c(design$flags, list(
     alternative = laws_of(alternative), n = n, samples = samples, histograms = isTRUE(histograms), skip = skip,
     seed = chosen_seed(seed), backend = backend, threads = threads, devices = devices, ...
-  ))$columns)
+  )), design = design$rows)$columns)
 }
 
 poissonity_list <- function(topic = "tests") list2DF(engine("list", list(topic = topic)))

@@ -14,7 +14,9 @@ poissonity_power(alternatives = NULL, n = NULL, tests = NULL, method = NULL,
   alpha = NULL, samples = NULL, replicates = NULL, lambda = NULL, sweep = NULL,
   study = NULL, checkpoint = NULL, seed = NULL, backend = "auto", threads = NULL,
   devices = NULL, \dots, nested = NULL, checkpoint_every = NULL, null = NULL,
-  start = NULL, classes = NULL)
+  start = NULL, classes = NULL, design = NULL, true_means = NULL,
+  exposure = NULL, offset = NULL, strata = NULL, covariates = NULL,
+  intercept = TRUE, known_means = NULL)
 poissonity_critical(lambda = NULL, n, tests = "recommended", alpha = 0.05,
   replicates = 99999, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
   \dots)
@@ -22,9 +24,11 @@ poissonity_sample_size(alternatives, power = 0.8, tests = "recommended",
   method = "bootstrap", alpha = 0.05, samples = 50000, replicates = NULL,
   lambda = NULL, max_n = 1e6, seed = NULL, backend = "auto", threads = NULL,
   devices = NULL, \dots)
-poissonity_simulate(alternative, n, samples = 50000, tests = "recommended",
+poissonity_simulate(alternative, n = NULL, samples = 50000, tests = "recommended",
   histograms = FALSE, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
-  \dots, skip = 0)
+  \dots, skip = 0, design = NULL, true_means = NULL,
+  exposure = NULL, offset = NULL, strata = NULL, covariates = NULL,
+  intercept = TRUE, known_means = NULL)
 \method{plot}{poissonity_power}(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...)
 }
 \arguments{
@@ -46,6 +50,11 @@ poissonity_simulate(alternative, n, samples = 50000, tests = "recommended",
   \item{null, start}{as for \code{\link{poissonity_test}}. The alternatives are conditioned on values from \code{start}
     on. \code{poissonity_sample_size} takes them too, and so does \code{poissonity_critical} for a known mean.}
   \item{classes}{through which every sample is seen, as in \code{c(0, 1, "2-3", "4+")}.}
+  \item{design}{rows with unequal means, in place of \code{n}: a data frame, a file, or a Poisson \code{\link{glm}}. The
+    alternatives are then such as \code{"gamma_frailty(0.3)"}; see \code{poissonity_list("departures")}.}
+  \item{true_means}{each row's true mean, or their column's name. For a \code{glm} they are its fitted means by default.}
+  \item{exposure, offset, strata, covariates, intercept, known_means}{the model that is tested, as for
+    \code{\link{poissonity_test}}.}
   \item{skip}{how many samples to pass over, so that a long run can be taken in parts.}
   \item{power}{the target.}
   \item{max_n}{the largest sample size to try.}

@@ -9,7 +9,8 @@ poissonity_read(file, column = NULL, frequency = NULL, by = NULL, wide = FALSE,
   rows = FALSE, raw = FALSE, differences = FALSE, events = NULL, per = NULL,
   from = NULL, to = NULL, date_order = NULL, sheet = NULL, header = NULL,
   missing = NULL, sum_row = NULL, delimiter = NULL, decimal = NULL,
-  encoding = NULL, \dots)
+  encoding = NULL, \dots, exposure = NULL, offset = NULL, strata = NULL,
+  covariates = NULL, no_intercept = FALSE, known_means = NULL)
 \method{print}{poissonity_data}(x, ...)
 }
 \arguments{
@@ -27,6 +28,8 @@ poissonity_read(file, column = NULL, frequency = NULL, by = NULL, wide = FALSE,
   \item{missing}{\code{"skip"} or \code{"zero"}, for missing values.}
   \item{sum_row}{\code{"skip"} or \code{"keep"}, for a last row that is the sum of the others.}
   \item{delimiter, decimal, encoding}{detected by default.}
+  \item{exposure, offset, strata, covariates, no_intercept, known_means}{for counts with unequal means, the columns that
+    they depend on.}
   \item{x}{a result.}
   \item{\dots}{any other flag of reading, or arguments for printing the table.}
 }

@@ -1,16 +1,22 @@
 \name{poissonity_test}
 \alias{poissonity_test}
+\alias{coef.poissonity_test}
+\alias{fitted.poissonity_test}
 \alias{plot.poissonity_test}
 \alias{print.poissonity_result}
 \title{Test Whether Counts Are Poisson}
 \description{Runs one goodness-of-fit test or a battery of them, on one sample or on many.}
 \usage{
 poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
-  method = "bootstrap", replicates = 99999, alpha = 0.05, seed = NULL,
+  method = NULL, replicates = 99999, alpha = 0.05, seed = NULL,
   backend = "auto", threads = NULL, devices = NULL, column = NULL,
   axis = NULL, wide = FALSE, raw = FALSE, differences = FALSE, events = NULL,
   per = NULL, from = NULL, to = NULL, \dots, null = "poisson", lambda = NULL,
-  start = 0, zero_truncated = FALSE)
+  start = 0, zero_truncated = FALSE, data = NULL, exposure = NULL,
+  offset = NULL, strata = NULL, covariates = NULL, intercept = TRUE,
+  known_means = NULL)
+\method{coef}{poissonity_test}(object, ...)
+\method{fitted}{poissonity_test}(object, ...)
 \method{plot}{poissonity_test}(x, xlab = "value", ylab = "square root of frequency", ...)
 \method{print}{poissonity_result}(x, ...)
 }
@@ -19,6 +25,7 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
     Or a data frame, a list of samples, a two-way table, a dense or sparse matrix, or what
     \code{\link{poissonity_read}} gives. Numbers that look like frequencies or a running total get a warning.
     A value may be a class, such as \code{"10-14"} or \code{"5+"}.
+    Or a Poisson \code{\link{glm}}, or a formula for one, which is fitted again in every replicate.
     Missing values are left out with a warning. For the methods, a result.}
   \item{tests}{names of tests and batteries, such as \code{c("ks", "smooth(4)")}; see \code{\link{poissonity_list}}.
     A list may also hold a \code{\link{poissonity_statistic}} or a function.}
@@ -38,7 +45,14 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
     \code{"zero_inflated_poisson"}.}
   \item{lambda}{a claimed mean; short for the null \code{"poisson(lambda)"}.}
   \item{start, zero_truncated}{the smallest value that can be seen; \code{zero_truncated} is short for 1.}
-  \item{method}{\code{"bootstrap"}, \code{"conditional"} or \code{"asymptotic"}.}
+  \item{data}{the data frame of a formula, or of the columns that the next arguments name.}
+  \item{exposure, offset}{what each row's mean is in proportion to, or its logarithm: numbers, or a column's name.}
+  \item{strata}{labels, or the names of columns. Each combination has a rate of its own.}
+  \item{covariates, intercept}{in place of a formula: the names of columns, a data frame or a matrix.}
+  \item{known_means}{each row's mean, if it was not fitted to these counts.}
+  \item{object}{the result of several tests of counts with unequal means.}
+  \item{method}{\code{"bootstrap"}, \code{"conditional"} or \code{"asymptotic"}. The default is the first, or with only
+    an exposure or strata the second.}
   \item{replicates}{simulated samples behind each p-value.}
   \item{alpha}{the level of the printed verdict.}
   \item{seed}{a whole number, which gives the same results as in the command, C++ and Python. By default one is drawn
@@ -53,11 +67,13 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
 \value{
 For one test of one sample, an \code{"htest"}, whose element \code{se} is the p-value's Monte Carlo error.
 Otherwise a data frame with a row for each test and, where it is defined, their \code{combined} p-value.
-It plots as a hanging rootogram of the first sample.
+It plots as a hanging rootogram of the first sample. With unequal means a PIT histogram stands beside it, and
+\code{coef} and \code{fitted} give the fit.
 }
 \examples{
 poissonity_test(datasets::discoveries, "dispersion", replicates = 9999)
 nests <- poissonity_test(0:4, frequencies = c(9, 22, 6, 2, 1), replicates = 9999)
 nests
 plot(nests)
+poissonity_test(glm(breaks ~ wool + tension, poisson, warpbreaks), replicates = 9999)
 }

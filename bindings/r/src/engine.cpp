@@ -51,17 +51,64 @@ Execution execution_of(const List& call) {
   return execution;
 }
 
-template <class Options>
-Options options_of(const List& call) {
-  Options options{.execution = execution_of(call)};
-  set_options(options, settings_of(call));
-  return options;
-}
-
 Rcpp::CharacterVector utf8(const std::vector<std::string>& texts) {
   Rcpp::CharacterVector marked(texts.size());
   for (std::size_t i = 0; i < texts.size(); ++i) marked[static_cast<R_xlen_t>(i)] = Rcpp::String(texts[i], CE_UTF8);
   return marked;
+}
+
+std::vector<Covariate> covariates_of(const List& columns) {
+  std::vector<Covariate> covariates;
+  for (SEXP entry : columns) {
+    const List one(entry);
+    covariates.push_back(
+        {Rcpp::as<std::string>(one["name"]), Rcpp::as<Numbers>(one["values"]), Rcpp::as<Words>(one["levels"])});
+  }
+  return covariates;
+}
+
+CountRows count_rows_of(const List& given) {
+  CountRows rows{
+      .strata = covariates_of(given["strata"]), .covariates = covariates_of(given["covariates"]), .line_word = "row"};
+  take(given, "counts", rows.counts);
+  take(given, "exposure", rows.exposure);
+  take(given, "offset", rows.offset);
+  take(given, "known_means", rows.known_means);
+  take(given, "intercept", rows.intercept);
+  take(given, "names", rows.names);
+  std::vector<int> numbers;
+  take(given, "numbers", numbers);
+  rows.lines.assign(numbers.begin(), numbers.end());
+  return rows;
+}
+
+/// A design that the call gives as rows takes the place of any other.
+void take_design(const List& call, RowsDesign& design) {
+  if (call.containsElementNamed("design") && Rf_isNull(call["design"]) == FALSE)
+    design = {.rows = std::make_shared<const CountRows>(count_rows_of(call["design"]))};
+}
+
+/// As count_rows_of() takes them, so that data that were read can be saved.
+List list_of(const CountRows& rows) {
+  const auto columns = [](const std::vector<Covariate>& covariates) {
+    List list;
+    for (const Covariate& one : covariates)
+      list.push_back(List::create(Named("name") = utf8({one.name}), Named("values") = one.values,
+                                  Named("levels") = utf8(one.levels)));
+    return list;
+  };
+  return List::create(Named("counts") = rows.counts, Named("exposure") = rows.exposure, Named("offset") = rows.offset,
+                      Named("known_means") = rows.known_means, Named("strata") = columns(rows.strata),
+                      Named("covariates") = columns(rows.covariates), Named("intercept") = rows.intercept,
+                      Named("names") = utf8(rows.names));
+}
+
+template <class Options>
+Options options_of(const List& call) {
+  Options options{.execution = execution_of(call)};
+  set_options(options, settings_of(call));
+  if constexpr (requires { options.design; }) take_design(call, options.design);
+  return options;
 }
 
 List columns_of(const Table& table) {
@@ -115,20 +162,24 @@ List read_data(const List& call) {
   Table table{{"sample", "value", "frequency"}};
   const bool has_classes = std::ranges::any_of(data.samples, &Sample::is_censored);
   Numbers ends;
+  List unequal;
   for (const Sample& sample : data.samples) {
+    if (sample.rows() != nullptr) unequal.push_back(list_of(*sample.rows()));
     for (const ValueClass& one : rows_of(sample, has_classes))
       table.rows.push_back({sample.name(), has_classes ? Field(label_of(one)) : one.first, one.count});
     ends.push_back(static_cast<double>(table.rows.size()));
   }
   return List::create(
-      Named("table") = columns_of(table), Named("ends") = ends, Named("layout") = utf8({data.layout}),
-      Named("warnings") = utf8(data.warnings), Named("doubts") = utf8(data.doubts), Named("grouped") = data.grouped,
+      Named("table") = columns_of(table), Named("ends") = ends, Named("unequal") = unequal,
+      Named("layout") = utf8({data.layout}), Named("warnings") = utf8(data.warnings),
+      Named("doubts") = utf8(data.doubts), Named("grouped") = data.grouped,
       Named("held") = Rcpp::XPtr<std::vector<Sample>>(new std::vector<Sample>(std::move(data.samples))));
 }
 
 SEXP weigh(const std::string& command, const List& call) {
   const auto numbers = Rcpp::as<Numbers>(call["numbers"]);
   const auto labels = Rcpp::as<Numbers>(call["labels"]);
+  if (command == "weight_as_exposure") return Rcpp::wrap(reading::weight_as_exposure(numbers, labels));
   reading::HeldNumbers held{numbers, labels};
   take(call, "name", held.name);
   take(call, "label_name", held.label_name);
@@ -150,6 +201,10 @@ Dataset dataset_of(const List& found) {
   for (SEXP entry : List(found["samples"])) {
     const List one(entry);
     const auto name = Rcpp::as<std::string>(one["name"]);
+    if (one.containsElementNamed("rows")) {
+      data.samples.push_back(Sample::from_rows(count_rows_of(one["rows"]), name));
+      continue;
+    }
     if (Rf_isString(one["values"]) == TRUE) {
       data.samples.push_back(
           Sample::from_classes(Rcpp::as<Words>(one["values"]), Rcpp::as<Numbers>(one["frequencies"]), name));
@@ -165,7 +220,12 @@ Dataset dataset_of(const List& found) {
 
 template <class Options, auto kAnalyse>
 auto analysed(const List& call) {
-  const Dataset data = dataset_of(call["data"]);
+  Dataset data = dataset_of(call["data"]);
+  std::string column;
+  take(call, "rises_with", column);
+  for (Sample& sample : data.samples) {
+    if (!column.empty()) sample.note_rise_with(column);
+  }
   std::string source;
   take(List(call["data"]), "source", source);
   return kAnalyse(data, source, options_of<Options>(call));
@@ -185,8 +245,16 @@ List run_test(const List& call) {
   const SampleResult& first = result.samples[0];
   Table bars;
   add_bars(rootogram(first, {.replicates = 199, .seed = result.seed, .outliers_apart = true}), first.sample.mean(),
-           first.fit, bars);
+           first.means ? NullFit() : first.fit, bars);
   List found = answer(result, bars);
+  found["method"] = std::string(name_of(result.method));
+  if (first.means) {
+    Table pit{{"density", "low", "high"}};
+    for (const PitBar& bar : first.means->pit) pit.rows.push_back({bar.density, bar.envelope_low, bar.envelope_high});
+    found["pit"] = columns_of(pit);
+    found["coefficients"] = columns_of(coefficient_table(result));
+    if (!result.grouped) found["fitted"] = fitted_means(first);
+  }
   if (!first.fit) return found;
   found["estimates"] = columns_of(to_table(FitResult{{{first.sample, {{*first.fit}}}}}));
   found["law"] = utf8({first.fit->name});
@@ -214,6 +282,7 @@ List run_power(const List& call) {
   Study study = file.empty() ? Study{"", {Block()}} : read_study(file);
   PowerOptions options{execution_of(call)};
   set_options(study, options, settings_of(call));
+  for (Block& block : study.blocks) take_design(call, block.design);
   const PowerResult result = power(study, options);
   Table curves{{"curve", "swept"}};
   for (const PowerRow& row : result.rows)
@@ -227,7 +296,7 @@ SEXP run(const std::string& command, const List& call) {
   if (command == "are_classes") return are_classes(Rcpp::as<Words>(call["labels"]));
   if (command == "are_apart") return Rcpp::wrap(reading::are_apart(Rcpp::as<Words>(call["labels"])));
   if (command == "read") return read_data(call);
-  if (command == "rivals" || command == "weight_as_table") return weigh(command, call);
+  if (command == "rivals" || command.starts_with("weight_as_")) return weigh(command, call);
   if (command == "power") return run_power(call);
   if (command == "pmf") return Rcpp::wrap(pmf_law(Rcpp::as<Numbers>(call["probabilities"])));
   if (command == "list") return columns_of(list(Rcpp::as<std::string>(call["topic"])));
