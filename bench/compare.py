@@ -150,6 +150,45 @@ def twelve_classes(mean: int) -> Path:
     return file
 
 
+def regression_rows(n: int, mean: int) -> Path:
+    """Four normal covariates, and Poisson counts about this mean."""
+    draws = np.random.default_rng(1)
+    x = draws.normal(size=(n, 4)).round(4)
+    y = draws.poisson(mean * np.exp(x @ [0.3, -0.2, 0.1, 0.2] - 0.09))
+    file = ROOT / f"build/bench/regression_{n}_{mean}.csv"
+    np.savetxt(file, np.column_stack([y, x]), "%g", ",", header="y,x1,x2,x3,x4", comments="")
+    return file
+
+
+def regression() -> None:
+    def bootstrap(file: Path, replicates: int) -> str:
+        return ours(f"test {file} --column y --covariates x1,x2,x3,x4 --replicates {replicates}")
+
+    def beside_r(n: int, start: str) -> None:
+        replicates = 40_000_000 // n
+        in_r = 5000 if n == 100 else 2000
+
+        def lines(mean: int) -> tuple[str, str]:
+            file = regression_rows(n, mean)
+            return bootstrap(file, replicates), f"Rscript bench/regression.R {file} {in_r} {start}"
+
+        case = f"regression, n = {n}, {replicates:,} replicates; R's glm.fit from {start}, {in_r:,}"
+        compare(case, lines, replicates / in_r)
+
+    for n in (100, 1000):
+        for start in ("default", "fit"):
+            beside_r(n, start)
+    for n in (10**3, 10**4, 10**5, 10**6):
+        file, replicates = regression_rows(n, 1), 64_000_000 // n
+        # A shorter run takes out the reading and the sample's own fit. The envelopes draw up to 999 replicates again.
+        pairs = [(run(bootstrap(file, 2 * replicates)), run(bootstrap(file, replicates))) for _ in range(ROUNDS)]
+        work = n * (replicates + min(2 * replicates, 999) - min(replicates, 999))
+        show(
+            f"regression, n = {n:,}: each row of a replicate",
+            f"{statistics.median(a - b for a, b in pairs) / work * 1e9:.0f} ns",
+        )
+
+
 def threads() -> None:
     long = "--n 50 --samples 6000000"
     compare("the job: two threads; one", lambda m: (ours(job(m, long), threads=2), ours(job(m, long))))
@@ -227,6 +266,7 @@ def main() -> None:
         large_n,
         peers,
         other_nulls,
+        regression,
         threads,
         bootstrap,
         alone,

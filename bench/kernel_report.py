@@ -33,6 +33,10 @@ NAMES = {
     "Fitting": "mixture fits",
     "sparse": "sparse samples",
     "family": "other nulls",
+    "RowPhaseE0": "unequal means: drawing",
+    "RowPhaseE1E": "unequal means: information",
+    "RowPhaseE3": "unequal means: statistics",
+    "RowPhase": "unequal means: other phases",
 }
 
 
@@ -93,7 +97,7 @@ def main() -> int:
     sources = [
         "ordinary.cu",
         "draw.cu",
-        *([] if "--check" in sys.argv else ["sparse.cu", "statistics.cu", "families.cu"]),
+        *([] if "--check" in sys.argv else ["sparse.cu", "statistics.cu", "families.cu", "rows.cu"]),
     ]
     with ThreadPoolExecutor(2) as pool:
         kernels = [kernel for found in pool.map(compiled, sources) for kernel in found]

@@ -15,7 +15,7 @@ target_compile_definitions(test_settings INTERFACE POISSONITY_SOURCE_DIR="${PROJ
 # The suite that every back end must pass. The programs of the shim link these same objects.
 add_library(backend_suite OBJECT)
 poissonity_source_group(backend_suite backends unit/support.cpp unit/backend_test.cpp unit/family_support.cpp
-  unit/family_backend_test.cpp)
+  unit/family_backend_test.cpp unit/row_support.cpp unit/row_backend_test.cpp)
 target_link_libraries(backend_suite PUBLIC test_settings)
 target_compile_options(backend_suite PRIVATE -O0)
 
@@ -27,9 +27,11 @@ set_target_properties(own_statistic PROPERTIES LINKER_LANGUAGE CXX INTERFACE_LIN
 add_executable(unit_tests)
 poissonity_source_group(unit_tests statistical unit/expected_test.cpp unit/inference_test.cpp unit/property_test.cpp unit/reduction_test.cpp
   unit/sampler_test.cpp)
-poissonity_source_group(unit_tests studies unit/callback_test.cpp unit/family_test.cpp unit/mixed_null_test.cpp unit/study_test.cpp)
+poissonity_source_group(unit_tests studies unit/callback_test.cpp unit/family_test.cpp unit/mixed_null_test.cpp unit/row_test.cpp
+  unit/study_test.cpp)
 poissonity_source_group(unit_tests files unit/atomic_file_test.cpp unit/checkpoint_test.cpp unit/options_test.cpp unit/report_test.cpp unit/spec_test.cpp)
-poissonity_source_group(unit_tests reading unit/class_reading_test.cpp unit/doubt_test.cpp unit/events_test.cpp unit/layout_test.cpp unit/read_test.cpp unit/verdict_test.cpp)
+poissonity_source_group(unit_tests reading unit/class_reading_test.cpp unit/doubt_test.cpp unit/events_test.cpp unit/layout_test.cpp unit/read_test.cpp
+  unit/row_reading_test.cpp unit/verdict_test.cpp)
 target_link_libraries(unit_tests PRIVATE backend_suite own_statistic poissonity ${POISSONITY_RAPIDCHECK})
 target_compile_options(unit_tests PRIVATE -O0)
 add_custom_target(poissonity_tests DEPENDS unit_tests poissonity_command)
@@ -60,7 +62,7 @@ function(add_command_test suite)
                 POISSONITY_SANITIZER=${POISSONITY_SANITIZER} ${ARGN})
   set_tests_properties(command_${suite} PROPERTIES ENVIRONMENT "${variables}")
 endfunction()
-foreach(suite usage files inputs nulls interruptions ranks launchers release)
+foreach(suite usage files inputs nulls rows interruptions ranks launchers release)
   add_command_test(${suite})
 endforeach()
 if(POISSONITY_READS_WORKBOOKS)

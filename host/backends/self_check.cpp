@@ -100,10 +100,13 @@ void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, 
   const RowScope scope;
   const SharedNumbers means = shared_numbers({0.5, 0.5, 0.5, 0.5, 16});
   const SharedRowModel line = regression_model(*means, {{0.5, 0.5, 0.5, 0.5, std::sqrt(1.0 / 32)}, {1, -1, 0, 0, 0}});
+  const Draw samples = alternative_rows(line, {kernels::RowLaw::constant_index, 3}, means, 1).with_replicates();
   check_values(candidate, parse_tests("recommended,anderson_darling", {}, nullptr, &scope),
-               {alternative_rows(line, {kernels::RowLaw::gamma_frailty, 0.2}, means, 1).with_replicates(),
-                replicate_rows(strata_model(*means, {0, 0, 0, 0, 0}), 20, true, 1)},
-               name, 4);
+               {samples, replicate_rows(strata_model(*means, {0, 0, 0, 0, 0}), 20, true, 1)}, name, 4);
+  // A fit decides the draws of its replicates, so it must have the CPU's very bits.
+  const BatteryPlan fit(parameter_columns(*line));
+  if (candidate.values(fit, samples, 0, 8).values != make_cpu_processor("portable")->values(fit, samples, 0, 8).values)
+    fail(name, "its fit of a regression differs from the CPU's");
   // Each range ends within a block, and each null is longer than one tile of a sort.
   const BatteryPlan battery({{kernels::StatisticId::total}, {kernels::StatisticId::dispersion}});
   const std::vector<Draw> nulls{Draw::poisson(0.4, 8, 1), Draw::poisson(0.7, 6, 1)};

@@ -16,17 +16,26 @@ POISSONITY_FN Real polynomial(const Real& x, double constant, Rest... rest) {
   }
 }
 
+/// Up to here exp_near_zero() gives the bits of exp().
+constexpr double kNearZero = 0.34;
+
+/// e^r for |r| <= ln(2) / 2.
+template <class Real>
+POISSONITY_FN Real exp_near_zero(const Real& r) {
+  // Even and odd terms apart: two short chains of dependent operations instead of one long one.
+  const Real r2 = r * r;
+  const Real even = polynomial(r2, 1.0 / 2, 1.0 / 24, 1.0 / 720, 1.0 / 40320, 1.0 / 3628800, 1.0 / 479001600);
+  const Real odd = polynomial(r2, 1.0 / 6, 1.0 / 120, 1.0 / 5040, 1.0 / 362880, 1.0 / 39916800, 1.0 / 6227020800);
+  return 1.0 + (r + r2 * (even + r * odd));
+}
+
 /// e^x; 0 below -700, and e^700 above 700.
 template <class Real>
 POISSONITY_FN Real exp(const Real& x) {
   const Real bounded = clamp(x, -700, 700);
   const Real k = floor(bounded * (1 / kLn2) + 0.5);
   const Real r = bounded - k * kLn2High - k * kLn2Low;
-  // Even and odd terms apart: two short chains of dependent operations instead of one long one.
-  const Real r2 = r * r;
-  const Real even = polynomial(r2, 1.0 / 2, 1.0 / 24, 1.0 / 720, 1.0 / 40320, 1.0 / 3628800, 1.0 / 479001600);
-  const Real odd = polynomial(r2, 1.0 / 6, 1.0 / 120, 1.0 / 5040, 1.0 / 362880, 1.0 / 39916800, 1.0 / 6227020800);
-  return select(x < -700.0, Real(0.0), (1.0 + (r + r2 * (even + r * odd))) * power_of_two(k));
+  return select(x < -700.0, Real(0.0), exp_near_zero(r) * power_of_two(k));
 }
 
 /// e^x, to where a double overflows or underflows.

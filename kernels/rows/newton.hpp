@@ -25,15 +25,10 @@ POISSONITY_FN void sum_information(const RowSample<Real>& s, int segment, int fi
   POISSONITY_ROLLED
   for (int row = segment * kSegmentRows; row <= last_row; row += kBlockRows) {
     Real means[kBlockRows];
-    if (design.fit == RowFit::regression) predict_block(design, fit, row, means);
+    find_block_means(design, fit, row, means);
     POISSONITY_UNROLL
     for (int r = 0; r < kBlockRows; ++r) {
-      if (row + r > last_row) {
-        means[r] = 0.0;
-        continue;
-      }
-      means[r] = design.fit == RowFit::regression ? Real(reproducible::exp(means[r]) * design.base[row + r])
-                                                  : mean_of_row(design, fit, row + r);
+      if (row + r > last_row) continue;
       if (kept_means > 0) s.words.set(kept_means + row + r, means[r]);
       highest = max(highest, means[r]);
       lowest = min(lowest, means[r]);

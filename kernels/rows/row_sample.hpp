@@ -68,6 +68,27 @@ POISSONITY_FN Real mean_of_row(const RowDesign& design, LaneArray<Real> paramete
   return reproducible::exp(sum) * design.base[row];
 }
 
+/// The same bits, for a block of rows. Those past the last get 0.
+template <class Real>
+POISSONITY_FN void find_block_means(const RowDesign& design, LaneArray<Real> parameters, int row,
+                                    Real (&means)[kBlockRows]) {
+  if (design.fit != RowFit::regression) {
+    POISSONITY_UNROLL
+    for (int r = 0; r < kBlockRows; ++r)
+      means[r] = row + r < design.rows ? mean_of_row(design, parameters, row + r) : Real(0.0);
+    return;
+  }
+  predict_block(design, parameters, row, means);
+  Real largest = 0.0;
+  POISSONITY_UNROLL
+  for (const Real& sum : means) largest = max(largest, abs(sum));
+  // With many rows, a replicate's fit lies close to the sample's.
+  const bool is_near = !kOnCudaThreads && all(largest < reproducible::kNearZero);
+  POISSONITY_UNROLL
+  for (int r = 0; r < kBlockRows; ++r)
+    means[r] = (is_near ? reproducible::exp_near_zero(means[r]) : reproducible::exp(means[r])) * design.base[row + r];
+}
+
 template <class Real>
 struct RowSample {
   const RowPlan& plan;

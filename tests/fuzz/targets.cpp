@@ -45,8 +45,13 @@ ReadOptions options_for(char choice) {
                                          {.by = "2", .events = "1", .per = "month"},
                                          {.events = "at", .per = "0.5", .from = "0"},
                                          {.columns = {"2", "3"}, .by_columns = {"1"}, .missing = "zero"},
-                                         {.header = "2", .sum_row = "skip"}};
-  return choices[static_cast<unsigned char>(choice) % choices.size()];
+                                         {.header = "2", .sum_row = "skip"},
+                                         {.exposure = "3"},
+                                         {.column = "2", .by = "1", .sum_row = "skip", .offset = "3"},
+                                         {.column = "2", .strata = {"1"}, .covariates = {"3,factor(4)"}},
+                                         {.missing = "zero", .known_means = "1"}};
+  // The seeds count from the digit 0.
+  return choices[static_cast<unsigned char>(choice - '0') % choices.size()];
 }
 
 void fuzz_counts(std::string_view bytes) {

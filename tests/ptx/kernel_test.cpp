@@ -1,7 +1,9 @@
 // What only nvcc's own code can show: that the guards notice a fault in any kernel, and that launches end in time.
 #include "host/backends/agreement.hpp"
+#include "host/backends/row_cost.hpp"
 #include "tests/ptx/harness.hpp"
 #include "tests/shim/device.hpp"
+#include "tests/unit/row_support.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {
@@ -155,6 +157,27 @@ TEST_F(PtxKernels, NorDoesAnyUnderAFamily) {
     for (const auto& [kernel, counts] : ptx::profile()) EXPECT_LT(counts.longest_warp, kMostInAWarp) << kernel;
   }
   EXPECT_THAT(gpu->take_warnings(), testing::ElementsAre(HasSubstr("the CPU evaluated them")));
+}
+
+TEST_F(PtxKernels, WithUnequalMeansNoThreadPassesItsEstimate) {
+  shim::configure({.has_watchdog = true});
+  ptx::sabotage({.skips_self_check = true});
+  const auto gpu = std::move(make_processors(on("cuda")).all[0]);
+  for (const auto& [rows, mean, strata, covariates, law, tests] :
+       {std::tuple(300, 8.0, 0, 3, "poisson", "recommended"),
+        {260, 60.0, 0, 0, "gamma_frailty(0.3)", "recommended,pit(100)"},
+        {256, 3.0, 5, 0, "underdispersion(0.5)", "every"},
+        {256, 9.0, 0, 48, "poisson", "recommended"}}) {
+    SCOPED_TRACE(std::string(law) + ", " + tests);
+    const BatteryPlan battery = row_battery(tests);
+    const Draw draw = TrueMeans(made_up_rows(rows, mean, strata, covariates)).samples(parse_row_alternative(law), 1);
+    ptx::profile().clear();
+    gpu->values(battery, draw, 0, 4);
+    // Threads that diverge cost a warp more than any one of them, which the budget allows for fourfold.
+    for (const auto& [kernel, counts] : ptx::profile())
+      EXPECT_LT(static_cast<double>(counts.longest_warp), 2 * cost_of(draw, battery.view()).thread) << kernel;
+  }
+  EXPECT_THAT(gpu->take_warnings(), testing::IsEmpty());
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 // The layout of a GPU's batches, which needs no GPU.
 #include "host/backends/cuda/plan.hpp"
 
+#include "host/backends/row_cost.hpp"
+#include "tests/unit/row_support.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {
@@ -36,6 +38,29 @@ TEST(CudaPlan, OrdinaryJobsStayOnTheGpuAndFillIt) {
   }
   EXPECT_FALSE(planner.is_beyond_a_thread(draw_of("discrete_stable(0.5,1)", 100'000))) << "a block draws it";
   EXPECT_TRUE(planner.is_beyond_a_thread(draw_of("discrete_stable(0.5,1)", 1'000'000)));
+}
+
+// Only its sizes matter to a plan.
+TEST(CudaPlan, ARegressionOfAnySizeFillsAGpuWithinItsMemoryAndTime) {
+  const BatteryPlan battery = row_battery("recommended");
+  const kernels::cuda::Budget budget = gpu::budget_of_gpu(true);
+  const gpu::Planner planner(battery, budget);
+  for (const auto& [rows, parameters] :
+       {std::pair(50, 4), {1000, 5}, {10'000'000, 5}, {1000, 60}, {2000, 200}, {1'000'000, 200}}) {
+    SCOPED_TRACE(std::to_string(rows) + " by " + std::to_string(parameters));
+    const auto model = std::make_shared<RowModel>(RowModel{kernels::RowFit::regression, rows, parameters});
+    const Draw draw{FromRows{model, kernels::RowSource::law, {}, shared_numbers({}), 30}, static_cast<double>(rows)};
+    ASSERT_FALSE(planner.is_beyond_a_thread(draw));
+    const std::vector<gpu::Part> parts = planner.next_batch({{&draw, 0, 1U << 22U, &kKeepValues}}, gpu::kMostSlots);
+    const gpu::RowShape shape = planner.shape_of_rows(parts);
+    const std::size_t pieces = gpu::slots_of(parts) * static_cast<std::size_t>(shape.strides.segments);
+    const RowCost cost = cost_of(draw, battery.view());
+    EXPECT_GE(pieces * static_cast<std::size_t>(shape.plan.design.bands()), 1U << 14U)
+        << "threads in the dearest sweep";
+    EXPECT_LE(static_cast<double>(pieces) * cost.segment, budget.per_batch / 4);
+    EXPECT_LE(shape.strides.matrix_rows * cost.matrix_row, budget.per_sample);
+    EXPECT_LE(gpu::slots_of(parts) * shape.words() * sizeof(double), std::size_t{512} << 20U);
+  }
 }
 
 TEST(CudaPlan, HoldsNullsOfUpToAMillionReplicatesAndFillsItselfWithSmallOnes) {

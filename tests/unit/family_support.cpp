@@ -10,17 +10,6 @@ namespace {
 
 using nlohmann::json;
 
-std::optional<double> number_or_nothing(const json& value) {
-  return value.is_null() ? std::nullopt : std::optional(value.get<double>());
-}
-
-ExpectedPValues p_values_in(const json& section) {
-  ExpectedPValues found{section["battery"], number_or_nothing(section["replicates"]), {}};
-  for (const auto& [test, p] : section["p"].items())
-    found.by_test[test] = p.is_null() ? std::vector<double>() : p.get<std::vector<double>>();
-  return found;
-}
-
 void read_null(const json& entry, ExpectedNull& one) {
   one.null = entry["family"];
   for (const char* argument : {"mean", "m"}) {
@@ -40,6 +29,17 @@ void read_null(const json& entry, ExpectedNull& one) {
 }
 
 }  // namespace
+
+std::optional<double> number_or_nothing(const json& value) {
+  return value.is_null() ? std::nullopt : std::optional(value.get<double>());
+}
+
+ExpectedPValues p_values_in(const json& section) {
+  ExpectedPValues found{section["battery"], number_or_nothing(section["replicates"]), {}};
+  for (const auto& [test, p] : section["p"].items())
+    found.by_test[test] = p.is_null() ? std::vector<double>() : p.get<std::vector<double>>();
+  return found;
+}
 
 void ExpectedNull::expect_near(double value, std::optional<double> expected, const std::string& what) const {
   if (!expected) {

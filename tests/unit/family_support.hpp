@@ -1,6 +1,8 @@
 // The cases of tests/data/null_models.json.
 #pragma once
 
+#include <nlohmann/json_fwd.hpp>
+
 #include "host/catalogue/hypothesis.hpp"
 #include "tests/unit/support.hpp"
 
@@ -12,6 +14,9 @@ struct ExpectedPValues {
   /// The p-value, its error and the share of undefined replicates; nothing where the test is undefined.
   std::map<std::string, std::vector<double>> by_test;
 };
+
+std::optional<double> number_or_nothing(const nlohmann::json& value);
+ExpectedPValues p_values_in(const nlohmann::json& section);
 
 struct ExpectedNull {
   Sample sample;

@@ -253,7 +253,9 @@ def power(
     options |= {"null": null, "start": start, "classes": classes}
     options["checkpoint_every"] = 1e9 if checkpoint_every == float("inf") else checkpoint_every
     options["sweep"] = None if sweep is None else f"{sweep[0]}={written(listed(sweep[1], 'sweep'))}"
-    rows = _rows.design_of(design, true_means, Means(exposure, offset, known_means, strata, covariates, intercept), options)
+    rows = _rows.design_of(
+        design, true_means, Means(exposure, offset, known_means, strata, covariates, intercept), options
+    )
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
     return PowerResult(_core.power("" if study is None else os.fspath(study), call | {"design": rows}))
 
@@ -352,7 +354,9 @@ def simulate(
     return Result(_core.simulate(call | {"design": rows}))
 
 
-def catalogue(topic: Literal["tests", "batteries", "laws", "departures", "nulls", "backends"] = "tests") -> list[dict[str, str]]:
+def catalogue(
+    topic: Literal["tests", "batteries", "laws", "departures", "nulls", "backends"] = "tests",
+) -> list[dict[str, str]]:
     """What there is to choose from, with one dict for each entry."""
     columns, rows = _core.catalogue(topic)
     return [dict(zip(columns, row, strict=True)) for row in rows]

@@ -12,7 +12,17 @@ class Error(RuntimeError): ...
 class InputError(ValueError): ...
 
 class Rows:
-    def __init__(self, counts: _Floats, scales: list[_Floats], strata: _Columns, covariates: _Columns, intercept: bool, names: list[str], numbers: list[int], /) -> None: ...
+    def __init__(
+        self,
+        counts: _Floats,
+        scales: list[_Floats],
+        strata: _Columns,
+        covariates: _Columns,
+        intercept: bool,
+        names: list[str],
+        numbers: list[int],
+        /,
+    ) -> None: ...
 
 class Sample:
     @staticmethod

@@ -146,7 +146,12 @@ def _covariates(data: Any, choice: Any, argument: str, counts: Any) -> list[Cova
     own = list(getattr(data, "columns", data)) if _has_columns(data) else []
     if isinstance(choice, str):
         named = {choice: choice}
-    elif is_list and own and all(isinstance(one, str) for one in choice) and (len(choice) != len(counts) or choice[0] in own):
+    elif (
+        is_list
+        and own
+        and all(isinstance(one, str) for one in choice)
+        and (len(choice) != len(counts) or choice[0] in own)
+    ):
         named = {name: name for name in choice}
     elif _has_columns(choice):
         named = {str(name): choice[name] for name in getattr(choice, "columns", choice)}
@@ -156,9 +161,7 @@ def _covariates(data: Any, choice: Any, argument: str, counts: Any) -> list[Cova
         named = {f"x{j + 1}": one for j, one in enumerate(np.asarray(choice).T)}
     else:
         named = {str(getattr(choice, "name", None) or ("stratum" if argument == "strata" else "x1")): choice}
-    return [
-        _covariate(name, _column(data, one, argument, counts), argument == "strata") for name, one in named.items()
-    ]
+    return [_covariate(name, _column(data, one, argument, counts), argument == "strata") for name, one in named.items()]
 
 
 def _rows_of(data: Any, outcome: Any, argument: str, means: Means) -> Rows:
@@ -206,7 +209,9 @@ def dataset_of(data: Any, column: Any, by: Any, means: Means) -> Dataset:
 
 def design_of(design: Any, true_means: Any, means: Means, options: dict[str, Any]) -> _core.Rows | None:
     """The rows of a study. For a file, or a study's own, it adds their flags to the options instead."""
-    if isinstance(design, str | os.PathLike) or (design is None and (true_means is None or isinstance(true_means, str))):
+    if isinstance(design, str | os.PathLike) or (
+        design is None and (true_means is None or isinstance(true_means, str))
+    ):
         options |= {"design": design, "true_means": true_means} | means.as_flags()
         return None
     if true_means is None and not hasattr(design, "params"):
@@ -216,7 +221,10 @@ def design_of(design: Any, true_means: Any, means: Means, options: dict[str, Any
 
 def note_exposure(found: Dataset, frame: Any, column: Any) -> None:
     """Lets the verdict on counts with one mean name another column that they rise with."""
-    if not (_frames.is_pandas(frame) and _frames.is_frame(frame) and isinstance(column, str)) or not frame.columns.is_unique:
+    if (
+        not (_frames.is_pandas(frame) and _frames.is_frame(frame) and isinstance(column, str))
+        or not frame.columns.is_unique
+    ):
         return
     numbers = {name: frame[name] for name in frame.columns[:50] if frame[name].dtype.kind in "iuf"}
     if (counts := numbers.pop(column, None)) is None:

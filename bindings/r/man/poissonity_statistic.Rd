@@ -17,7 +17,7 @@ poissonity_list(topic = "tests")
     call, so further columns of zeros must not change a value; a warning says so if they do.}
   \item{tail}{which values reject.}
   \item{probabilities}{those of 0, 1, 2 and so on.}
-  \item{topic}{\code{"tests"}, \code{"batteries"}, \code{"laws"} or \code{"backends"}.}
+  \item{topic}{\code{"tests"}, \code{"batteries"}, \code{"laws"}, \code{"departures"}, \code{"nulls"} or \code{"backends"}.}
 }
 \value{An object to list among \code{tests}; the spec of a law, as a string; and a data frame.}
 \examples{
