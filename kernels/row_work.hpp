@@ -11,8 +11,6 @@ namespace poissonity::kernels {
 /// Changing either size changes what a seed draws.
 constexpr int kSegmentRows = 256;
 constexpr int kBlockRows = 4;
-/// The rows of the information matrix that one GPU thread sums.
-constexpr int kBandRows = 8;
 /// After so many of Newton's steps a replicate is undefined.
 constexpr int kMostNewtonSteps = 50;
 
@@ -43,8 +41,11 @@ struct RowDesign {
   [[nodiscard]] POISSONITY_FN int end_of(int segment) const {
     return rows - segment * kSegmentRows < kSegmentRows ? rows : (segment + 1) * kSegmentRows;
   }
+  /// The rows of the information matrix that one GPU thread sums. Few large matrices fit its memory, so each needs more
+  /// threads.
+  [[nodiscard]] POISSONITY_FN int band_rows() const { return parameters > 100 ? 4 : 8; }
   [[nodiscard]] POISSONITY_FN int bands() const {
-    return fit == RowFit::regression ? (parameters + kBandRows - 1) / kBandRows : 1;
+    return fit == RowFit::regression ? (parameters + band_rows() - 1) / band_rows() : 1;
   }
 };
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parent.parent
-ALPHA, SAMPLES, REPLICATES, STARTS = 0.05, 4000, 10000, 18
+ALPHA, STARTS = 0.05, 18
 
 Battery = tuple[str, ...]
 Powers = dict[tuple[str, str], dict[str, float]]  # by law and setting, and then by test
@@ -58,7 +58,7 @@ class Cell:
         self.observed: PValues = {test: p_values(null[i], observed[i], tails[test]) for i, test in enumerate(tails, 1)}
 
     def loss(self, battery: Battery) -> float:
-        rank = int(ALPHA * REPLICATES)
+        rank = int(ALPHA * len(self.null[battery[0]]))
         level = np.partition(np.minimum.reduce([self.null[test] for test in battery]), rank)[rank]
         return self.best - float(np.mean(np.minimum.reduce([self.observed[test] for test in battery]) < level))
 

@@ -11,9 +11,10 @@ come from the engine's own bootstrap, on another seed.
 import sys
 from collections import defaultdict
 
-from battery_search import REPLICATES, ROOT, SAMPLES, Cell, Powers, command, search, show_losses, statistics, tails_of
+from battery_search import ROOT, Cell, Powers, command, search, show_losses, statistics, tails_of
 
 STUDY = str(ROOT / "studies/recommended.toml")
+SAMPLES, REPLICATES = 4000, 10000
 # Dear tests, and tests that repeat another, are no candidates. They still compete for the best single power.
 DEAR = {"mixture_lrt", "mixture_hellinger", "nakamura", "anscombe_pointwise", "bohning", "zelterman", "energy_e"}
 

@@ -12,7 +12,7 @@ import random
 import sys
 from dataclasses import dataclass
 
-from battery_search import REPLICATES, ROOT, SAMPLES, Cell, Powers, command, search, show_losses, statistics, tails_of
+from battery_search import ROOT, Cell, Powers, command, search, show_losses, statistics, tails_of
 
 # The tests on the histogram are dear, and zero_score says nothing where a mean is large. They still compete for the
 # best single power.
@@ -21,6 +21,7 @@ CANDIDATES = [
     *("cameron_trivedi(2)", "zero_count", "largest_residual", "pit(20)"),
 ]
 EVERY = "every,cameron_trivedi(2)"
+SAMPLES, REPLICATES = 30_000, 60_000  # of the search
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class Design:
         return ["--design", str(file), "--true-means", "mean", "--exposure", "exposure", *more[self.model]]
 
     def powers(self, law: str, tests: str, *flags: str) -> dict[str, float]:
-        rows = command("power", *self.flags(), "--alternative", law, "--tests", tests, "--samples", "4000", *flags)
+        size = () if "--samples" in flags else ("--samples", "4000")
+        rows = command("power", *self.flags(), "--alternative", law, "--tests", tests, *flags, *size)
         return {row["test"]: float(row["power"]) for row in rows}
 
     def departures(self) -> list[str]:
@@ -97,7 +99,13 @@ def battery(searches: bool) -> None:
     designs = [Design("exposure", 30, 1, 5), Design("exposure", 100, 1, 0.5), Design("strata", 90, 30, 2)]
     designs += [Design("regression", *shape) for shape in ((50, 4, 2), (150, 4, 0.5), (40, 6, 10))]
     settings = {(law, str(design)): design for design in designs for law in design.departures()}
-    singles: Powers = {cell: design.powers(cell[0], EVERY) for cell, design in settings.items()}
+    # The dear tests get a smaller simulation.
+    larger = ("--replicates", "999", "--samples", "6000")
+    cheap = ",".join([*CANDIDATES, "zero_score"])
+    singles: Powers = {
+        cell: design.powers(cell[0], EVERY, "--samples", "1000") | design.powers(cell[0], cheap, *larger)
+        for cell, design in settings.items()
+    }
     tests = "recommended"
     if searches:
         cells = []
@@ -106,9 +114,8 @@ def battery(searches: bool) -> None:
             null = statistics("poisson", REPLICATES, CANDIDATES, *design.flags())
             cells.append(Cell(observed, null, tails_of(CANDIDATES), max(singles[cell].values())))
         tests = search(cells, CANDIDATES)
-    # `combined` needs more replicates than a single test, and another seed keeps the search's luck out.
-    flags = ("--seed", "2", "--replicates", "999", "--samples", "2000")
-    combined = {cell: design.powers(cell[0], f"{tests},combined", *flags) for cell, design in settings.items()}
+    # Another seed keeps the search's luck out.
+    combined = {cell: one.powers(cell[0], f"{tests},combined", *larger, "--seed", "2") for cell, one in settings.items()}
     show_losses(combined, singles, ["combined", "dispersion", "deviance", "dispersion_score", "anderson_darling"])
 
 

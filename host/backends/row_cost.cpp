@@ -32,7 +32,7 @@ RowCost cost_of(const Draw& draw, const kernels::Battery& battery) {
   const double count = std::max(cost_of_a_count(from, from.source, mean),
                                 draw.refit ? cost_of_a_count(from, RowSource::fitted, mean) : 0);
   const double totals = count + 60 + 14 * p;
-  const double band = mean + 8 * (p + 4) * std::min<double>(p, kernels::kBandRows);
+  const double band = mean + 8 * (p + 4) * std::min<double>(p, plan.design.band_rows());
   const double information = plan.design.bands() * mean + 4 * p * (p + 8);
   const double cdf = plan.needs_pit ? std::min(300 + 25 * from.highest, 2000.0) + 40.0 * battery.size : 0;
   const double histogram = plan.cells > 0 ? 600 + 60.0 * plan.cells : 0;

@@ -82,8 +82,8 @@ POISSONITY_FN unsigned run_phase(const RowSample<Real>& s, int part, const Batte
   if constexpr (kPhase == information) {
     const int bands = kOnCudaThreads ? s.plan.design.bands() : 1;
     const int band = part % bands;
-    sum_information(s, s.task.first + part / bands, band * kBandRows,
-                    band + 1 < bands ? (band + 1) * kBandRows : s.plan.design.parameters);
+    sum_information(s, s.task.first + part / bands, band * s.plan.design.band_rows(),
+                    band + 1 < bands ? (band + 1) * s.plan.design.band_rows() : s.plan.design.parameters);
   }
   if constexpr (kPhase == start) start_sample(s);
   if constexpr (kPhase == totals) sum_totals(s, s.task.first + part);

@@ -9,7 +9,8 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 /// zero_score sums e^mu. Its variance is kept times e^-this, and its numerator times the root of that.
 template <class Real>
 POISSONITY_FN Real zero_score_shift(const RowSample<Real>& s) {
-  return max(Real(s.words[s.plan.information.to + kHighestMean] - 300.0), Real(0.0));
+  const Real highest = s.words[s.plan.information.to + kHighestMean];
+  return select(highest > 300.0, highest, Real(0.0));
 }
 
 template <class Real>

@@ -62,7 +62,7 @@ class UnequalMeans(CommandTest):
         self.assertIn("(PIT)", minidom.parse(str(self.folder / "ships.svg")).toxml())
         for name in ("table", "markdown", "latex"):
             printed = " ".join(self.output(f"{line} --format {name}").split())
-            for part in ("period = 75", "The dispersion is 1.69", "worst fit is at line 23", "envelope", "Verdict"):
+            for part in ("period = 75", "The dispersion is 1.69", "worst fit is at line 22", "envelope", "Verdict"):
                 self.assertIn(part, printed)
         self.assertLessEqual(max(map(len, self.output(line).splitlines()[2:])), 80)
 

@@ -1,4 +1,5 @@
 // The table of options, and all that is made from it.
+#include <set>
 #include "host/options/identity.hpp"
 #include "host/options/table.hpp"
 #include "host/support/text.hpp"
@@ -71,11 +72,19 @@ TEST(Options, EachOfABlocksIsAKeyOfStudyFilesAndPartOfACheckpointsIdentity) {
         line);
     return comma_list(identity_of(study, {design_of(study.blocks[0], {})}), &IdentityEntry::value);
   };
+  // A design is known by what these make of it; see Checkpoint.KnowsADesignByItsModelAndItsMeans.
+  const std::set<std::string> of_a_design{"design",     "true_means",   "exposure",    "offset", "strata",
+                                          "covariates", "no_intercept", "known_means", "sheet",  "header",
+                                          "delimiter",  "decimal",      "encoding"};
   Block defaults;
   for (const Flag& flag : flags_of("power", std::array{AnyOptions(&defaults)})) {
     std::string key = flag.name;
     std::ranges::replace(key, '-', '_');
-    EXPECT_NE(identity(key + " = " + changed.at(flag.name)), identity("")) << flag.name;
+    if (of_a_design.contains(key)) {
+      EXPECT_NO_THROW(parse_study(key + (flag.value.empty() ? " = true" : " = 'x'")));
+    } else {
+      EXPECT_NE(identity(key + " = " + changed.at(flag.name)), identity("")) << flag.name;
+    }
   }
   EXPECT_EQ(identity("start = 1"), identity("zero_truncated = true"));
   EXPECT_EQ(identity("name = 'no part of it'"), identity(""));

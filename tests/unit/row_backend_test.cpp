@@ -50,6 +50,7 @@ TEST_P(RowsOnFastBackend, MatchTheReferenceWhereProbabilitiesUnderflow) {
   for (const CountRows& given :
        {CountRows{.counts = {0, 1, 2, 1, 0, 400}, .known_means = {0.3, 1, 1.01, 0.99, 1e-9, 0.5}},
         CountRows{.counts = {3, 905, 880, 0, 1010}, .known_means = {900, 901, 899, 950, 1000}},
+        CountRows{.counts = {1, 0, 1190, 2}, .known_means = {2, 1250, 1200, 1}},
         CountRows{.counts = {0, 0, 1, 1, 0, 640, 70, 63}, .exposure = {1, 2, 1, 1e-3, 3, 600, 64, 66}},
         CountRows{.counts = {0, 0, 0, 2, 0, 1}, .known_means = {1e-5, 2e-5, 1e-7, 3e-5, 1e-4, 1e-6}}}) {
     SCOPED_TRACE(given.counts[3]);

@@ -25,7 +25,8 @@ CountRows count_rows_in(const nlohmann::json& entry) {
   return rows;
 }
 
-void expect_p_value(const TestRow& row, const std::vector<double>& expected, const std::string& what) {
+void expect_p_value(const TestRow& row, const ExpectedPValues& all, const std::string& what) {
+  const std::vector<double>& expected = all.by_test.at(what);
   if (expected.empty() || !row.p_value) {
     EXPECT_EQ(row.p_value.has_value(), !expected.empty()) << what;
     return;
@@ -37,9 +38,11 @@ void expect_p_value(const TestRow& row, const std::vector<double>& expected, con
   const bool is_combined = row.test == "combined";
   const double own = is_combined ? row.se.value_or(0) : std::sqrt(p * (1 - p) / defined);
   EXPECT_NEAR(*row.p_value, p, 4.5 * std::hypot(expected[1], own) + (is_combined ? 8 : 1) / (defined + 1)) << what;
-  const double share = expected[2];
-  EXPECT_NEAR(1 - defined / replicates, share,
-              4.5 * std::sqrt(share * (1 - share) * (1 / replicates + (expected[1] > 0 ? 1e-3 : 0))) + 1 / replicates)
+  // Unless it is exact, the expected share was simulated too, and the two are pooled for their error.
+  const double theirs = all.replicates.value_or(1e18);
+  const double share = (expected[2] * theirs + replicates - defined) / (theirs + replicates);
+  EXPECT_NEAR(1 - defined / replicates, expected[2],
+              4.5 * std::sqrt(share * (1 - share) * (1 / replicates + 1 / theirs)) + 1 / replicates)
       << what;
 }
 
@@ -91,10 +94,8 @@ void expect_p_values(const ExpectedRows& one, std::int64_t replicates, const Exe
       return test(Sample::from_rows(one.rows), options).samples[0].rows;
     };
     const std::vector<TestRow> rows = rows_for(singles);
-    for (std::size_t t = 0; t < singles.size(); ++t)
-      expect_p_value(rows[t], expected.by_test.at(singles[t]), singles[t]);
-    if (expected.by_test.contains("combined"))
-      expect_p_value(rows_for(expected.battery).back(), expected.by_test.at("combined"), "combined");
+    for (std::size_t t = 0; t < singles.size(); ++t) expect_p_value(rows[t], expected, singles[t]);
+    if (expected.by_test.contains("combined")) expect_p_value(rows_for(expected.battery).back(), expected, "combined");
   }
 }
 

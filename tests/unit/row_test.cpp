@@ -272,6 +272,23 @@ TEST(UnequalMeans, TrueMeansOutsideTheModelAreNoSize) {
   EXPECT_EQ(result.rows[0].is_size, false);
 }
 
+TEST(Checkpoint, KnowsADesignByItsModelAndItsMeans) {
+  const TemporaryFile file;
+  const CountRows rows = made_up_rows(12, 3, 3);
+  const auto run = [&](const CountRows& design) {
+    return report(power(block_on(design, "poisson", 20), {{}, file.path}), Format::csv);
+  };
+  CountRows renamed = rows;
+  renamed.strata[0].name = "no part of it";
+  EXPECT_EQ(run(rows), run(renamed));
+  std::vector<CountRows> others(4, rows);
+  others[0].counts[5] *= 1.01;
+  others[1].exposure[5] *= 1.01;
+  others[2].strata[0].values[5] = 1;
+  std::swap(others[3].strata, others[3].covariates);
+  for (const CountRows& other : others) EXPECT_THAT(refusal([&] { run(other); }), HasSubstr("in block 1"));
+}
+
 TEST(UnequalMeans, SimulateGivesTheSamplesOfAStudy) {
   SimulateOptions options{.alternative = "zero_inflation(0.2)",
                           .samples = 20,

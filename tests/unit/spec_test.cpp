@@ -15,7 +15,7 @@ std::vector<std::string> canonical_tests(std::string_view list) {
 }
 
 TEST(Spec, ExpandsBatteriesAliasesAndDefaults) {
-  EXPECT_EQ(test_catalogue().size(), 52U);
+  EXPECT_EQ(test_catalogue().size(), 57U);
   EXPECT_EQ(parse_tests("every").size(), 46U);
   EXPECT_EQ(parse_tests("all").size(), 45U);
   EXPECT_EQ(parse_tests("karlis").size(), 28U);
