@@ -4,7 +4,7 @@ function(poissonity_folder_group group folder)
   poissonity_source_group(poissonity_core ${group} ${sources})
 endfunction()
 
-poissonity_folder_group(support support atomic_file classes count_rows distributions names sample)
+poissonity_folder_group(support support atomic_file classes count_rows distributions names sample stray_levels)
 poissonity_folder_group(catalogue catalogue
   battery class_tests constants hypothesis laws models pmf prepared_law row_model row_tests spec test_catalogue tests)
 poissonity_folder_group(experiment experiment draw family_null histogram_sampler p_value reductions results row_draws row_memory runs)

@@ -115,7 +115,9 @@ def battery(searches: bool) -> None:
             cells.append(Cell(observed, null, tails_of(CANDIDATES), max(singles[cell].values())))
         tests = search(cells, CANDIDATES)
     # Another seed keeps the search's luck out.
-    combined = {cell: one.powers(cell[0], f"{tests},combined", *larger, "--seed", "2") for cell, one in settings.items()}
+    combined = {
+        cell: one.powers(cell[0], f"{tests},combined", *larger, "--seed", "2") for cell, one in settings.items()
+    }
     show_losses(combined, singles, ["combined", "dispersion", "deviance", "dispersion_score", "anderson_darling"])
 
 

@@ -15,7 +15,7 @@ double cost_of_a_count(const FromRows& from, RowSource source, double mean) {
   if (source == RowSource::observed) return 50;
   if (source == RowSource::given_totals) return kernels::kBinomialInstructions;
   if (source == RowSource::law && from.law.law != kernels::RowLaw::poisson) return 3000;
-  return 900 + (source == RowSource::fitted ? mean : 0);
+  return 900 + 10 * std::min(from.highest, 64.0) + (source == RowSource::fitted ? mean : 0);
 }
 
 }  // namespace

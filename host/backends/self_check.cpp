@@ -101,7 +101,8 @@ void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, 
   const SharedNumbers means = shared_numbers({0.5, 0.5, 0.5, 0.5, 16});
   const SharedRowModel line = regression_model(*means, {{0.5, 0.5, 0.5, 0.5, std::sqrt(1.0 / 32)}, {1, -1, 0, 0, 0}});
   const Draw samples = alternative_rows(line, {kernels::RowLaw::constant_index, 3}, means, 1).with_replicates();
-  check_values(candidate, parse_tests("recommended,anderson_darling", {}, nullptr, &scope),
+  check_values(candidate,
+               parse_tests("recommended,dispersion_score,zero_count,pit,anderson_darling", {}, nullptr, &scope),
                {samples, replicate_rows(strata_model(*means, {0, 0, 0, 0, 0}), 20, true, 1)}, name, 4);
   // A fit decides the draws of its replicates, so it must have the CPU's very bits.
   const BatteryPlan fit(parameter_columns(*line));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/catalogue/row_model.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -97,6 +98,11 @@ Law parse_nested(std::string_view spec, int depth) {
   const Call call = parse_call(spec, "the law");
   const auto info = std::ranges::find(law_catalogue(), call.name, &LawInfo::name);
   if (info == law_catalogue().end()) {
+    if (std::ranges::count(row_law_catalogue(), call.name, &RowLawInfo::name) > 0)
+      refuse(
+          "{} varies counts about given means, so it needs --design. `poissonity list laws` names the laws that do "
+          "not.",
+          call.name);
     std::vector<std::string> names;
     for (const LawInfo& known : law_catalogue()) names.emplace_back(known.name);
     refuse("there is no law {}.{} `poissonity list laws` names them all.", quoted_text(call.name),

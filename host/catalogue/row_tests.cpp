@@ -25,7 +25,7 @@ std::string_view kin_with_unequal_means(const TestSpec& test, const TestInfo& in
 
 std::string tests_for(const RowScope& scope, bool every) {
   // Chosen by studies/unequal_means.py.
-  if (!every) return "dispersion_score,potthoff_whittinghill,deviance,zero_count,pit";
+  if (!every) return "deviance,potthoff_whittinghill,cameron_trivedi";
   return text(
       "dispersion,deviance,dispersion_score,potthoff_whittinghill,cameron_trivedi,zero_score,zero_count,"
       "largest_residual,{}pit",

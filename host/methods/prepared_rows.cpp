@@ -7,6 +7,7 @@
 #include "host/experiment/row_draws.hpp"
 #include "host/methods/row_fits.hpp"
 #include "host/support/count_rows.hpp"
+#include "host/support/stray_levels.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -33,6 +34,7 @@ class Preparation {
   Preparation(const CountRows& rows, bool are_means) : rows_(rows), usable_(usable_rows(rows, are_means)) {
     made_.warnings = usable_.warnings;
     if (usable_.positions.empty()) refuse("no row has every value and an exposure; give at least one that does");
+    std::ranges::move(stray_level_warnings(rows, usable_.positions), std::back_inserter(made_.warnings));
     counts_ = picked(rows.counts, usable_.positions);
     made_.total = std::accumulate(counts_.begin(), counts_.end(), 0.0);
   }

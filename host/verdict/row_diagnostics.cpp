@@ -90,7 +90,8 @@ MeanFit described(const PreparedRows& prepared, const CountRows& rows) {
   if (fit.worst) {
     const std::size_t position = fit.worst->position;
     fit.worst->name = place_of(rows, position);
-    if (!rows.names.empty() && !rows.names[position].empty()) fit.worst->name += " (" + rows.names[position] + ")";
+    if (const std::string name = rows.names.empty() ? "" : rows.names[position]; !name.empty())
+      fit.worst->name += (name.find_first_not_of("0123456789") == std::string::npos ? " (named " : " (") + name + ")";
   }
   fit.dispersion = squares / static_cast<double>(fit.rows - fit.parameters);
   fit.rootogram = bars_for(*prepared.counts, *prepared.means);

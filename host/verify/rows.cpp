@@ -96,17 +96,17 @@ reference::ExactPmf exact_pmf(RowAlternative law, double mean) {
 void compare_sampler(Scheduler& candidate, const Draw& draw, const std::vector<reference::ExactPmf>& laws,
                      std::size_t samples, const std::string& name, VerifyRow& row) {
   std::vector<ColumnSpec> columns;
-  for (const double x : {0, 1, 3, 6, 10, 14, 20})
+  for (const double x : {0, 1, 3, 6, 10, 14, 20, 45, 65, 90})
     columns.push_back(ColumnSpec::fact(kernels::RowStatistic::count_at_most, x));
   const Experiment experiment{draw, make_battery(columns)};
   const ValueMatrix values = values_of(candidate, {&experiment, 1}, samples)[0];
-  for (std::size_t column = 0; column < columns.size(); ++column) {
+  for (std::size_t column = 0; column < draw.generations() * columns.size(); ++column) {
     double gap = 0;
     double variance = 1;
     for (const double count : values.column(column)) gap += count;
     for (const reference::ExactPmf& pmf : laws) {
       double cdf = 0;
-      for (int x = 0; x <= columns[column].argument; ++x) cdf += pmf(x);
+      for (int x = 0; x <= columns[column % columns.size()].argument; ++x) cdf += pmf(x);
       gap -= static_cast<double>(samples) * cdf;
       variance += static_cast<double>(samples) * cdf * (1 - cdf);
     }
@@ -128,6 +128,11 @@ VerifyRow check_row_samplers(Scheduler& candidate, const VerifyOptions& options)
     std::ranges::transform(*rows.counts, laws.begin(), [&](double mean) { return exact_pmf(law, mean); });
     compare_sampler(candidate, design.samples(law, options.seed), laws, samples, law.canonical(), row);
   }
+  // Known means are those of the replicates too. They lie on both sides of the switch to rejection.
+  const TrueMeans known(rows_for(MeanModel::known, 34, 50, 0));
+  std::vector<reference::ExactPmf> large;
+  for (const double mean : *known.rows.means) large.push_back(reference::poisson_pmf(mean));
+  compare_sampler(candidate, known.samples({}, options.seed).with_replicates(), large, samples, "large means", row);
   constexpr double kTotal = 2000;
   for (std::size_t i = 0; i < laws.size(); ++i) laws[i] = reference::binomial_pmf(kTotal, rows.model->base[i]);
   compare_sampler(candidate, replicate_rows(rows.model, kTotal, true, options.seed), laws, samples, "given the total",

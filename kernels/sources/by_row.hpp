@@ -7,7 +7,10 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
-/// Inversion, for a mean below 10, from `pmf` = e^-mean. If the mean is the same in all lanes, so is the cdf.
+/// Up to here a search of the cdf is faster than rejection, which goes on until its last lane accepts.
+constexpr double kRowsRejectFromMean = 64;
+
+/// Inversion, for a mean below that, from `pmf` = e^-mean. If the mean is the same in all lanes, so is the cdf.
 template <class Real, class Mean>
 POISSONITY_FN Real invert_poisson(const Real& u, const Mean& mean, Mean pmf) {
   constexpr int kStepsAtOnce = kWidth < Real >> 1 ? 4 : 1;
@@ -18,8 +21,8 @@ POISSONITY_FN Real invert_poisson(const Real& u, const Mean& mean, Mean pmf) {
     for (int step = 0; step < kStepsAtOnce; ++step, ++k) {
       count = count + flag<Real>(u > Real(cdf));
       pmf = pmf * (mean * reciprocal(k));
-      // This ends the search if rounding leaves the cdf below u.
-      cdf = cdf + select(pmf > 0x1p-70, pmf, Mean(1.0));
+      // This ends the search if rounding leaves the cdf below u. The first pmf is above 2^-93.
+      cdf = cdf + select(pmf > 0x1p-100, pmf, Mean(1.0));
     }
   }
   return count;
@@ -27,7 +30,7 @@ POISSONITY_FN Real invert_poisson(const Real& u, const Mean& mean, Mean pmf) {
 
 template <class Real>
 POISSONITY_OUTLINED Real large_poisson(Stream<Real> stream, int row, Real mean) {
-  return poisson_by_rejection(stream, row, max(mean, Real(kRejectionFromMean)), mean >= kRejectionFromMean);
+  return poisson_by_rejection(stream, row, max(mean, Real(kRowsRejectFromMean)), mean >= kRowsRejectFromMean);
 }
 
 /// A count of an alternative with this mean.
@@ -67,11 +70,11 @@ class RowDrawer {
       const double zero = row == segment_ * kSegmentRows ? reproducible::exp(-mean) : next_zero_;
       // A row ahead, so that it is ready when a mispredicted search ends.
       if (row + 1 < draw.number_count) next_zero_ = reproducible::exp(-draw.numbers[row + 1]);
-      return mean < kRejectionFromMean ? invert_poisson(uniform_of(row), mean, zero)
-                                       : large_poisson<Real>(stream_, row, mean);
+      return mean < kRowsRejectFromMean ? invert_poisson(uniform_of(row), mean, zero)
+                                        : large_poisson<Real>(stream_, row, mean);
     }
     const Real mean = mean_of_row(s_.plan.design, s_.words.from(s_.plan.parent), row) * s_.words[kHasParent];
-    const auto is_small = mean < kRejectionFromMean;
+    const auto is_small = mean < kRowsRejectFromMean;
     const Real small = select(is_small, mean, Real(0.0));
     const Real count = any(is_small) ? invert_poisson(uniform_of(row), small, reproducible::exp(Real(-small))) : small;
     return all(is_small) ? count : count + large_poisson(stream_, row, mean);

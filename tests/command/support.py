@@ -3,6 +3,7 @@
 import csv
 import importlib
 import io
+import json
 import os
 import shlex
 import subprocess
@@ -75,6 +76,9 @@ class CommandTest(unittest.TestCase):
         result = run(line, **options)
         self.assertEqual(result.returncode, 0, result.stderr)
         return result.stdout
+
+    def report(self, line):
+        return json.loads(self.output(f"{line} --format json"))
 
     def assert_refused(self, line, *fragments, status=2):
         result = run(line)

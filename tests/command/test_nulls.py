@@ -1,6 +1,5 @@
 """Other nulls, classes and truncation from the command, and `fit`."""
 
-import json
 import unittest
 from xml.dom import minidom
 
@@ -36,9 +35,6 @@ tests = "ks"
 
 
 class Nulls(CommandTest):
-    def report(self, line):
-        return json.loads(self.output(f"{line} --format json"))
-
     def study(self):
         (self.folder / "study.toml").write_text(STUDY)
         return f"power {self.folder}/study.toml --format csv --quiet"

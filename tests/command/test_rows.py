@@ -1,6 +1,5 @@
 """Counts with exposures, strata and covariates, from the command."""
 
-import json
 import unittest
 from xml.dom import minidom
 
@@ -35,9 +34,6 @@ tests = "pit,ks"
 
 
 class UnequalMeans(CommandTest):
-    def report(self, line):
-        return json.loads(self.output(f"{line} --format json"))
-
     def study(self, rate=2):
         lines = [f"{'abc'[i % 3]},{i % 2},{i % 7},{1 + i % 5},{rate * (1 + i % 5)}\n" for i in range(24)]
         (self.folder / "design.csv").write_text("site,wet,depth,size,mean\n" + "".join(lines))

@@ -164,10 +164,10 @@ TEST_F(PtxKernels, WithUnequalMeansNoThreadPassesItsEstimate) {
   ptx::sabotage({.skips_self_check = true});
   const auto gpu = std::move(make_processors(on("cuda")).all[0]);
   for (const auto& [rows, mean, strata, covariates, law, tests] :
-       {std::tuple(300, 8.0, 0, 3, "poisson", "recommended"),
-        {260, 60.0, 0, 0, "gamma_frailty(0.3)", "recommended,pit(100)"},
+       {std::tuple(300, 8.0, 0, 3, "poisson", "recommended,zero_count,pit"),
+        {260, 60.0, 0, 0, "gamma_frailty(0.3)", "recommended,zero_count,pit(100)"},
         {256, 3.0, 5, 0, "underdispersion(0.5)", "every"},
-        {256, 9.0, 0, 48, "poisson", "recommended"}}) {
+        {256, 9.0, 0, 48, "poisson", "recommended,zero_count,pit"}}) {
     SCOPED_TRACE(std::string(law) + ", " + tests);
     const BatteryPlan battery = row_battery(tests);
     const Draw draw = TrueMeans(made_up_rows(rows, mean, strata, covariates)).samples(parse_row_alternative(law), 1);

@@ -42,7 +42,7 @@ TEST(CudaPlan, OrdinaryJobsStayOnTheGpuAndFillIt) {
 
 // Only its sizes matter to a plan.
 TEST(CudaPlan, ARegressionOfAnySizeFillsAGpuWithinItsMemoryAndTime) {
-  const BatteryPlan battery = row_battery("recommended");
+  const BatteryPlan battery = row_battery("recommended,zero_count,pit");
   const kernels::cuda::Budget budget = gpu::budget_of_gpu(true);
   const gpu::Planner planner(battery, budget);
   for (const auto& [rows, parameters] :

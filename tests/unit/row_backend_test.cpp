@@ -79,7 +79,7 @@ TEST_P(RowsOnFastBackend, FitASampleToTheSameBitsInAnyCompany) {
 
 TEST_P(RowsOnFastBackend, KeepTheTotalsOfStrataThatSpanSegments) {
   const PreparedRows rows = prepare_rows(*made_up_sample(1100, 1.5, 3).rows());
-  const BatteryPlan battery = row_battery("recommended,zero_score");
+  const BatteryPlan battery = row_battery("recommended,zero_count,pit,zero_score");
   expect_agreement(processor()->values(battery, rows.replicates(true, 1), 0, 3),
                    make_reference_processor()->values(battery, rows.replicates(true, 1), 0, 3));
 }

@@ -147,6 +147,19 @@ TEST(UnequalMeans, WhatWasDoneToTheDataIsTold) {
               testing::ElementsAre(HasSubstr("asymptotic"), HasSubstr("use zero_count")));
 }
 
+TEST(UnequalMeans, ALevelThatMayBeMisspeltGetsAWarning) {
+  const auto warnings = [](const std::vector<std::string>& last) {
+    std::vector<std::string> sites{"North", "North", "North", "North", "Aa", "Aa", "Aa", "Aa"};
+    sites.insert(sites.end(), last.begin(), last.end());
+    const CountRows rows{.counts = std::vector<double>(sites.size(), 9), .strata = {Covariate::factor("site", sites)}};
+    return test_of_rows(rows, {.tests = "deviance", .replicates = 99}).run.warnings;
+  };
+  EXPECT_THAT(warnings({"north.", "north."}), Contains(HasSubstr("'North' (row 1) and 'north.' (row 9)")));
+  EXPECT_THAT(warnings({"Nroth"}), Contains(HasSubstr("'Nroth' (row 9) in one row only")));
+  EXPECT_THAT(warnings({"AA", "AA"}), IsEmpty());
+  EXPECT_THAT(warnings({"East", "West"}), IsEmpty());
+}
+
 TEST(UnequalMeans, WhatDoesNotApplyIsRefusedByName) {
   const CountRows rows{.counts = {1, 4, 2}, .exposure = {1, 2, 3}};
   EXPECT_THAT(refusal([&] { test_of_rows(rows, {"cumulant2"}); }),
@@ -172,6 +185,8 @@ TEST(UnequalMeans, WhatDoesNotApplyIsRefusedByName) {
               HasSubstr("201 coefficients, but the limit is 200"));
   Block block = block_on(rows, "poisson(2)", 9);
   EXPECT_THAT(refusal([&] { power(block); }), HasSubstr("gamma_frailty(k)"));
+  EXPECT_THAT(refusal([] { power(Block{.alternatives = {{"gamma_frailty(1)"}}, .n = {9}}); }),
+              HasSubstr("needs --design"));
   block.n = {50};
   EXPECT_THAT(refusal([&] { power(block); }), HasSubstr("the design has 3 rows"));
 }

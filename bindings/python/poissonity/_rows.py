@@ -78,7 +78,7 @@ def _check_is_poisson(model: Any) -> None:
     for name in ("freq_weights", "var_weights"):
         if np.any(np.asarray(getattr(model, name, 1)) != 1):
             raise InputError(
-                f"the model has {name}, but each row must be one count. Repeat the rows, or give counts with an exposure."
+                f"the model has {name}, but each row must be one count. Repeat the rows, or give an exposure."
             )
 
 
@@ -106,10 +106,19 @@ def _has_columns(data: Any) -> bool:
     return _frames.is_frame(data) or isinstance(data, Mapping)
 
 
+def _in_days(column: Any) -> Any:
+    """Dates and durations as numbers of days, as in R. Any other column is left as it is."""
+    kind = getattr(getattr(column, "dtype", None), "kind", "O")
+    if kind not in "Mm":
+        return column
+    times = np.asarray(column, dtype=f"{kind}8[us]")
+    return (times - np.datetime64("1970-01-01") if kind == "M" else times) / np.timedelta64(1, "D")
+
+
 def _column(data: Any, choice: Any, argument: str, paired_with: Any) -> Any:
     if isinstance(data, Mapping) and isinstance(choice, str) and choice in data:
-        return data[choice]
-    return _frames.aligned(_frames.column_of(data, choice, argument), paired_with, argument)
+        return _in_days(data[choice])
+    return _in_days(_frames.aligned(_frames.column_of(data, choice, argument), paired_with, argument))
 
 
 def _is_missing(label: Any) -> bool:

@@ -49,6 +49,14 @@ def test_a_statsmodels_result_is_fitted_again():
     assert len(result.plot().figure.axes) == 2
 
 
+def test_dates_and_durations_are_days():
+    days = np.arange(len(SHIPS))
+    expected = poissonity.test(SHIPS.incidents.to_numpy(), exposure=SHIPS.service.to_numpy(), covariates=days)
+    timed = SHIPS.assign(service=pd.to_timedelta(SHIPS.service, unit="D"), x1=pd.to_datetime(days, unit="D", utc=True))
+    found = poissonity.test(timed, column="incidents", exposure="service", covariates="x1", replicates=99)
+    assert found.coefficients == expected.coefficients
+
+
 def test_other_models_are_refused_by_name():
     families = sm.families
     for model, name in [
@@ -65,10 +73,10 @@ def test_other_models_are_refused_by_name():
 
 def test_strata_groups_and_bad_rows():
     given = {"column": "incidents", "exposure": "service"}
-    crossed = SHIPS.type + SHIPS.period.astype(str)
+    crossed = SHIPS.type + SHIPS.year.astype(str)
     with pytest.warns(poissonity.PoissonityWarning, match="stratum without events"):
-        assert p_values(SHIPS, strata=["type", "period"], **given) == p_values(SHIPS, strata=crossed, **given)
-    assert p_values(SHIPS, by="type", **given)[6:12] == p_values(SHIPS.query("type == 'B'"), **given)
+        assert p_values(SHIPS, strata=["type", "year"], **given) == p_values(SHIPS, strata=crossed, **given)
+    assert p_values(SHIPS, by="type", **given)[4:8] == p_values(SHIPS.query("type == 'B'"), **given)
     with pytest.warns(poissonity.PoissonityWarning, match="missing value was left out: row 2"):
         result = poissonity.test([3, 1, 4, 2], exposure=[1, None, 2, 3], replicates=99)
     assert result.fitted_means == pytest.approx([1.5, np.nan, 3, 4.5], nan_ok=True)

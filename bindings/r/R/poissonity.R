@@ -6,8 +6,9 @@ poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = N
                             differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, ...,
                             null = "poisson", lambda = NULL, start = 0, zero_truncated = FALSE, data = NULL,
                             exposure = NULL, offset = NULL, strata = NULL, covariates = NULL, intercept = TRUE,
-                            known_means = NULL) {
+                            known_means = NULL, family = "poisson", weights = NULL) {
   data_name <- deparse1(substitute(x))
+  check_family(family, !is.null(substitute(weights)))
   # As in glm(y ~ x, frame).
   if (inherits(x, "formula") && is.data.frame(tests)) {
     data <- tests

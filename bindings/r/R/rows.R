@@ -8,14 +8,21 @@ means_given <- function(arguments) {
 
 is_model <- function(x) inherits(x, c("formula", "lm", "merMod", "zeroinfl", "hurdle", "glmmTMB"))
 
+# A family as glm takes it.
+check_family <- function(family, has_weights) {
+  if (is.function(family)) family <- family()
+  if (is.character(family)) family <- list(family = family[1], link = "log")
+  remedy <- "Fit the model with family = poisson, and test that."
+  if (family$family != "poisson") fail("the family is %s, but must be poisson. %s", family$family, remedy)
+  if (family$link != "log") fail("the link is %s, but must be log. %s", family$link, remedy)
+  if (has_weights) fail("there are weights, but each row must be one count. Repeat the rows, or give an offset.")
+}
+
 check_is_poisson <- function(fit) {
-  remedy <- "Fit the model with glm(..., family = poisson), and test that."
-  if (class(fit)[1] != "glm") fail("x is of the class %s, but must be a plain Poisson glm. %s", class(fit)[1], remedy)
-  if (fit$family$family != "poisson") fail("the family is %s, but must be poisson. %s", fit$family$family, remedy)
-  if (fit$family$link != "log") fail("the link is %s, but must be log. %s", fit$family$link, remedy)
-  if (any(fit$prior.weights != 1)) {
-    fail("the model has weights, but each row must be one count. Repeat the rows, or give counts with an offset.")
+  if (class(fit)[1] != "glm") {
+    fail("x is of the class %s, but must be a plain glm. Fit it with glm(..., family = poisson).", class(fit)[1])
   }
+  check_family(fit$family, any(fit$prior.weights != 1))
 }
 
 # Names that only number the rows say nothing.

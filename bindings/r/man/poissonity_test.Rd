@@ -14,7 +14,7 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   per = NULL, from = NULL, to = NULL, \dots, null = "poisson", lambda = NULL,
   start = 0, zero_truncated = FALSE, data = NULL, exposure = NULL,
   offset = NULL, strata = NULL, covariates = NULL, intercept = TRUE,
-  known_means = NULL)
+  known_means = NULL, family = "poisson", weights = NULL)
 \method{coef}{poissonity_test}(object, ...)
 \method{fitted}{poissonity_test}(object, ...)
 \method{plot}{poissonity_test}(x, xlab = "value", ylab = "square root of frequency", ...)
@@ -50,6 +50,7 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   \item{strata}{labels, or the names of columns. Each combination has a rate of its own.}
   \item{covariates, intercept}{in place of a formula: the names of columns, a data frame or a matrix.}
   \item{known_means}{each row's mean, if it was not fitted to these counts.}
+  \item{family, weights}{as in \code{glm}, but only the Poisson family with its log link, and no weights, can be tested.}
   \item{object}{the result of several tests of counts with unequal means.}
   \item{method}{\code{"bootstrap"}, \code{"conditional"} or \code{"asymptotic"}. The default is the first, or with only
     an exposure or strata the second.}

@@ -44,10 +44,10 @@ for (result in list(
 stopifnot(
   identical(
     tested(frame, column = "y", exposure = "size", covariates = c("site", "year"))$p_value,
-    tested(poisson_fit(y ~ site + year, data = frame, offset = log(frame$size)))$p_value
+    tested(glm(y ~ site + year, poisson, frame, offset = log(size)))$p_value
   ),
   identical(
-    tested(y ~ year, data = frame, by = "site")$p_value[7:12], tested(y ~ year, frame[frame$site == "a", ])$p_value
+    tested(y ~ year, data = frame, by = "site")$p_value[5:8], tested(y ~ year, frame[frame$site == "a", ])$p_value
   ),
   grepl("conditional", tested(y ~ site, "pit", data = frame)$method),
   grepl("--exposure size", gsub("\\s+", " ", attr(tested(frame, column = "y"), "answer")$report))
@@ -57,6 +57,9 @@ stopifnot(
   refuses(tested(glm(y ~ site, quasipoisson, frame)), "quasipoisson"),
   refuses(tested(glm(y ~ site, poisson("sqrt"), frame)), "sqrt"),
   refuses(tested(glm(y ~ site, poisson, frame, weights = year)), "weights"),
+  refuses(tested(y ~ site, data = frame, family = binomial), "binomial"),
+  refuses(tested(y ~ site, data = frame, weights = year), "weights"),
+  identical(tested(y ~ year, data = frame, family = poisson)$p_value, tested(y ~ year, frame)$p_value),
   refuses(tested(lm(y ~ site, frame)), "class lm"),
   refuses(tested(c(1, 2, 3, 4), exposure = c(1, 1, 1, -2), by = c(1, 2, 1, 2)), "row 4: the exposure is -2"),
   refuses(tested(c(1, 2, 3, 4), covariates = c("1", "2", "x", "4")), "row 3"),
