@@ -1,5 +1,5 @@
 # The parametric bootstrap of a Poisson regression in R, by rpois() and glm.fit().
-# Usage: Rscript regression.R FILE REPLICATES START. With START "fit", each refit starts from the sample's, as ours does.
+# Usage: Rscript regression.R FILE REPLICATES START. With START "fit", each refit starts from the sample's.
 arguments <- commandArgs(TRUE)
 data <- utils::read.csv(arguments[1])
 x <- cbind(1, as.matrix(data[startsWith(names(data), "x")]))

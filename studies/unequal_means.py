@@ -10,6 +10,7 @@ It needs NumPy and a built command, and writes its designs to build/studies/.
 import math
 import random
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from battery_search import ROOT, Cell, Powers, command, search, show_losses, statistics, tails_of
@@ -48,7 +49,7 @@ class Design:
         means = [e * rates[int(g)] * math.exp(0.6 * sum(x) / math.sqrt(slopes or 1)) for e, g, *x in rows]
         names = [f"x{j}" for j in range(slopes)]
         scale = self.mean * self.n / sum(means)
-        lines = [
+        lines: list[Sequence[object]] = [
             ["mean", "exposure", "stratum", *names],
             *([scale * m, *row] for m, row in zip(means, rows, strict=True)),
         ]

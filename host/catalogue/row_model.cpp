@@ -45,7 +45,8 @@ std::vector<double> RowModel::means(std::span<const double> fitted) const {
 }
 
 SharedRowModel known_model(std::vector<double> means) {
-  return sealed({.rows = static_cast<int>(means.size()), .base = std::move(means)});
+  const auto rows = static_cast<int>(means.size());
+  return sealed({.rows = rows, .base = std::move(means)});
 }
 
 SharedRowModel strata_model(std::vector<double> exposures, std::vector<std::int32_t> strata) {

@@ -14,7 +14,7 @@ namespace {
 
 using testing::Contains, testing::HasSubstr, testing::IsEmpty, testing::Not;
 
-TestResult test_of_rows(const CountRows& rows, TestOptions options = {.replicates = 199}) {
+TestResult test_of_rows(const CountRows& rows, const TestOptions& options = {.replicates = 199}) {
   return test(Sample::from_rows(rows), options);
 }
 

@@ -72,7 +72,8 @@ draw_rootogram <- function(bars, xlab, ylab, ...) {
 
 coef.poissonity_test <- function(object, ...) {
   table <- attr(object, "answer")$coefficients
-  structure(as.double(table$estimate), names = if (is.null(table$sample)) table$name else paste0(table$sample, ": ", table$name))
+  names <- if (is.null(table$sample)) table$name else paste0(table$sample, ": ", table$name)
+  structure(as.double(table$estimate), names = names)
 }
 
 fitted.poissonity_test <- function(object, ...) {

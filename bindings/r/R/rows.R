@@ -86,7 +86,8 @@ rows_of <- function(frame, outcome, argument, means) {
 # A model's matrix is used as it is. The engine fits it again.
 rows_of_model <- function(x, data, means, outcome = NULL) {
   is_formula <- inherits(x, "formula")
-  allow_only(means, if (is_formula) "a formula" else "a fitted model", if (is_formula) c("exposure", "offset", "strata"))
+  if (is_formula) allow_only(means, "a formula", c("exposure", "offset", "strata"))
+  if (!is_formula) allow_only(means, "a fitted model")
   if (!is_formula) check_is_poisson(x)
   frame <- if (is_formula) stats::model.frame(x, data, na.action = stats::na.pass) else stats::model.frame(x)
   for (name in names(Filter(is.character, frame))) covariate(name, frame[[name]])
@@ -115,6 +116,31 @@ some_rows <- function(rows, members) {
   c(rows, list(numbers = members))
 }
 
+# A sample for each group of each of `every`, which holds the rows of each of `columns`.
+row_samples <- function(every, columns, labels) {
+  first <- every[[1]]
+  size <- length(first$counts)
+  values <- lapply(c(first$strata, first$covariates), `[[`, "values")
+  if (!all(lengths(c(list(labels), first[c("exposure", "offset", "known_means")], values)) %in% c(0, size))) {
+    fail("each column needs an entry for each of the %d counts", size)
+  }
+  groups <- if (length(labels)) split(seq_len(size), factor(labels, unique(labels))) else list(NULL)
+  samples <- list()
+  for (g in seq_along(groups)) {
+    for (j in seq_along(every)) {
+      name <- paste(c(names(groups)[g], if (length(every) > 1) columns[j]), collapse = ", ")
+      rows <- if (length(labels)) some_rows(every[[j]], groups[[g]]) else every[[j]]
+      samples[[length(samples) + 1]] <- list(name = enc2utf8(name), rows = rows)
+    }
+  }
+  list(samples = samples, grouped = length(labels) > 0 || length(every) > 1)
+}
+
+row_labels <- function(frame, by) {
+  if (is.null(by) && inherits(frame, "grouped_df")) by <- setdiff(names(attr(frame, "groups")), ".rows")
+  if (is.data.frame(frame)) frame_labels(frame, by) else group_labels(by)
+}
+
 row_dataset <- function(x, data, choices, means) {
   allow_only(choices, "unequal means", c("by", if (is.data.frame(x)) "column"))
   if (inherits(x, "poissonity_data")) fail("%s needs the rows themselves; give it to poissonity_read", names(means)[1])
@@ -123,34 +149,22 @@ row_dataset <- function(x, data, choices, means) {
   every <- if (is_model(x)) {
     list(rows_of_model(x, data, means))
   } else {
-    lapply(if (is.data.frame(x)) choices[["column"]] else list(x), rows_of, frame = frame, argument = "x", means = means)
+    outcomes <- if (is.data.frame(x)) choices[["column"]] else list(x)
+    lapply(outcomes, rows_of, frame = frame, argument = "x", means = means)
   }
-  by <- choices[["by"]]
-  if (is.null(by) && inherits(frame, "grouped_df")) by <- setdiff(names(attr(frame, "groups")), ".rows")
-  labels <- if (is.data.frame(frame)) frame_labels(frame, by) else group_labels(by)
-  size <- length(every[[1]]$counts)
-  columns <- c(every[[1]][c("exposure", "offset", "known_means")], lapply(c(every[[1]]$strata, every[[1]]$covariates), `[[`, "values"))
-  if (!all(lengths(c(list(labels), columns)) %in% c(0, size))) fail("each column needs an entry for each of the %d counts", size)
-  groups <- if (length(labels)) split(seq_len(size), factor(labels, unique(labels))) else list(NULL)
-  samples <- list()
-  for (g in seq_along(groups)) {
-    for (j in seq_along(every)) {
-      name <- paste(c(names(groups)[g], if (length(every) > 1) choices[["column"]][j]), collapse = ", ")
-      rows <- if (length(labels)) some_rows(every[[j]], groups[[g]]) else every[[j]]
-      samples[[length(samples) + 1]] <- list(name = enc2utf8(name), rows = rows)
-    }
-  }
-  list(samples = samples, grouped = length(labels) > 0 || length(every) > 1)
+  row_samples(every, choices[["column"]], row_labels(frame, choices[["by"]]))
 }
 
 # A study's design: its rows, or for a file the flags that name them.
 design_of <- function(design, true_means, means) {
   if (is.character(design) || (is.null(design) && !is.numeric(true_means))) {
     flags <- c(list(design = if (!is.null(design)) path.expand(design), true_means = true_means), means)
-    return(list(flags = c(flags[names(flags) != "intercept"], given(list(no_intercept = isFALSE(means[["intercept"]]))))))
+    no_intercept <- given(list(no_intercept = isFALSE(means[["intercept"]])))
+    return(list(flags = c(flags[names(flags) != "intercept"], no_intercept)))
   }
   if (inherits(design, "lm")) {
-    return(list(rows = rows_of_model(design, NULL, means, if (is.null(true_means)) design$fitted.values else true_means)))
+    if (is.null(true_means)) true_means <- design$fitted.values
+    return(list(rows = rows_of_model(design, NULL, means, true_means)))
   }
   if (is.null(true_means)) fail("a design needs true_means: the mean of each row, or their column's name")
   list(rows = rows_of(design, true_means, "true_means", means))

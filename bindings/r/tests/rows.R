@@ -36,8 +36,8 @@ write.csv(frame, file, row.names = FALSE)
 read <- poissonity_read(file, column = "y", exposure = "size", strata = "site")
 expected <- tested(frame$y, exposure = frame$size, strata = frame$site)$p_value
 for (result in list(
-  tested(frame, column = "y", exposure = "size", strata = "site"), tested(read), tested(unserialize(serialize(read, NULL))),
-  tested(y ~ 1, frame, exposure = "size", strata = "site")
+  tested(frame, column = "y", exposure = "size", strata = "site"), tested(read),
+  tested(unserialize(serialize(read, NULL))), tested(y ~ 1, frame, exposure = "size", strata = "site")
 )) {
   stopifnot(identical(result$p_value, expected))
 }
@@ -70,7 +70,8 @@ fit <- poisson_fit(y ~ site + year + offset(log(size)), data = frame)
 frame$mean <- fitted(fit)
 write.csv(frame, file, row.names = FALSE)
 power_on <- function(design, ...) {
-  poissonity::poissonity_power("gamma_frailty(0.1)", tests = "deviance", samples = 200, seed = 1, design = design, ...)$power
+  law <- "gamma_frailty(0.1)"
+  poissonity::poissonity_power(law, tests = "deviance", samples = 200, seed = 1, design = design, ...)$power
 }
 powers <- c(power_on(fit), vapply(
   list(frame, file), power_on, 0, true_means = "mean", exposure = "size", covariates = c("site", "year")
