@@ -6,7 +6,7 @@ endfunction()
 
 poissonity_folder_group(support support atomic_file classes count_rows distributions names sample stray_levels)
 poissonity_folder_group(catalogue catalogue
-  battery class_tests constants hypothesis laws models pmf prepared_law row_model row_tests spec test_catalogue tests)
+  arithmetic battery class_tests constants hypothesis laws models pmf prepared_law row_model row_tests spec test_catalogue tests)
 poissonity_folder_group(experiment experiment draw family_null histogram_sampler p_value reductions results row_draws row_memory runs)
 poissonity_folder_group(reference reference
   class_fit class_tests data distribution_tests generating_tests mixture_tests moment_tests probabilities ranks reference)
@@ -18,7 +18,7 @@ poissonity_folder_group(cpu backends/cpu
 poissonity_folder_group(scheduler scheduler checkpoint job_record scheduler task task_queue)
 poissonity_folder_group(methods methods
   approximate asymptotic bootstrap checks cohorts conditional decision_job design estimates fixed limit_laws method nested
-  null_job observed resampling simulated_null study warp window_search)
+  null_job observed resampling simulated_null study sweep warp window_search)
 poissonity_folder_group(row_methods methods design_matrix prepared_rows row_design row_fits)
 poissonity_folder_group(verdict verdict class_rootogram departures fit_words outliers rootogram row_diagnostics row_words verdict)
 poissonity_folder_group(verify verify families reductions rows samplers statistics verify)

@@ -11,7 +11,7 @@ constexpr int kInstructionSets = 4;
 /// Entry points into one user's statistic. Samples are passed untyped, since each instruction set has
 /// types of its own; the version guards their layout.
 struct Extension {
-  static constexpr int kVersion = 7;
+  static constexpr int kVersion = 8;
   int version = kVersion;
   bool uses_fit = true;
   /// Takes that instruction set's LaneSample and writes one value per lane. Null if not compiled for it.

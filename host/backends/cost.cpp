@@ -28,8 +28,10 @@ void add_cost(const kernels::Column& column, kernels::cuda::EvaluationCost& cost
   if (column.id == Id::null_parameter) cost.per_row += 3000;
   // Quadrature: up to 150 nodes, or 350 for the stable null.
   if (column.id == Id::baringhaus_henze || column.id == Id::rueda || column.id == Id::mixed_gamma ||
-      column.id == Id::mixed_uniform)
+      column.id == Id::mixed_uniform || column.id == Id::weighted_baringhaus_henze)
     cost.per_row += kQuadraturePerRow;
+  if (column.id == Id::puig_weiss_1 || column.id == Id::puig_weiss_2 || column.id == Id::puig_weiss_sup)
+    cost.per_row += 2 * kQuadraturePerRow;
   if (column.id == Id::mixed_stable || column.id == Id::mixed_stable_damped) cost.per_row += 20'000;
 }
 

@@ -101,6 +101,9 @@ std::vector<double> constants_for(const ColumnSpec& spec, kernels::Needs needs) 
       for (int x = 0; x < kernels::kTabulatedCounts; ++x) constants.push_back(x == 0 ? 0 : x * std::log(x));
       break;
     case StatisticId::rueda:
+    case StatisticId::weighted_baringhaus_henze:
+    case StatisticId::puig_weiss_1:
+    case StatisticId::puig_weiss_2:
     case StatisticId::mixed_gamma:
     case StatisticId::mixed_uniform:
       append_gauss_rule(kernels::kSmallRuleNodes, spec.argument, constants);

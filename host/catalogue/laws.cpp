@@ -35,6 +35,12 @@ double lowest_value(const Law& law) {
       return std::min(v[0] > 0 ? lowest_value(law.inner[0]) : kAny, v[0] < 1 ? lowest_value(law.inner[1]) : kAny);
     case LawId::shifted:
       return v[0] + lowest_value(law.inner[0]);
+    case LawId::zero_truncated:
+      return std::max(1.0, lowest_value(law.inner[0]));
+    case LawId::com_poisson:
+    case LawId::geometric:
+    case LawId::negative_binomial_mean:
+    case LawId::hurdle:
     case LawId::poisson:
     case LawId::negative_binomial:
     case LawId::poisson_mixture:
@@ -57,6 +63,8 @@ void check_together(const Law& law) {
   const std::vector<double>& v = law.numbers;
   if (law.id == LawId::discrete_uniform && v[1] < v[0])
     refuse("discrete_uniform: b is {}, but must be at least a, which is {}", v[1], v[0]);
+  if (law.id == LawId::com_poisson && v[1] == 0 && v[0] >= 1)
+    refuse("com_poisson: lambda is {}, but must be below 1 where nu is 0", v[0]);
   if (law.id == LawId::pmf) {
     const double sum = std::accumulate(v.begin(), v.end(), 0.0);
     if (std::abs(sum - 1) > 1e-6) refuse("pmf: the probabilities sum to {:.9g}, but must sum to 1 within 1e-6", sum);
@@ -74,11 +82,25 @@ void check_together(const Law& law) {
   }
 }
 
+/// Spellings of one law become one tree, and so draw the same samples.
+Law in_basic_form(Law law) {
+  const std::vector<double>& v = law.numbers;
+  if (law.id == LawId::geometric) return {LawId::negative_binomial, {1, v[0]}};
+  if (law.id == LawId::hurdle) return {LawId::zero_inflated, v, {{LawId::zero_truncated, {}, law.inner}}};
+  if (law.id != LawId::negative_binomial_mean) return law;
+  const double p = v[1] / (v[1] + v[0]);
+  if (p == 1) return {LawId::poisson, {v[0]}};
+  // Next to 1 the rounding of p would move the mean, so the size gives way.
+  return {LawId::negative_binomial, {p > 1 - 1e-4 ? v[0] * p / (1 - p) : v[1], p}};
+}
+
 /// The names of R, SciPy and the textbooks.
 std::string hint_for_law(std::string_view word, const std::vector<std::string>& names) {
   const std::string known = short_form_hint(
       word, {{"nb nb2 nbinom nbinomial negbin negbinom negbinomial rnbinom dnbinom pascal polya", "negative_binomial"},
-             {"geom geometric rgeom", "negative_binomial(1,p)"},
+             {"geom rgeom", "geometric"},
+             {"cmp compois conwaymaxwell conwaymaxwellpoisson", "com_poisson"},
+             {"zt ztp ztpois truncated", "zero_truncated(poisson(mean))"},
              {"p po pois rpois dpois", "poisson"},
              {"b bin binom rbinom dbinom", "binomial"},
              {"bernoulli", "binomial(1,p)"},
@@ -125,7 +147,7 @@ Law parse_nested(std::string_view spec, int depth) {
   for (std::size_t i = numbers; i < call.arguments.size(); ++i)
     law.inner.push_back(parse_nested(call.arguments[i], depth + 1));
   check_together(law);
-  return law;
+  return in_basic_form(std::move(law));
 }
 
 }  // namespace
@@ -171,6 +193,11 @@ const std::vector<LawInfo>& law_catalogue() {
     {POISSONITY_LAW(zero_inflated), {in_unit_interval("pi")}, "0 with probability pi, else LAW", 1},
     {POISSONITY_LAW(mixture), {in_unit_interval("w")}, "the first LAW with probability w, else the second", 2},
     {POISSONITY_LAW(shifted), {whole_between("d", -1e7, 1e7)}, "LAW + d; no mass may fall below 0", 1},
+    {POISSONITY_LAW(com_poisson), {positive("lambda"), {"nu", '[', 0, 100, ']'}}, "Conway-Maxwell: proportional to lambda^x / x!^nu; overdispersed if nu < 1"},
+    {POISSONITY_LAW(zero_truncated), {}, "LAW, given that it is not 0", 1},
+    {POISSONITY_LAW(geometric), {in_unit_interval("p", '(')}, "failures before the first success"},
+    {POISSONITY_LAW(negative_binomial_mean), {{"mean", '(', 0, 1e100, ']'}, {"size", '[', 1e-100, 1e100, ']'}}, "variance = mean + mean^2 / size"},
+    {POISSONITY_LAW(hurdle), {in_unit_interval("p0")}, "0 with probability p0, else zero_truncated(LAW)", 1},
   };
   // clang-format on
 #undef POISSONITY_LAW

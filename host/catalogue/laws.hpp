@@ -27,6 +27,12 @@ enum class LawId : std::uint8_t {
   zero_inflated,
   mixture,
   shifted,
+  com_poisson,
+  zero_truncated,
+  // These are other spellings, and no parsed law holds them.
+  geometric,
+  negative_binomial_mean,
+  hurdle,
 };
 
 struct LawInfo {

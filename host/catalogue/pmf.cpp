@@ -168,6 +168,32 @@ Pmf discrete_weibull(double q, double beta, std::int32_t limit) {
   return pmf;
 }
 
+/// Its constant has no closed form, so it is walked outwards from its mode.
+Pmf com_poisson(double lambda, double nu, std::int32_t limit) {
+  const double peak = lambda > 1 ? std::floor(std::pow(lambda, 1 / nu)) : 0;
+  if (!(peak <= limit)) return all_beyond();
+  const auto ratio = [&](double x) { return lambda / std::pow(x, nu); };
+  auto x = static_cast<std::int32_t>(peak);
+  double weight = 1;
+  while (x > 0 && weight / ratio(x) > kNegligibleProbability * 0x1p-24) weight /= ratio(x--);
+  Pmf pmf;
+  double sum = 0;
+  for (double tail = 1; x <= peak || tail > kNegligibleProbability;) {
+    if (x > limit) {
+      pmf.beyond = tail < kEndless ? tail / (sum + tail) : 1;
+      break;
+    }
+    append(pmf, x, weight);
+    sum += weight;
+    const double step = ratio(++x);
+    weight *= step;
+    // The ratios fall, so a geometric series bounds the rest.
+    tail = step < 1 ? weight / (1 - step) : kEndless;
+  }
+  normalise(pmf);
+  return pmf;
+}
+
 /// P(x) = P(Poisson(a) > x) / a.
 Pmf poisson_uniform(double a, std::int32_t limit) {
   const Pmf top = poisson(a, limit);
@@ -214,6 +240,8 @@ Pmf tabulate(const Law& law, std::int32_t limit) {
       double power = -1 / std::log1p(-v[0]);
       return walk(1, kEndless, 1, 1, limit, [&](double x) { return (power *= v[0]) / x; });
     }
+    case LawId::com_poisson:
+      return com_poisson(v[0], v[1], limit);
     case LawId::poisson_uniform:
       return poisson_uniform(v[0], limit);
     case LawId::pmf: {
@@ -230,6 +258,10 @@ Pmf tabulate(const Law& law, std::int32_t limit) {
     case LawId::zero_inflated:
     case LawId::mixture:
     case LawId::shifted:
+    case LawId::zero_truncated:
+    case LawId::geometric:
+    case LawId::negative_binomial_mean:
+    case LawId::hurdle:
       break;
   }
   throw std::logic_error("a law was tabulated that PreparedLaw must take apart first");

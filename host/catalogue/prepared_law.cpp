@@ -63,7 +63,7 @@ PreparedLaw::PreparedLaw(const Law& law, double start) : canonical_(law.canonica
   } else {
     add(law, 1, 0, table);
   }
-  if (start > 0) truncate(table);
+  if (start > 0) truncate(table, law, start, 0, 0);
   finish_table(std::move(table));
   for (const Part& part : parts_) mean_ += part.weight * part.mean;
   for (const Part& part : parts_) variance_ += part.weight * (part.variance + square(part.mean - mean_));
@@ -74,6 +74,13 @@ void PreparedLaw::add(const Law& law, double weight, double shift, Pmf& table) {
   const std::vector<double>& v = law.numbers;
   const double room = std::clamp(kLimit - shift, -1.0, 2 * kLimit);
   if (law.id == LawId::shifted) return add(law.inner[0], weight, shift + v[0], table);
+  if (law.id == LawId::zero_truncated) {
+    Pmf part;
+    const std::size_t components_before = components_.size();
+    add(law.inner[0], 1, shift, part);
+    truncate(part, law.inner[0], 1, shift, components_before);
+    return accumulate(table, part, weight, 0);
+  }
   if (law.id == LawId::zero_inflated || law.id == LawId::mixture || law.id == LawId::poisson_mixture) {
     const bool poissons = law.id == LawId::poisson_mixture;
     const Law zero{LawId::pmf, {1}};
@@ -120,22 +127,24 @@ void PreparedLaw::add_component(kernels::Component component, double weight, dou
   parts_.push_back({weight, mean + component.shift, variance});
 }
 
-void PreparedLaw::truncate(Pmf& table) const {
-  if (!rates_.empty() || !components_.empty()) {
+void PreparedLaw::truncate(Pmf& table, const Law& law, double start, double shift,
+                           std::size_t components_before) const {
+  if (!rates_.empty() || components_.size() > components_before) {
     refuse(
         "{} cannot be conditioned on values from {} on, since {}. Use a law with a shorter tail and one rate, or "
         "pmf(...).",
-        quoted_text(canonical_), start_,
+        quoted_text(law.canonical()), start,
         rates_.empty() ? "its tail is too long for a table" : "its observations have different laws");
   }
-  const auto dropped = std::ranges::lower_bound(table.values, static_cast<std::int32_t>(start_)) - table.values.begin();
+  const auto dropped =
+      std::ranges::lower_bound(table.values, static_cast<std::int32_t>(start + shift)) - table.values.begin();
   table.values.erase(table.values.begin(), table.values.begin() + dropped);
   table.probabilities.erase(table.probabilities.begin(), table.probabilities.begin() + dropped);
   const double mass = std::accumulate(table.probabilities.begin(), table.probabilities.end(), table.beyond);
   // The table ends at a negligible probability, which must stay so.
   if (mass < 0x1p32 * kNegligibleProbability)
     refuse("{} all but never reaches {}, where the counts are said to start. Use a law with larger counts.",
-           quoted_text(canonical_), start_);
+           quoted_text(law.canonical()), start);
   for (double& probability : table.probabilities) probability /= mass;
   table.beyond /= mass;
 }

@@ -45,7 +45,9 @@ class PreparedLaw {
  private:
   void add(const Law& law, double weight, double shift, Pmf& table);
   void add_component(kernels::Component component, double weight, double beyond, double mean, double variance);
-  void truncate(Pmf& table) const;
+  /// Conditions the table of `law`, which was moved by `shift`, on values from `start` on. Its components would follow
+  /// the first `components_before`.
+  void truncate(Pmf& table, const Law& law, double start, double shift, std::size_t components_before) const;
   [[nodiscard]] bool table_matches(const Pmf& other) const;
   void finish_table(Pmf table);
   void prepare_scan(std::span<const double> probabilities, double mass);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "host/catalogue/arithmetic.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -44,15 +45,23 @@ std::string Parameter::range() const {
 }
 
 double Parameter::parse(std::string_view owner, std::string_view written) const {
-  const auto number = parse_number(written);
+  std::optional<double> number = evaluate_arithmetic(written);
   if (written.find('=') != std::string_view::npos)
     refuse("{}: {} is {}, but arguments go by position, as plain numbers with no names", owner, name,
            quoted_text(written));
+  if (!number && written.find('{') != std::string_view::npos)
+    refuse("{}: {} is {}, but no sweep fills that in; give one, as in --sweep NAME=1,2,3", owner, name,
+           quoted_text(written));
   if (!number) refuse("{}: {} is {}, but must be a finite number, {}", owner, name, quoted_text(written), range());
+  const bool is_computed = !parse_decimal(written);
+  // As 0.1*30 is meant to be.
+  if (whole && is_computed && std::abs(*number - std::round(*number)) < 1e-14 * std::abs(*number))
+    number = std::round(*number);
   const bool inside =
       (opening == '[' ? *number >= low : *number > low) && (closing == ']' ? *number <= high : *number < high);
   if (!inside || (whole && *number != std::floor(*number)))
-    refuse("{}: {} is {}, but must be {}", owner, name, written.substr(0, 80), range());
+    refuse("{}: {} is {}{}, but must be {}", owner, name, written.substr(0, 80),
+           is_computed ? text(" = {}", *number) : "", range());
   return *number;
 }
 

@@ -27,6 +27,7 @@ struct Parameter {
   char closing = ')';
   bool whole = false;
   std::string_view fallback{};  ///< the default, as written
+  bool is_in_label = true;      ///< even if it is left to its default
 
   [[nodiscard]] std::string range() const;
   /// Refuses as in "negative_binomial: p is 1.5, but must be in (0, 1]".

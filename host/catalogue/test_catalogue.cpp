@@ -22,6 +22,9 @@ std::vector<TestInfo> make_catalogue() {
   const Parameter least_expected{"e", '[', 0.001, 1e9, ']', false, "2"};
   const Parameter decay{"a", '[', 1e-6, 100, ']', false, "1"};
   const Parameter gamma{"gamma", '(', 0, 1e6, ']', false, "2"};
+  const Parameter power_of_t{"a", '[', 0, 20, ']', false, "0"};
+  Parameter optional_power = power_of_t;
+  optional_power.is_in_label = false;
 #define POISSONITY_TEST(name) #name, kernels::StatisticId::name
   // clang-format off
   return {
@@ -52,8 +55,8 @@ std::vector<TestInfo> make_catalogue() {
     {POISSONITY_TEST(energy_m_ad), kCdf, upper, none, "Anderson-Darling on the cdf from mean distances"},
     {POISSONITY_TEST(energy_e), kCdf, upper, none, "the energy distance"},
     {POISSONITY_TEST(kocherlakota), kPgf, both, normal, "the generating function at t", {{"t", '[', -10, 10, ']', false, "0.125"}}},
-    {POISSONITY_TEST(baringhaus_henze), kPgf, upper, none, "the Poisson differential equation, integrated"},
-    {POISSONITY_TEST(rueda), kPgf, upper, none, "the squared distance between generating functions"},
+    {POISSONITY_TEST(baringhaus_henze), kPgf, upper, none, "the Poisson differential equation, integrated", {optional_power}},
+    {POISSONITY_TEST(rueda), kPgf, upper, none, "the squared distance between generating functions", {optional_power}},
     {POISSONITY_TEST(nakamura), kPgf, upper, none, "the curvature of the log generating function"},
     {POISSONITY_TEST(meintanis_nikitin), kPgf, both, normal, "the differential equation, with weight t^a", {{"a", '(', 0, 1e6, ']', false, "3"}}},
     {POISSONITY_TEST(pearson), kCells, upper, chi_square_classes, "chi-square, with end classes that expect e", {least_expected}, Model::poisson, ClassStatistic::pearson, RowStatistic::pearson},
@@ -84,6 +87,11 @@ std::vector<TestInfo> make_catalogue() {
     {"cameron_trivedi", kernels::StatisticId::total, kRows, both, normal, "a regression test for an excess variance of a mu^k", {{"k", '[', 1, 2, ']', true, "1"}}, Model::poisson, ClassStatistic::none, RowStatistic::cameron_trivedi},
     {"largest_residual", kernels::StatisticId::total, kRows, upper, none, "the largest deviance residual: one row that does not fit", {}, Model::poisson, ClassStatistic::none, RowStatistic::largest_residual},
     {"pit", kernels::StatisticId::total, kRows, upper, none, "each count's place in its own law, against the uniform law, in J bins", {{"J", '[', 2, 100, ']', true, "20"}}, Model::poisson, ClassStatistic::none, RowStatistic::pit},
+    // The battery `all` is fixed, and lacks these.
+    {POISSONITY_TEST(puig_weiss_1), kPgf, upper, none, "g(t) - g((1+t)/2)^2, integrated with weight t^a; sees only overdispersion", {power_of_t}},
+    {POISSONITY_TEST(puig_weiss_2), kPgf, upper, none, "the same, squared", {power_of_t}},
+    {POISSONITY_TEST(puig_weiss_sup), kPgf, upper, none, "the same, at its largest"},
+    {POISSONITY_TEST(stein_chen), kPgf, both, none, "the Stein-Chen index at exp(-a); below 1 if overdispersed", {{"a", '(', 0, 20, ']', false, "1"}}},
   };
   // clang-format on
 #undef POISSONITY_TEST
@@ -119,7 +127,8 @@ const std::vector<NamedList>& test_batteries() {
        "cumulant3,cumulant4,rayner_mcintyre,rescaled_dispersion,deviance,energy_m,baringhaus_henze,meintanis_nikitin("
        "3)"},
       {"all", names_where([](const TestInfo& info) {
-         return info.null == kernels::Model::poisson && info.family != kScores && info.family != kRows;
+         return info.null == kernels::Model::poisson && info.family != kScores && info.family != kRows &&
+                !info.name.starts_with("puig_weiss") && info.name != "stein_chen";
        })},
       {"kirui", "ks,cvm,anderson_darling,klar_l1,integrated_df," +
                     names_where([](const TestInfo& info) { return info.name.starts_with("weight_"); })},
@@ -132,7 +141,7 @@ const std::vector<NamedList>& test_batteries() {
       {"brown_zhao", "anscombe,deviance,dispersion:upper,bohning:upper"},
       {"di_noia_paper", "di_noia_auto,meintanis_nikitin,dispersion"},
       // Under another null, this and `recommended` have other members; see class_tests.hpp and row_tests.hpp.
-      {"every", "all,dispersion_score"},
+      {"every", "all,dispersion_score,puig_weiss_1,puig_weiss_2,puig_weiss_sup,stein_chen"},
   };
   return batteries;
 }

@@ -53,8 +53,9 @@ void check_custom(std::span<const Statistic> custom) {
   if (custom.empty()) return;
   std::vector<std::string> taken = built_in_names();
   // Programs may have given these names to statistics of their own, which then take precedence.
-  for (const char* name : {"dispersion_score", "mean_score", "every", "potthoff_whittinghill", "cameron_trivedi",
-                           "zero_count", "largest_residual", "pit"})
+  for (const char* name :
+       {"dispersion_score", "mean_score", "every", "potthoff_whittinghill", "cameron_trivedi", "zero_count",
+        "largest_residual", "pit", "puig_weiss_1", "puig_weiss_2", "puig_weiss_sup", "stein_chen"})
     std::erase(taken, name);
   for (const Statistic& statistic : custom) {
     const std::string& name = statistic.name;
@@ -83,9 +84,11 @@ TestSpec built_in_spec(const TestInfo& info, const Call& call) {
     const bool given = i < call.arguments.size();
     const std::string_view written = given ? call.arguments[i] : info.parameters[i].fallback;
     spec.arguments.at(i) = info.parameters[i].parse(info.name, written);
-    if (given || i == 0) shown.emplace_back(written);
+    if (given || (i == 0 && info.parameters[i].is_in_label)) shown.emplace_back(written);
   }
   if (!shown.empty()) spec.label += "(" + join(shown, ",") + ")";
+  if (spec.id == kernels::StatisticId::baringhaus_henze && spec.arguments[0] > 0)
+    spec.id = kernels::StatisticId::weighted_baringhaus_henze;
   return spec;
 }
 
@@ -134,7 +137,8 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, cons
 
 std::string TestSpec::canonical() const {
   const std::string name = custom != nullptr ? label : label.substr(0, label.find('('));
-  const bool plain = name.size() == label.size();
+  const bool has_optional_power = id == kernels::StatisticId::rueda || id == kernels::StatisticId::baringhaus_henze;
+  const bool plain = name.size() == label.size() || (has_optional_power && arguments[0] == 0);
   const std::string second = id == kernels::StatisticId::power_divergence ? text(",{}", arguments[1]) : "";
   return text("{}{}:{}", name, plain ? "" : text("({}{})", arguments[0], second), name_of(tail));
 }

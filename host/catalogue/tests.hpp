@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 
 #include "host/catalogue/hypothesis.hpp"
@@ -49,6 +50,8 @@ struct TestSpec {
   kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;
   int estimated = 1;                                            ///< parameters
   kernels::RowStatistic of_rows = kernels::RowStatistic::none;  ///< set for unequal means, as `estimated` is
+  std::optional<double> swept_value{};
+  std::string curve{};  ///< as it was typed, before a sweep filled it in
 
   /// What tables, plots and messages call it.
   [[nodiscard]] const std::string& name() const { return typed.empty() ? label : typed; }

@@ -4,43 +4,11 @@
 
 #include "host/experiment/family_null.hpp"
 #include "host/methods/method.hpp"
+#include "host/methods/sweep.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
 namespace {
-
-std::string filled(std::string pattern, const std::string& placeholder, const std::string& value) {
-  for (std::size_t at = pattern.find(placeholder); at != std::string::npos;
-       at = pattern.find(placeholder, at + value.size()))
-    pattern.replace(at, placeholder.size(), value);
-  return pattern;
-}
-
-std::vector<DesignLaw> expand_laws(const Block& block) {
-  const std::string placeholder = block.sweep ? "{" + block.sweep->parameter + "}" : "";
-  std::vector<DesignLaw> laws;
-  bool swept = false;
-  for (const Alternative& alternative : block.alternatives) {
-    const std::string spec(trim(alternative.law));
-    const std::string label = alternative.label.empty() ? spec : alternative.label;
-    if (!block.sweep || spec.find(placeholder) == std::string::npos) {
-      laws.push_back({spec, label, label});
-      continue;
-    }
-    swept = true;
-    for (const double value : block.sweep->values) {
-      const std::string written = text("{}", value);
-      const bool shows_value = label.find(placeholder) != std::string::npos;
-      const std::string shown = shows_value ? filled(label, placeholder, written)
-                                            : text("{}, {} = {}", label, block.sweep->parameter, written);
-      laws.push_back(
-          {filled(spec, placeholder, written), shown, filled(label, placeholder, block.sweep->parameter), value});
-    }
-  }
-  if (block.sweep && (!swept || block.sweep->values.empty()))
-    refuse("the sweep needs values, and an alternative that holds {}", quoted_text(placeholder));
-  return laws;
-}
 
 void check_law(const Block& block, const std::vector<NullGroup>& groups, DesignLaw& entry) {
   if (const auto& design = groups[0].design) {
@@ -124,7 +92,8 @@ Design design_of(const Block& block, std::span<const Statistic> custom,
   if (true_means) rules_of(block.method).check_rows(*true_means->rows.model);
   if (null) rules_of(block.method).check_hypothesis(*null);
   const RowScope scope = true_means ? true_means->rows.scope() : RowScope();
-  Design design{parse_tests(block.tests, custom, null.get(), true_means ? &scope : nullptr), expand_laws(block)};
+  check_sweep(block);
+  Design design{swept_tests(block, custom, null.get(), true_means ? &scope : nullptr), swept_laws(block)};
   for (const TestSpec& test : design.tests) check_method(block.method, test);
   std::vector<NullGroup> groups = group_by_null(design.tests, null);
   groups[0].design = true_means;

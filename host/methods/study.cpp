@@ -110,6 +110,8 @@ std::vector<PowerRow> run_study(Scheduler& scheduler, const Study& study, const 
         row.test = design.tests[t].label;
         row.name = design.tests[t].name();
         row.tail = design.tests[t].tail;
+        row.swept_argument = design.tests[t].swept_value;
+        row.test_curve = design.tests[t].curve;
         row.alpha = alphas[a];
         fill_row(rest.first(design.calibrations.size()), design.tests[t], t, a, row);
       }

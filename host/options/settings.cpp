@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "host/backends/processor.hpp"
+#include "host/catalogue/placeholders.hpp"
 #include "host/options/lists.hpp"
 #include "host/options/table.hpp"
 #include "host/support/overloaded.hpp"
@@ -165,14 +166,16 @@ void set_options(SimulateOptions& options, const std::vector<Setting>& settings)
 void set_options(VerifyOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
 
 void set_options(Study& study, PowerOptions& options, const std::vector<Setting>& settings) {
-  const bool has_new_laws =
-      std::ranges::any_of(settings, [](const Setting& one) { return flag_name(one.name) == "alternative"; });
   std::vector<AnyOptions> structs{&options};
-  for (Block& block : study.blocks) {
-    if (has_new_laws) block.sweep.reset();
-    structs.emplace_back(&block);
-  }
+  for (Block& block : study.blocks) structs.emplace_back(&block);
   apply_settings(structs, settings);
+  const auto sets = [&](std::string_view flag) {
+    return std::ranges::any_of(settings, [&](const Setting& one) { return flag_name(one.name) == flag; });
+  };
+  if (sets("sweep") || !(sets("alternative") || sets("tests"))) return;
+  for (Block& block : study.blocks) {
+    if (!uses_its_sweep(block)) block.sweep.reset();
+  }
 }
 
 }  // namespace poissonity

@@ -120,7 +120,7 @@ std::vector<Option> simulation_options() {
       {POISSONITY_FIELD(lambda),
        {"lambda", "L", "The null mean of the method fixed (each alternative's mean)"},
        {{"critical", "Poisson means", "LIST"}, {"test", "A claimed mean; short for --null 'poisson(L)'"}}},
-      {POISSONITY_FIELD(sweep), {"sweep", "NAME=LIST", "Values for {NAME} in the alternatives"}},
+      {POISSONITY_FIELD(sweep), {"sweep", "NAME=LIST", "Values for {NAME} in the alternatives and the tests"}},
       {POISSONITY_FIELD(nested), {"nested", "", "Give each sample replicates of its own; far slower"}},
       {POISSONITY_FIELD(seed), {"seed", "S", "The same seed gives the same samples everywhere ({})"}},
   };

@@ -91,8 +91,12 @@ Value nass(const Data& d);
 
 // generating_tests.cpp
 Value kocherlakota(const Data& d, Real t);
-Value baringhaus_henze(const Data& d);
-Value rueda(const Data& d);
+Value baringhaus_henze(const Data& d, Real a);
+Value rueda(const Data& d, Real a);
+Value puig_weiss_1(const Data& d, Real a);
+Value puig_weiss_2(const Data& d, Real a);
+Value puig_weiss_sup(const Data& d);
+Value stein_chen(const Data& d, Real a);
 Value nakamura(const Data& d);
 Value meintanis_nikitin(const Data& d, Real a);
 /// The fitted nulls: the negative binomial's variance / mean - 1, and the discrete stable law.

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/tools/minima.hpp>
 #include <cmath>
 #include <map>
 
@@ -34,12 +35,11 @@ struct Pgf {
   }
 };
 
-/// The integral of contrast^2 t^gamma over t from 0 to e^-from, by Gauss-Legendre panels in ln(-ln t).
-Real integral(const Data& d, Real gamma, Real from, const std::function<Real(const Pgf&)>& contrast) {
+/// The integral of f(ln t) t^gamma over t from 0 to e^-from, by Gauss-Legendre panels in ln(-ln t).
+Real signed_integral(Real gamma, Real from, const std::function<Real(Real)>& f) {
   const auto integrand = [&](Real v) {
     const Real u = std::exp(v);
-    const Real value = contrast(Pgf(d, -u));
-    return value * value * std::exp(-(gamma + 1) * u) * u;
+    return f(-u) * std::exp(-(gamma + 1) * u) * u;
   };
   constexpr Real kPanel = 1.5L;
   Real sum = 0;
@@ -48,6 +48,21 @@ Real integral(const Data& d, Real gamma, Real from, const std::function<Real(con
     sum += boost::math::quadrature::gauss<Real, 15>::integrate(integrand, start, start + kPanel);
   }
   return sum;
+}
+
+/// The same of contrast^2.
+Real integral(const Data& d, Real gamma, Real from, const std::function<Real(const Pgf&)>& contrast) {
+  return signed_integral(gamma, from, [&](Real log_t) {
+    const Real value = contrast(Pgf(d, log_t));
+    return value * value;
+  });
+}
+
+/// g(t) - g((1+t)/2)^2.
+Real halving_gap(const Data& d, Real log_t) {
+  const Pgf whole(d, log_t);
+  const Pgf half(d, std::log1p(-whole.rest / 2));
+  return half.value > 0.5L ? whole.fall - half.fall * (2 + half.fall) : whole.value - half.value * half.value;
 }
 
 /// For a contrast that vanishes at t = 1.
@@ -74,12 +89,44 @@ Value kocherlakota(const Data& d, Real t) {
   return scaled == 0 ? 0 : std::sqrt(d.n / variance) * scaled * std::exp(top);
 }
 
-Value baringhaus_henze(const Data& d) {
-  return smooth_integral(d, 0, [&](const Pgf& g) { return d.mean * g.value - g.slope; });
+Value baringhaus_henze(const Data& d, Real a) {
+  return smooth_integral(d, a, [&](const Pgf& g) { return d.mean * g.value - g.slope; });
 }
 
-Value rueda(const Data& d) {
-  return smooth_integral(d, 0, [&](const Pgf& g) { return g.fall - std::expm1(-d.mean * g.rest); });
+Value rueda(const Data& d, Real a) {
+  return smooth_integral(d, a, [&](const Pgf& g) { return g.fall - std::expm1(-d.mean * g.rest); });
+}
+
+Value puig_weiss_1(const Data& d, Real a) {
+  return signed_integral(a, 1e-6L / (d.largest + 1 + a), [&](Real log_t) { return halving_gap(d, log_t); });
+}
+
+Value puig_weiss_2(const Data& d, Real a) {
+  return signed_integral(a, 1e-6L / (d.largest + 1 + a), [&](Real log_t) {
+    const Real gap = halving_gap(d, log_t);
+    return gap * gap;
+  });
+}
+
+Value puig_weiss_sup(const Data& d) {
+  // Brent's search about each peak of a grid in ln(-ln t). The grid ends where t is 0 to all digits.
+  const auto depth = [&](Real v) { return -std::abs(halving_gap(d, -std::exp(v))); };
+  constexpr Real kStep = 0.125L;
+  const Real first = std::log(0.01L / d.largest);
+  std::vector<Real> depths(static_cast<std::size_t>((std::log(60.0L) - first) / kStep));
+  for (std::size_t i = 0; i < depths.size(); ++i) depths[i] = depth(first + static_cast<Real>(i) * kStep);
+  Real deepest = std::ranges::min(depths);
+  for (std::size_t i = 1; i + 1 < depths.size(); ++i) {
+    if (depths[i] >= depths[i - 1] || depths[i] > depths[i + 1] || depths[i] > deepest / 2) continue;
+    const Real v = first + static_cast<Real>(i) * kStep;
+    deepest = std::min(deepest, boost::math::tools::brent_find_minima(depth, v - kStep, v + kStep, 24).second);
+  }
+  return -deepest;
+}
+
+Value stein_chen(const Data& d, Real a) {
+  const auto weight = [&](Real x) { return std::exp(-a * (x - d.observed.front().x)); };
+  return d.average([&](Real x) { return x * std::exp(a) * weight(x); }) / (d.mean * d.average(weight));
 }
 
 Value nakamura(const Data& d) {

@@ -38,8 +38,13 @@ Value statistic(const Data& d, const ColumnSpec& column) {
     case Id::klar_l1: return klar_l1(d);
     case Id::integrated_df: return integrated_df(d);
     case Id::di_noia_auto: return di_noia_auto(d);
-    case Id::baringhaus_henze: return baringhaus_henze(d);
-    case Id::rueda: return rueda(d);
+    case Id::baringhaus_henze:
+    case Id::weighted_baringhaus_henze: return baringhaus_henze(d, a);
+    case Id::rueda: return rueda(d, a);
+    case Id::puig_weiss_1: return puig_weiss_1(d, a);
+    case Id::puig_weiss_2: return puig_weiss_2(d, a);
+    case Id::puig_weiss_sup: return puig_weiss_sup(d);
+    case Id::stein_chen: return stein_chen(d, a);
     case Id::nakamura: return nakamura(d);
     case Id::nass: return nass(d);
     case Id::mixture_lrt: return mixture_lrt(d);

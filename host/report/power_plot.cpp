@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/catalogue/placeholders.hpp"
 #include "host/report/power_view.hpp"
 #include "host/report/svg.hpp"
 #include "host/support/text.hpp"
@@ -12,42 +13,73 @@ namespace {
 using svg::kPalette;
 using svg::Point;
 
-/// For each test, its rows along the horizontal axis.
+struct PowerPoint {
+  double x = 0;
+  double power = 0;
+  double se = 0;
+};
+
+/// For each test, its powers along the horizontal axis.
 struct PowerPanel {
   std::string title{};
   std::string axis{};
-  std::vector<std::pair<std::string, std::vector<const PowerRow*>>> curves{};
+  double alpha = 0;
+  std::vector<std::pair<std::string, std::vector<PowerPoint>>> curves{};
 };
 
-void add_panel(std::vector<PowerPanel>& panels, const BlockView& view, std::size_t alpha,
-               const std::vector<std::pair<std::size_t, std::size_t>>& laws_and_ns) {
-  const Block& block = *view.block;
+PowerPanel empty_panel(const Block& block, const PowerRow& first, bool is_over_sweep) {
+  return {text("{}{}{}{}", block.name.empty() ? "" : block.name + ": ", first.curve,
+               is_over_sweep || block.n.size() == 1 ? text(", n = {}", first.n) : "",
+               block.alpha.size() > 1 ? text(", alpha = {}", first.alpha) : ""),
+          is_over_sweep && block.sweep ? block.sweep->parameter : "n", first.alpha};
+}
+
+PowerPanel panel_over(const BlockView& view, std::size_t alpha,
+                      const std::vector<std::pair<std::size_t, std::size_t>>& laws_and_ns) {
   const PowerRow& first = view.at(laws_and_ns[0].first, laws_and_ns[0].second, 0, alpha);
-  PowerPanel& panel = panels.emplace_back();
-  panel.axis = first.swept_value && block.sweep ? block.sweep->parameter : "n";
-  panel.title = text("{}{}{}{}", block.name.empty() ? "" : block.name + ": ", first.curve,
-                     first.swept_value || block.n.size() == 1 ? text(", n = {}", first.n) : "",
-                     block.alpha.size() > 1 ? text(", alpha = {}", first.alpha) : "");
+  PowerPanel panel = empty_panel(*view.block, first, first.swept_value.has_value());
   for (std::size_t test = 0; test < view.tests; ++test) {
-    std::vector<const PowerRow*>& rows =
-        panel.curves.emplace_back(view.test_name(test), std::vector<const PowerRow*>()).second;
-    for (const auto& [law, n] : laws_and_ns) rows.push_back(&view.at(law, n, test, alpha));
-    std::ranges::sort(rows, {}, [](const PowerRow* row) { return row->swept_value.value_or(row->n); });
+    std::vector<PowerPoint>& points = panel.curves.emplace_back(view.test_name(test), std::vector<PowerPoint>()).second;
+    for (const auto& [law, n] : laws_and_ns) {
+      const PowerRow& row = view.at(law, n, test, alpha);
+      points.push_back({row.swept_value.value_or(row.n), row.power, row.se});
+    }
   }
+  return panel;
+}
+
+/// A test that is not swept is a level line.
+PowerPanel panel_over_arguments(const BlockView& view, const Sweep& sweep, std::size_t law, std::size_t n,
+                                std::size_t alpha) {
+  PowerPanel panel = empty_panel(*view.block, view.at(law, n, 0, alpha), true);
+  for (std::size_t test = 0; test < view.tests; ++test) {
+    const PowerRow& row = view.at(law, n, test, alpha);
+    const std::string name = row.swept_argument ? row.test_curve : view.test_name(test);
+    auto curve = std::ranges::find_if(panel.curves, [&](const auto& one) { return one.first == name; });
+    if (curve == panel.curves.end()) curve = panel.curves.insert(curve, {name, {}});
+    for (const double x : row.swept_argument ? std::vector{*row.swept_argument} : sweep.values)
+      curve->second.push_back({x, row.power, row.se});
+  }
+  return panel;
 }
 
 std::vector<PowerPanel> panels_of(const PowerResult& result) {
   std::vector<PowerPanel> panels;
   for (const BlockView& view : views_of(result)) {
     const Block& block = *view.block;
+    const bool sweeps_tests = block.sweep && holds(block.tests, *block.sweep);
     for (std::size_t law = 0; law < view.laws;) {
       const bool swept = block.sweep && view.at(law, 0, 0, 0).swept_value;
       const std::size_t points = swept ? block.sweep->values.size() : block.n.size();
-      for (std::size_t setting = 0; setting < block.alpha.size() * (swept ? block.n.size() : 1); ++setting) {
+      for (std::size_t setting = 0; setting < block.alpha.size() * (swept || sweeps_tests ? block.n.size() : 1);
+           ++setting) {
+        const std::size_t n = setting / block.alpha.size();
+        const std::size_t alpha = setting % block.alpha.size();
         std::vector<std::pair<std::size_t, std::size_t>> along;
-        for (std::size_t i = 0; i < points; ++i)
-          along.emplace_back(swept ? law + i : law, swept ? setting / block.alpha.size() : i);
-        add_panel(panels, view, setting % block.alpha.size(), along);
+        for (std::size_t i = 0; i < points; ++i) along.emplace_back(swept ? law + i : law, swept ? n : i);
+        panels.push_back(block.sweep && sweeps_tests && !swept ? panel_over_arguments(view, *block.sweep, law, n, alpha)
+                                                               : panel_over(view, alpha, along));
+        for (auto& curve : panels.back().curves) std::ranges::sort(curve.second, {}, &PowerPoint::x);
       }
       law += swept ? points : 1;
     }
@@ -56,45 +88,44 @@ std::vector<PowerPanel> panels_of(const PowerResult& result) {
 }
 
 void draw_power(svg::Sheet& sheet, const PowerPanel& panel, std::vector<std::string>& tests) {
-  const std::vector<const PowerRow*>& along = panel.curves[0].second;
-  const auto value_of = [](const PowerRow* row) { return row->swept_value.value_or(row->n); };
-  const double first = value_of(along.front());
-  const double last = value_of(along.back());
+  const std::vector<PowerPoint>& along = panel.curves[0].second;
+  const double first = along.front().x;
+  const double last = along.back().x;
   const bool single = last - first <= 1e-9 * std::abs(last);
-  const bool logarithmic = first > 0 && last >= 20 * first && value_of(along[along.size() / 2]) < (first + last) / 3;
+  const bool logarithmic = first > 0 && last >= 20 * first && along[along.size() / 2].x < (first + last) / 3;
   const auto scaled = [&](double value) { return logarithmic ? std::log10(value) : value; };
   svg::Axis x{single ? "tests, in the order of the legend" : panel.axis, single ? -1 : scaled(first),
               single ? static_cast<double>(panel.curves.size()) : scaled(last)};
   if (!single && !logarithmic) x.ticks = svg::round_ticks(first, last);
-  for (const PowerRow* row : along) {
-    if (logarithmic && (x.ticks.empty() || scaled(value_of(row)) - x.ticks.back().first > (x.high - x.low) / 7))
-      x.ticks.emplace_back(scaled(value_of(row)), text("{:g}", value_of(row)));
+  for (const PowerPoint& point : along) {
+    if (logarithmic && (x.ticks.empty() || scaled(point.x) - x.ticks.back().first > (x.high - x.low) / 7))
+      x.ticks.emplace_back(scaled(point.x), text("{:g}", point.x));
   }
-  double highest = along[0]->alpha;
+  double highest = panel.alpha;
   for (const auto& curve : panel.curves) {
-    for (const PowerRow* row : curve.second) highest = std::max(highest, row->power + 2 * row->se);
+    for (const PowerPoint& point : curve.second) highest = std::max(highest, point.power + 2 * point.se);
   }
   const double top = highest > 0.4 ? 1 : 1.2 * highest;
   sheet.start_panel(panel.title, x, {"power", 0, top, svg::round_ticks(0, top)});
-  sheet.line({{x.low, along[0]->alpha}, {x.high, along[0]->alpha}}, R"(stroke="#777" stroke-dasharray="3 3")");
+  sheet.line({{x.low, panel.alpha}, {x.high, panel.alpha}}, R"(stroke="#777" stroke-dasharray="3 3")");
 
   for (std::size_t i = 0; i < panel.curves.size(); ++i) {
-    const auto& [name, rows] = panel.curves[i];
+    const auto& [name, points] = panel.curves[i];
     const auto series = static_cast<std::size_t>(std::ranges::find(tests, name) - tests.begin());
     if (series == tests.size()) tests.push_back(name);
     const std::string_view colour = kPalette.at(series % kPalette.size());
     std::vector<Point> curve;
     std::vector<Point> band;
-    const auto add = [&](double at, const PowerRow& row) {
-      curve.push_back({at, row.power});
-      band.push_back({at, std::min(row.power + 2 * row.se, 1.0)});
-      band.insert(band.begin(), {at, std::max(row.power - 2 * row.se, 0.0)});
+    const auto add = [&](double at, const PowerPoint& point) {
+      curve.push_back({at, point.power});
+      band.push_back({at, std::min(point.power + 2 * point.se, 1.0)});
+      band.insert(band.begin(), {at, std::max(point.power - 2 * point.se, 0.0)});
     };
     for (const double side : {-0.4, 0.4}) {
-      if (single) add(static_cast<double>(i) + side, *rows[0]);
+      if (single) add(static_cast<double>(i) + side, points[0]);
     }
-    for (const PowerRow* row : rows) {
-      if (!single) add(scaled(value_of(row)), *row);
+    for (const PowerPoint& point : points) {
+      if (!single) add(scaled(point.x), point);
     }
     sheet.area(band, colour, 0.25);
     sheet.line(curve, svg::stroke_of(series));

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "host/catalogue/placeholders.hpp"
 #include "host/catalogue/tests.hpp"
 #include "host/methods/method.hpp"
 #include "host/report/power_view.hpp"
@@ -97,9 +98,7 @@ std::vector<BlockView> views_of(const PowerResult& result) {
         std::ranges::find_if(rest, [&](const PowerRow& row) { return row.block != rest[0].block; }) - rest.begin());
     std::size_t laws = 0;
     for (const Alternative& alternative : block.alternatives) {
-      laws += block.sweep && alternative.law.find("{" + block.sweep->parameter + "}") != std::string::npos
-                  ? block.sweep->values.size()
-                  : 1;
+      laws += block.sweep && holds(alternative.law, *block.sweep) ? block.sweep->values.size() : 1;
     }
     const std::size_t settings = laws * block.n.size() * block.alpha.size();
     if (settings == 0 || size % settings != 0)

@@ -26,7 +26,7 @@ void set_options(CriticalOptions& options, const std::vector<Setting>& settings)
 void set_options(SampleSizeOptions& options, const std::vector<Setting>& settings);
 void set_options(SimulateOptions& options, const std::vector<Setting>& settings);
 void set_options(VerifyOptions& options, const std::vector<Setting>& settings);
-/// A setting overrides every block. New alternatives also drop a block's sweep.
+/// A setting overrides every block. New alternatives or tests drop a sweep that nothing then uses.
 void set_options(Study& study, PowerOptions& options, const std::vector<Setting>& settings);
 
 }  // namespace poissonity

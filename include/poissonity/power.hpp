@@ -82,6 +82,9 @@ struct PowerRow {
   /// left empty, and is then true of `poisson(...)`.
   std::optional<bool> is_size{};
   std::string name{};  ///< the test as it was typed
+  /// These two are `swept_value` and `curve`, for a sweep over the test's argument.
+  std::optional<double> swept_argument{};
+  std::string test_curve{};
 };
 
 struct PowerResult {

@@ -82,6 +82,12 @@ POISSONITY_FN Real laguerre_squares(const S& s, const Real& h, const Real& wides
   return quotient(sum, 2.0 * h);
 }
 
+/// D, without cancellation at small means.
+template <class S, class Real = typename S::Real>
+POISSONITY_FN auto differential_contrast(const S& s) {
+  return [&s](const PgfPoint<Real>& g) -> Real { return s.mean * g.value_fall - g.slope_fall; };
+}
+
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real baringhaus_henze(const S& s, const Column& column) {
   const double scale = quotient(1.0, s.n * s.n * s.n);
@@ -95,8 +101,14 @@ POISSONITY_FN Real baringhaus_henze(const S& s, const Column& column) {
   const auto close = !small && widest < 0.75;
   if (any(close)) result = select(close, scale * laguerre_squares(s, h, widest, close), result);
   if (all(small || close)) return result;
-  const auto contrast = [&](const PgfPoint<Real>& g) { return s.mean * g.value_fall - g.slope_fall; };
-  return select(small || close, result, s.n * steep_pgf_integral(s, 0, !small && !close, contrast));
+  const auto integrand = squared_contrast(s, differential_contrast(s));
+  return select(small || close, result, s.n * steep_integral(s, 0, !small && !close, integrand));
+}
+
+/// With the weight t^a (Treutler 1995), which neither basis suits.
+template <class S, class Real = typename S::Real>
+POISSONITY_FN Real weighted_baringhaus_henze(const S& s, const Column& column) {
+  return pgf_integral(s, column.argument, column.constants, differential_contrast(s));
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

@@ -9,6 +9,7 @@
 #include "kernels/statistics/meintanis_nikitin.hpp"
 #include "kernels/statistics/mixed_poisson.hpp"
 #include "kernels/statistics/mixtures.hpp"
+#include "kernels/statistics/puig_weiss.hpp"
 #include "kernels/statistics/weights.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {

@@ -47,11 +47,24 @@ POISSONITY_FN Real kocherlakota(const S& s, const Column& column) {
   return observed - select(mild, Real(0.0), scale * exp(Real(-0.5 * u)));
 }
 
-/// n times the integral of (g - e^(L (t-1)))^2.
+/// n times the integral of (g - e^(L (t-1)))^2 t^a.
 template <class S, class Real = typename S::Real>
 POISSONITY_FN Real rueda(const S& s, const Column& column) {
-  return pgf_integral(s, 0, column.constants,
+  return pgf_integral(s, column.argument, column.constants,
                       [&](const PgfPoint<Real>& g) { return g.value_fall - expm1(Real(-s.mean * g.rest)); });
+}
+
+/// g'(t) / (L g(t)) at t = e^-a. Both sums are taken relative to the smallest value's term, lest they underflow.
+template <class S, class Real = typename S::Real>
+POISSONITY_FN Real stein_chen(const S& s, const Column& column) {
+  Real values = 0.0;
+  Real slopes = 0.0;
+  s.for_each_count([&](double x, const Real& count) {
+    const Real term = count * exp(min(Real((s.smallest - x) * column.argument), Real(0.0)));
+    values = values + term;
+    slopes = mul_add(term, Real(x), slopes);
+  });
+  return exp(column.argument) * slopes / (s.mean * values);
 }
 
 /// sum a_s^2 / (n^3 L^1.45), with the whole numbers a_s = sum over x + y = s of O_x O_y x (x - y - 1).

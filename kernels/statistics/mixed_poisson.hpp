@@ -60,8 +60,8 @@ POISSONITY_FN Real mixed_stable(const S& s, const Column& column) {
   const Real alpha = DiscreteStableModel::exponent(fit);
   const auto finite = s.total > 0.0 && alpha > 0.5;
   const Real start = stable_start(s);
-  const Real nodes = trapezoid_sum(s, column.argument, start, true, finite,
-                                   [&](const PgfPoint<Real>& g) { return damped_stable_contrast(g, fit) / g.rest; });
+  const auto contrast = [&](const PgfPoint<Real>& g) { return damped_stable_contrast(g, fit) / g.rest; };
+  const Real nodes = trapezoid_sum(column.argument, start, true, finite, squared_contrast(s, contrast));
   // Below the first node D is L - alpha b u^(alpha - 1), and the nodes there form geometric series.
   const auto series = [&](const Real& power) {
     return exp(Real(power * log(start))) / expm1(Real(power * kTrapezoidStep));
@@ -77,7 +77,8 @@ template <class S, class Real = typename S::Real>
 POISSONITY_FN Real mixed_stable_damped(const S& s, const Column& column) {
   const Parameters<Real> fit = fit_model(s, Model::discrete_stable);
   const auto contrast = [&](const PgfPoint<Real>& g) { return damped_stable_contrast(g, fit); };
-  return s.n * kTrapezoidStep * trapezoid_sum(s, column.argument, stable_start(s), true, s.total > 0.0, contrast);
+  return s.n * kTrapezoidStep *
+         trapezoid_sum(column.argument, stable_start(s), true, s.total > 0.0, squared_contrast(s, contrast));
 }
 
 /// The column's model, fitted to the sample: its first parameter if the argument is 0, and otherwise its second.

@@ -1,5 +1,5 @@
-// n times the integral over (0, 1) of D(t)^2 t^gamma, for contrasts D of the empirical generating
-// function g(t) = mean t^X. Closed forms exist, but cost O(W^2) and cancel badly at large means.
+// The empirical generating function g(t) = mean t^X, and integrals over (0, 1) of its contrasts, with the weight
+// t^gamma. Closed forms exist, but cost O(W^2) and cancel badly at large means.
 #pragma once
 
 #include <cstddef>
@@ -62,6 +62,12 @@ class EmpiricalPgf {
             (values - (s_.n - zeros_ - ones_) - ones_ * rest) * unit, (slopes - (s_.total - ones_)) * unit};
   }
 
+  /// The same for t in [0, 1], taking its logarithm only if that is needed.
+  [[nodiscard]] POISSONITY_FN PgfPoint<Real> at(const Real& t) const {
+    const bool needs_log = kWidth<Real> == 1 || far_from_zero_;
+    return at(t, needs_log ? log(max(t, Real(1e-300))) : t, 1.0 - t);
+  }
+
  private:
   /// From a smallest value up to this, walking down to 2 is cheaper than an exponential.
   static constexpr double kWalkedFrom = 16;
@@ -75,39 +81,36 @@ class EmpiricalPgf {
 /// The step of the trapezoid rule in ln u, for t = e^-u. Its error is below 1e-11.
 constexpr double kTrapezoidStep = 0.2;
 
-/// The sum over that rule's nodes from u = `start`, before the factor n and the step. `exact_rest` keeps
-/// 1 - t true to u, for a singular contrast; otherwise it is true to the rounded t, as cancellation needs.
-template <class S, class Contrast, class Real = typename S::Real>
-POISSONITY_FN Real trapezoid_sum(const S& s, double gamma, const Real& start, bool exact_rest, MaskOf<Real> open,
-                                 Contrast contrast) {
+/// The sum over that rule's nodes from u = `start`, before the step, of integrand(t, ln t, 1 - t). `exact_rest` keeps
+/// 1 - t true to u, for a singular integrand; otherwise it is true to the rounded t, as cancellation needs.
+template <class Real, class Integrand>
+POISSONITY_FN Real trapezoid_sum(double gamma, const Real& start, bool exact_rest, MaskOf<Real> open,
+                                 Integrand integrand) {
   constexpr double kGrowth = 1.2214027581601698339;  // e^kTrapezoidStep
-  const EmpiricalPgf<S> pgf(s);
   Real sum = 0.0;
   POISSONITY_ROLLED
   for (Real u = start; any(open); u = u * kGrowth) {
     const Real t = exp(Real(-u));
     const Real rest = exact_rest ? -expm1(Real(-u)) : 1.0 - t;
     const Real log_t = exact_rest ? -u : select(u < 0.5, log1p(Real(-rest)), -u);
-    const Real value = contrast(pgf.at(t, log_t, rest));
-    sum = select(open, mul_add(value * value, u * exp(Real(-(gamma + 1) * u)), sum), sum);
+    sum = select(open, mul_add(integrand(t, log_t, rest), u * exp(Real(-(gamma + 1) * u)), sum), sum);
     open = open && u * (gamma + 1) < 45.0;
   }
   return sum;
 }
 
-/// For a smooth contrast that vanishes at t = 1, and counts of any size. It leaves out the factor n.
-template <class S, class Contrast, class Real = typename S::Real>
-POISSONITY_FN Real steep_pgf_integral(const S& s, double gamma, MaskOf<Real> open, Contrast contrast) {
+/// For a smooth integrand with a double zero at t = 1, and counts of any size.
+template <class S, class Integrand, class Real = typename S::Real>
+POISSONITY_FN Real steep_integral(const S& s, double gamma, MaskOf<Real> open, Integrand integrand) {
   // What lies below this start is of the order of its cube.
   const Real start = 4e-5 / (s.largest + (1 + gamma));
-  return kTrapezoidStep * trapezoid_sum(s, gamma, start, false, open, contrast);
+  return kTrapezoidStep * trapezoid_sum(gamma, start, false, open, integrand);
 }
 
-/// For the same contrasts, with the factor n. The integrand falls like e^(-c (1-t)) at worst, with
-/// c = 2 M + 4 L, and a Gauss rule of N nodes resolves that to 1e-12 while c < N^2 / 9.
-template <class S, class Contrast, class Real = typename S::Real>
-POISSONITY_FN Real pgf_integral(const S& s, double gamma, const double* rules, Contrast contrast) {
-  const EmpiricalPgf<S> pgf(s);
+/// For the same integrands. They fall like e^(-c (1-t)) at worst, with c = 2 M + 4 L, and a Gauss rule of N nodes
+/// resolves that to 1e-12 while c < N^2 / 9.
+template <class S, class Integrand, class Real = typename S::Real>
+POISSONITY_FN Real unit_integral(const S& s, double gamma, const double* rules, Integrand integrand) {
   const Real steepness = 2.0 * s.largest + 4.0 * s.mean;
   Real integral = 0.0;
   auto open = s.total > 0.0;
@@ -117,14 +120,28 @@ POISSONITY_FN Real pgf_integral(const S& s, double gamma, const double* rules, C
     const double* end = rules + static_cast<std::ptrdiff_t>(3) * nodes;
     POISSONITY_ROLLED
     for (const double* node = rules; node != end && any(resolved); node += 3) {
-      const Real value = contrast(pgf.at(node[0], node[1], 1 - node[0]));
-      integral = select(resolved, mul_add(value * value, Real(node[2]), integral), integral);
+      const Real value = integrand(Real(node[0]), Real(node[1]), Real(1 - node[0]));
+      integral = select(resolved, mul_add(value, Real(node[2]), integral), integral);
     }
     open = open && !resolved;
     rules = end;
   }
-  if (any(open)) integral = select(open, steep_pgf_integral(s, gamma, open, contrast), integral);
-  return s.n * integral;
+  return any(open) ? select(open, steep_integral(s, gamma, open, integrand), integral) : integral;
+}
+
+/// The integrand that is the square of contrast(PgfPoint).
+template <class S, class Contrast, class Real = typename S::Real>
+POISSONITY_FN auto squared_contrast(const S& s, Contrast contrast) {
+  return [pgf = EmpiricalPgf<S>(s), contrast](const Real& t, const Real& log_t, const Real& rest) -> Real {
+    const Real value = contrast(pgf.at(t, log_t, rest));
+    return value * value;
+  };
+}
+
+/// n times the integral of the square of a contrast that vanishes at t = 1.
+template <class S, class Contrast, class Real = typename S::Real>
+POISSONITY_FN Real pgf_integral(const S& s, double gamma, const double* rules, Contrast contrast) {
+  return s.n * unit_integral(s, gamma, rules, squared_contrast(s, contrast));
 }
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA

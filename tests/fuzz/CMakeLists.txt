@@ -6,7 +6,7 @@ include(${root}/cmake/Grouping.cmake)
 
 file(GLOB reading ${root}/host/reading/*.cpp)
 list(FILTER reading EXCLUDE REGEX no_zip_archive)
-set(rest catalogue/class_tests catalogue/hypothesis catalogue/laws catalogue/pmf catalogue/row_model catalogue/row_tests catalogue/spec
+set(rest catalogue/arithmetic catalogue/class_tests catalogue/hypothesis catalogue/laws catalogue/pmf catalogue/row_model catalogue/row_tests catalogue/spec
          catalogue/test_catalogue catalogue/tests options/lists options/settings options/table
          backends/no_cuda scheduler/checkpoint support/atomic_file support/classes support/count_rows support/distributions support/names support/sample)
 list(TRANSFORM rest REPLACE ".+" "${root}/host/\\0.cpp")

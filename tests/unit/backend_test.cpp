@@ -61,6 +61,8 @@ void expect_as_the_reference(Processor& backend, const Sample& sample, const std
 
 TEST_P(EveryBackend, MatchesTheExpectedStatistics) { expect_statistics(*processor(), "statistics.json", 50); }
 
+TEST_P(EveryBackend, MatchesThePeersRemainingTests) { expect_statistics(*processor(), "more_tests.json", 9); }
+
 TEST_P(EveryBackend, KeepsItsDigitsAtTinyMeans) {
   const auto backend = processor();
   expect_statistics(*backend, "tiny_means.json", 8);

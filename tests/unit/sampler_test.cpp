@@ -168,6 +168,17 @@ TEST(Samplers, EveryLawAtSmallAndHugeN) {
       {"discrete_weibull(0.8,1.7)", weibull_pmf(0.8, 1.7)},
       {"shifted(-1,logarithmic(0.9))", [](double x) { return -std::pow(0.9, x + 1) / ((x + 1) * std::log(0.1)); }},
       {"poisson_uniform(12)", uniform_rate_pmf(12)},
+      {"geometric(0.3)", negative_binomial_pmf(1, 0.3)},
+      {"negative_binomial_mean(6,2)", negative_binomial_pmf(2, 0.25)},
+      {"negative_binomial_mean(6,1e15)", poisson_pmf(6)},
+      {"com_poisson(4000,1)", poisson_pmf(4000)},
+      {"com_poisson(0.7,0)", negative_binomial_pmf(1, 0.3)},
+      // Its constant is Bessel's I0(6).
+      {"com_poisson(9,2)",
+       [](double x) { return std::exp(x * std::log(9) - 2 * log_gamma(x + 1)) / 67.23440697647797; }},
+      {"shifted(-1,zero_truncated(poisson(0.5)))",
+       [](double x) { return poisson_pmf(0.5)(x + 1) / -std::expm1(-0.5); }},
+      {"hurdle(0.1,binomial(3,0.5))", [](double x) { return x == 0 ? 0.1 : 0.9 * binomial_pmf(3, 0.5)(x) * 8 / 7; }},
       {"pmf(0.25,0,0.75)", [](double x) { return x == 0 ? 0.25 : (x == 2 ? 0.75 : 0); }},
       {"shifted(2,zero_inflated(0.3,mixture(0.5,poisson(1),binomial(4,0.5))))", [](double x) {
          return x < 2 ? 0 : (x == 2 ? 0.3 : 0) + 0.35 * (poisson_pmf(1)(x - 2) + binomial_pmf(4, 0.5)(x - 2));

@@ -1,6 +1,9 @@
 #include <cmath>
 
+#include "host/catalogue/arithmetic.hpp"
 #include "host/methods/design.hpp"
+#include "poissonity/options.hpp"
+#include "poissonity/report.hpp"
 #include "tests/unit/support.hpp"
 
 namespace poissonity {
@@ -15,8 +18,8 @@ std::vector<std::string> canonical_tests(std::string_view list) {
 }
 
 TEST(Spec, ExpandsBatteriesAliasesAndDefaults) {
-  EXPECT_EQ(test_catalogue().size(), 57U);
-  EXPECT_EQ(parse_tests("every").size(), 46U);
+  EXPECT_EQ(test_catalogue().size(), 61U);
+  EXPECT_EQ(parse_tests("every").size(), 50U);
   EXPECT_EQ(parse_tests("all").size(), 45U);
   EXPECT_EQ(parse_tests("karlis").size(), 28U);
   EXPECT_LE(parse_tests("recommended").size(), 8U);
@@ -25,6 +28,73 @@ TEST(Spec, ExpandsBatteriesAliasesAndDefaults) {
               testing::ElementsAre("di_noia(0):both", "power_divergence(0.5,2):both", "bohning:upper"));
   EXPECT_EQ(parse_law("Mixture( 1/2, poisson(1e0), pmf(.5,0.50) )").canonical(),
             "mixture(0.5,poisson(1),pmf(0.5,0.5))");
+}
+
+TEST(Spec, AnOptionalPowerKeepsThePlainLabel) {
+  EXPECT_EQ(parse_tests("rueda")[0].label, "rueda");
+  EXPECT_EQ(parse_tests("puig_weiss_1")[0].label, "puig_weiss_1(0)");
+  EXPECT_THAT(canonical_tests("baringhaus_henze,baringhaus_henze(0),baringhaus_henze(1/2)"),
+              testing::ElementsAre("baringhaus_henze:upper", "baringhaus_henze:upper", "baringhaus_henze(0.5):upper"));
+}
+
+TEST(Spec, NumbersMayBeArithmetic) {
+  for (const auto& [written, value] : {std::pair("5/(5+3)", 0.625),
+                                       {"1 - 2 - 3", -4},
+                                       {"8/2/2", 2},
+                                       {"-2^2", -4},
+                                       {"2^3^2", 512},
+                                       {"2**-2", 0.25},
+                                       {"1+2*3", 7},
+                                       {"1e-1+1E+1", 10.1},
+                                       {"-1/3", -1.0 / 3},
+                                       {"sqrt(9)", 3},
+                                       {"2--1", 3},
+                                       {"0^1.5", 0}})
+    EXPECT_EQ(evaluate_arithmetic(written), value) << written;
+  for (const auto& [written, value] : {std::pair("log(10)", std::log(10)), {"exp(-3)", std::exp(-3)}, {"8^(1/3)", 2}})
+    EXPECT_NEAR(evaluate_arithmetic(written).value_or(0), value, 1e-15 * value) << written;
+  for (const char* bad : {"", "1+", "(1", "1)", "1 2", "1/0", "1/(1/0)", "(1/0)^0", "sqrt(-1)", "log(0)", "exp(1e3)",
+                          "exp(x)", "(-8)^(1/3)", "1e308*10", "inf", "nan", "sqrt 4", "2(3)"})
+    EXPECT_FALSE(evaluate_arithmetic(bad)) << bad;
+  EXPECT_FALSE(evaluate_arithmetic(std::string(100'000, '(')));
+  EXPECT_EQ(parse_law("binomial(0.1*3*10, 1/(1+3))").canonical(), "binomial(3,0.25)");
+  EXPECT_THAT(refusal([] { parse_law("binomial(5,1+1/2)"); }), HasSubstr("p is 1+1/2 = 1.5, but must be in [0, 1]"));
+  EXPECT_THAT(refusal([] { parse_law("poisson({m})"); }), HasSubstr("--sweep"));
+}
+
+TEST(Spec, SpellingsOfALawShareItsStream) {
+  EXPECT_EQ(parse_law("geometric(0.25)").canonical(), "negative_binomial(1,0.25)");
+  EXPECT_EQ(parse_law("negative_binomial_mean(3,5)").canonical(),
+            parse_law("negative_binomial(5,5/(5+3))").canonical());
+  EXPECT_EQ(parse_law("hurdle(0.2,poisson(1))").canonical(), "zero_inflated(0.2,zero_truncated(poisson(1)))");
+  const auto prepared = [](const char* law) {
+    return refusal([&] { PreparedLaw::of(parse_law(law))->check_tail(9, false); });
+  };
+  EXPECT_THAT(prepared("com_poisson(1,0)"), HasSubstr("must be below 1"));
+  EXPECT_THAT(prepared("com_poisson(9,0.1)"), HasSubstr("above the limit"));
+  EXPECT_THAT(prepared("zero_truncated(pmf(1))"), HasSubstr("never reaches 1"));
+  EXPECT_THAT(prepared("hurdle(0.5,discrete_stable(0.5,1))"), HasSubstr("its tail is too long"));
+}
+
+TEST(StudyFile, ASweepFillsInTestsToo) {
+  Study study = parse_study(
+      "alternative = 'binomial(4,0.5)'\ntests = 'ks,kocherlakota({t}^2):upper,combined'\nsweep = {t = [-0.5, 0.25]}\n"
+      "n = 20\nsamples = 300\nreplicates = 99");
+  Block plain = study.blocks[0];
+  plain.sweep.reset();
+  plain.tests = "ks,kocherlakota(0.25):upper,kocherlakota(0.0625):upper,combined";
+  const PowerResult swept = power(study);
+  const PowerResult written_out = power(plain);
+  ASSERT_EQ(swept.rows.size(), 4U);
+  for (std::size_t i = 0; i < 4; ++i) EXPECT_EQ(swept.rows[i].power, written_out.rows[i].power);
+  EXPECT_EQ(swept.rows[1].swept_argument, -0.5);
+  EXPECT_THAT(plot_svg(swept), HasSubstr(">kocherlakota(t^2):upper<"));
+
+  PowerOptions options;
+  set_options(study, options, {{"alternative", {"poisson(1+{t})"}}});
+  EXPECT_EQ(power(study).rows.size(), 8U) << "each law meets each test";
+  set_options(study, options, {{"alternative", {"poisson(1)"}}, {"tests", {"ks"}}});
+  EXPECT_FALSE(study.blocks[0].sweep);
 }
 
 TEST(Spec, BadTestsAreRefusedByName) {

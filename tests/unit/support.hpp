@@ -43,7 +43,8 @@ Draw draw_of(std::string_view law, double n, std::uint64_t seed = 1);
 /// NaN where undefined.
 std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests);
 constexpr std::string_view kEveryTest =
-    "all,mixed_gamma,mixed_gamma_limit,mixed_uniform,mixed_stable,mixed_stable_damped";
+    "all,mixed_gamma,mixed_gamma_limit,mixed_uniform,mixed_stable,mixed_stable_damped,"
+    "puig_weiss_1,puig_weiss_2(5),puig_weiss_sup,stein_chen,baringhaus_henze(2.5)";
 
 /// Columns with atoms, chains of near ties, heavy tails, infinities and undefined values.
 ValueMatrix awkward_values(std::uint64_t seed, std::uint64_t count);

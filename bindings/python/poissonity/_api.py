@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from . import _core, _rows
 from ._events import count_events
 from ._files import Dataset
-from ._inputs import Tests, labelled_laws, listed, split_tests, whole
+from ._inputs import Tests, listed, split_tests, whole
+from ._laws import labelled_laws
 from ._results import FitResult, PowerResult, Result, TestResult
 from ._rows import Means
 from ._samples import NO_AXIS, Choices, samples_of
@@ -226,7 +227,8 @@ def power(
     """Estimate how often tests reject under other laws. An argument left at None takes the study file's value, if any.
 
     Args:
-        alternatives: A law such as "negative_binomial(3,0.75)", a pmf, a list of these, or a dict from labels to them.
+        alternatives: A law such as "negative_binomial(3,0.75)", a pmf, a frozen SciPy law, a list of these, or a dict
+            from labels to them.
         n: One sample size or several.
         tests: As for test(); "recommended" by default. Add "combined" for their joint verdict.
         method: "bootstrap" (the default), "conditional", "asymptotic", "warp", "fixed" or "approximate".
@@ -234,7 +236,7 @@ def power(
         samples: Samples from each law at each n; 50,000 by default.
         replicates: By default 9,999 per total, 199 in a nested bootstrap, and 99,999 for "fixed".
         lambda_: The null mean for "fixed"; by default each alternative's mean.
-        sweep: A name and its values, which fill in "{name}" in the alternatives.
+        sweep: A name and its values, which fill in "{name}" in the alternatives and the tests.
         nested: Gives each sample replicates of its own. It is far slower, and agrees.
         null, start: As for test(). The alternatives are conditioned on values from `start` on.
         classes: Through which every sample is seen, as in [0, 1, "2-3", "4+"].

@@ -132,15 +132,3 @@ def split_tests(tests: Tests | None) -> tuple[str | None, list[Statistic]]:
         else:
             raise InputError(f"tests holds {item!r}, but takes only names, Statistic objects and functions")
     return ",".join(names), own
-
-
-def labelled_laws(alternatives: Any) -> list[tuple[str, str]]:
-    """(spec, label) pairs from one law, several, or a mapping from labels to laws. Numbers are a pmf."""
-    if isinstance(alternatives, Mapping):
-        return [(law if isinstance(law, str) else pmf(law), str(label)) for label, law in alternatives.items()]
-    if not isinstance(alternatives, Iterable):
-        raise InputError(f"the alternative is {alternatives!r}, but must be a law such as 'poisson(2)', or a pmf")
-    laws = [alternatives] if isinstance(alternatives, str) else list(alternatives)
-    if laws and all(isinstance(law, Real) for law in laws):
-        return [(pmf(laws), "")]
-    return [(law if isinstance(law, str) else pmf(law), "") for law in laws]

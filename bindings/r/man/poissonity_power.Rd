@@ -42,7 +42,7 @@ poissonity_simulate(alternative, n = NULL, samples = 50000, tests = "recommended
   \item{samples}{samples from each law at each \code{n}; 50,000 by default.}
   \item{replicates}{by default 9,999 per total, 199 in a nested bootstrap, and 99,999 for \code{"fixed"}.}
   \item{lambda}{the mean of the null, for critical values and the method \code{"fixed"}.}
-  \item{sweep}{a parameter and its values, as in \code{list(p = c(0.1, 0.2))}, which fill in \code{"{p}"} in the laws.}
+  \item{sweep}{a parameter and its values, as in \code{list(p = c(0.1, 0.2))}, which fill in \code{"{p}"} in the laws and the tests.}
   \item{study}{a study file in TOML. Arguments that are not \code{NULL} override its keys.}
   \item{checkpoint}{progress is saved to this file, and resumed from it. Resuming needs the same \code{seed}.}
   \item{checkpoint_every}{seconds between saves; 30 by default.}
