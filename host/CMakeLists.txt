@@ -31,13 +31,14 @@ poissonity_folder_group(options options identity lists settings table)
 poissonity_folder_group(reports report
   data_formats document fit_report other_reports power_plot power_report rootogram_plot row_parts sample_parts svg tables
   test_report text_grid)
+poissonity_folder_group(papers report cross_table latex_float paper_table power_view saved_result)
 poissonity_folder_group(api api critical fit listing power row_test sample_size simulate test test_steps)
 target_sources(poissonity_core PRIVATE backends/self_check.cpp options/study_file.cpp support/text.cpp)
 target_compile_definitions(poissonity_core PRIVATE POISSONITY_VERSION="${PROJECT_VERSION}")
 
 # Instrumented code is slow to optimise, and little time is spent in these.
 if(POISSONITY_SANITIZER)
-  set(cold_groups api options reports verdict)
+  set(cold_groups api options papers reports verdict)
   if(POISSONITY_SANITIZER STREQUAL thread)
     list(APPEND cold_groups sources layouts readers verify)
   endif()

@@ -29,7 +29,8 @@ poissonity_source_group(unit_tests statistical unit/expected_test.cpp unit/infer
   unit/sampler_test.cpp)
 poissonity_source_group(unit_tests studies unit/callback_test.cpp unit/family_test.cpp unit/mixed_null_test.cpp unit/row_test.cpp
   unit/study_test.cpp)
-poissonity_source_group(unit_tests files unit/atomic_file_test.cpp unit/checkpoint_test.cpp unit/options_test.cpp unit/report_test.cpp unit/spec_test.cpp)
+poissonity_source_group(unit_tests files unit/atomic_file_test.cpp unit/checkpoint_test.cpp unit/options_test.cpp unit/paper_test.cpp
+  unit/report_test.cpp unit/spec_test.cpp)
 poissonity_source_group(unit_tests reading unit/class_reading_test.cpp unit/doubt_test.cpp unit/events_test.cpp unit/layout_test.cpp unit/read_test.cpp
   unit/row_reading_test.cpp unit/verdict_test.cpp)
 target_link_libraries(unit_tests PRIVATE backend_suite own_statistic poissonity ${POISSONITY_RAPIDCHECK})
@@ -41,7 +42,7 @@ foreach(suite backends samplers expected_power expected inference files)
   set(filter_samplers "Philox.*:ReproducibleFunctions.*:Samplers.*:Laws.*")
   set(filter_expected_power "Of/ExpectedPower.*")
   set(filter_expected "Expected.*")
-  set(filter_files "Read*:Report*:Spec*:StudyFile*:Checkpoint*:AtomicFile*")
+  set(filter_files "PaperTable*:Read*:Report*:SavedResult*:Spec*:StudyFile*:Checkpoint*:AtomicFile*")
   # Whatever the others leave, so that no test can be missed.
   set(filter_inference "-${filter_backends}:${filter_samplers}:${filter_expected_power}:${filter_expected}:${filter_files}")
   set(without_gpu_backends "-*/cuda")
@@ -62,7 +63,7 @@ function(add_command_test suite)
                 POISSONITY_SANITIZER=${POISSONITY_SANITIZER} ${ARGN})
   set_tests_properties(command_${suite} PROPERTIES ENVIRONMENT "${variables}")
 endfunction()
-foreach(suite usage files inputs nulls rows interruptions ranks launchers release)
+foreach(suite usage files inputs nulls rows paper interruptions ranks launchers release)
   add_command_test(${suite})
 endforeach()
 if(POISSONITY_READS_WORKBOOKS)

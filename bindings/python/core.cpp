@@ -11,6 +11,7 @@
 
 #include <poissonity/in_memory.hpp>
 #include <poissonity/poissonity.hpp>
+#include <poissonity/saved.hpp>
 #include <sstream>
 
 namespace nb = nanobind;
@@ -19,7 +20,6 @@ namespace poissonity {
 namespace {
 
 using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using AnyResult = std::variant<TestResult, FitResult, PowerResult, CriticalResult, SampleSizeResult, SimulateResult>;
 
 struct Result {
   AnyResult value;
@@ -74,9 +74,14 @@ Statistic statistic_of(nb::handle own) {
     const nb::gil_scoped_acquire lock;
     const nb::ndarray<nb::numpy, const std::int64_t> view(histograms.counts, {histograms.samples, histograms.width},
                                                           nb::handle());
-    return vector_of(nb::cast<Numbers>(own.attr("_evaluate")(nb::cast(view, nb::rv_policy::copy))));
+    return vector_of(
+        nb::cast<Numbers>(own.attr("_evaluate")(nb::cast(view, nb::rv_policy::copy), histograms.arguments)));
   };
-  return {nb::cast<std::string>(own.attr("name")), parse_tail(nb::cast<std::string>(own.attr("tail"))), call};
+  Statistic made{nb::cast<std::string>(own.attr("name")), parse_tail(nb::cast<std::string>(own.attr("tail"))), call};
+  for (const auto& [name, fallback] :
+       nb::cast<std::vector<std::pair<std::string, std::optional<double>>>>(own.attr("_parameters")))
+    made.parameters.push_back({name, fallback});
+  return made;
 }
 
 /// What a call holds besides its settings.
@@ -166,8 +171,34 @@ auto parts_of(const std::vector<RootogramBar>& bars, bool is_labelled) {
   return parts;
 }
 
+nb::bytes saved(const AnyResult& result) {
+  const std::string bytes = to_bytes(result);
+  return nb::bytes(bytes.data(), bytes.size());
+}
+
+AnyResult restored(const nb::bytes& bytes) { return from_bytes({bytes.c_str(), bytes.size()}); }
+
+Result restyled(const Result& result, const Written& style) {
+  PowerResult copy = std::get<PowerResult>(result.value);
+  set_options(copy.study.style, settings_of(style));
+  return {std::move(copy)};
+}
+
+std::string svg_of(const Result& result) {
+  return std::visit(
+      [](const auto& value) -> std::string {
+        if constexpr (requires { plot_svg(value); }) return plot_svg(value);
+        throw InputError("only the results of test, fit and power have an SVG plot; use plot()");
+      },
+      result.value);
+}
+
 void bind_result(nb::module_& module) {
   nb::class_<Result>(module, "Result")
+      .def("__getstate__", [](const Result& result) { return saved(result.value); })
+      .def("__setstate__", [](Result& result, const nb::bytes& bytes) { new (&result) Result{restored(bytes)}; })
+      .def("restyled", restyled)
+      .def("svg", svg_of)
       .def("table",
            [](const Result& result) {
              return parts_of(std::visit([](const auto& value) { return to_table(value); }, result.value));
@@ -220,12 +251,8 @@ void bind_result(nb::module_& module) {
            [](const Result& result) {
              return std::visit([](const auto& value) { return typed_names(value); }, result.value);
            })
-      .def("curves", [](const Result& result) {
-        std::vector<std::pair<std::string, std::optional<double>>> curves;
-        for (const PowerRow& row : std::get<PowerResult>(result.value).rows)
-          curves.emplace_back(row.curve, row.swept_value);
-        return curves;
-      });
+      .def("plot_points",
+           [](const Result& result) { return parts_of(plot_points(std::get<PowerResult>(result.value))); });
 }
 
 }  // namespace
@@ -237,6 +264,11 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   nb::class_<CountRows>(module, "Rows").def("__init__", make_rows);
   nb::class_<Sample>(module, "Sample")
+      .def("__getstate__", [](const Sample& sample) { return saved(TestResult{{{sample}}}); })
+      .def("__setstate__",
+           [](Sample& sample, const nb::bytes& bytes) {
+             new (&sample) Sample(std::get<TestResult>(restored(bytes)).samples.at(0).sample);
+           })
       .def_static("from_rows", Sample::from_rows)
       .def("note_rise_with", &Sample::note_rise_with)
       .def_static("from_counts", [](const Numbers& counts,
@@ -280,6 +312,7 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   module.def("critical", run<CriticalOptions, critical>);
   module.def("sample_size", run<SampleSizeOptions, sample_size>);
   module.def("simulate", run<SimulateOptions, simulate>);
+  module.def("verify", run<VerifyOptions, verify>);
   module.def("pmf_law", pmf_law);
   module.def("catalogue", [](std::string_view topic) { return parts_of(list(topic)); });
   module.def("version", version);

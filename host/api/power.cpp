@@ -1,6 +1,7 @@
 #include "host/api/true_means.hpp"
 #include "host/methods/study.hpp"
 #include "host/options/identity.hpp"
+#include "host/options/style.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -24,6 +25,7 @@ PowerResult power(const Study& study, const PowerOptions& options) {
   if (study.blocks.empty()) refuse("the study has no blocks; give at least one");
   if (!(options.checkpoint_every > 0))
     refuse("checkpoint-every is {}, but must be a number of seconds above 0", options.checkpoint_every);
+  check_style(study.style);
   Study settled = study;
   std::vector<Design> designs;
   std::vector<std::string> warnings;

@@ -75,8 +75,8 @@ class CallbackProcessor final : public HostProcessor {
           matrix[row * width + static_cast<std::size_t>(pairs[i])] = static_cast<std::int64_t>(pairs[i + 1]);
       }
       for (std::size_t column = 0; column < battery.width() && !rows.empty(); ++column) {
-        if (is_callback(battery.specs()[column]))
-          call(*battery.specs()[column].custom, {matrix.data(), rows.size(), width}, rows, values + column * stride);
+        if (const ColumnSpec& spec = battery.specs()[column]; is_callback(spec))
+          call(*spec.custom, {matrix.data(), rows.size(), width, spec.own_arguments}, rows, values + column * stride);
       }
     }
   }
@@ -110,7 +110,7 @@ class CallbackProcessor final : public HostProcessor {
     std::vector<std::int64_t> padded(rows * width);
     for (std::size_t row = 0; row < rows; ++row)
       std::copy_n(histograms.counts + row * histograms.width, histograms.width, &padded[row * width]);
-    const std::vector<double> again = values_of(statistic, {padded.data(), rows, width});
+    const std::vector<double> again = values_of(statistic, {padded.data(), rows, width, histograms.arguments});
     for (std::size_t row = 0; row < rows; ++row) {
       // The absolute part allows for a sum that is 0 but for rounding.
       if (again[row] == results[row] || (std::isnan(again[row]) && std::isnan(results[row])) ||

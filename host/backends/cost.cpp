@@ -21,7 +21,7 @@ void add_cost(const kernels::Column& column, kernels::cuda::EvaluationCost& cost
   if (column.needs == kernels::Needs::cells) cost.per_cell += 400;
   if (column.needs == kernels::Needs::gap_sums && column.run_length > 0) cost.per_cell += 500;
   if (column.needs == kernels::Needs::misfit_sums && column.run_length > 0) cost.per_cell += 1000;
-  cost.per_row += column.id == Id::custom ? 2000 : (column.run_length > 0 ? 200 : 20);
+  cost.per_row += column.id == Id::custom ? kQuadraturePerRow : (column.run_length > 0 ? 200 : 20);
   if (column.id == Id::smooth) cost.per_row += 40 * column.argument * column.argument;
   if (column.id == Id::nakamura) cost.per_sum += 25;
   if (is_mixture_fit(column.id)) cost.per_start += 4000;

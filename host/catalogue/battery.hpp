@@ -16,8 +16,15 @@ struct ColumnSpec {
   kernels::Model model = kernels::Model::poisson;
   kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;  ///< if set, it stands in place of `id`
   kernels::RowStatistic of_rows = kernels::RowStatistic::none;         ///< likewise
+  std::vector<double> own_arguments{};                                 ///< of `custom`
 
-  static ColumnSpec of(const TestSpec& test) { return {test.id, test.arguments[0], test.arguments[1], test.custom}; }
+  static ColumnSpec of(const TestSpec& test) {
+    return {.id = test.id,
+            .argument = test.arguments[0],
+            .second_argument = test.arguments[1],
+            .custom = test.custom,
+            .own_arguments = test.own_arguments};
+  }
   /// The first (0) or the second (1) parameter of the model, as fitted to each sample.
   static ColumnSpec parameter(kernels::Model model, int which) {
     return {kernels::StatisticId::null_parameter, static_cast<double>(which), 0, nullptr, model};

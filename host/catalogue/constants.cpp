@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "kernels/extension.hpp"
 #include "kernels/numbers/reproducible.hpp"
 
 namespace poissonity {
@@ -85,6 +86,22 @@ std::vector<double> meintanis_nikitin_series(long double a) {
   return terms;
 }
 
+/// As kernels/extension.hpp lays them out.
+std::vector<double> own_constants(const std::vector<double>& arguments) {
+  std::vector<double> constants = arguments;
+  constants.resize(kernels::kMostOwnArguments);
+  for (std::size_t i = 0; i <= kernels::kMostOwnArguments; ++i) {
+    const double power = i == 0 ? 0 : constants[i - 1];
+    const bool needs_rules = i == 0 || (power != 0 && power > -1 && power <= 1e6);
+    constants.push_back(needs_rules ? power : kernels::kUndefined);
+    for (const int nodes : {kernels::kSmallRuleNodes, kernels::kLargeRuleNodes}) {
+      if (needs_rules) append_gauss_rule(nodes, power, constants);
+      if (!needs_rules) constants.insert(constants.end(), 3 * static_cast<std::size_t>(nodes), 0);
+    }
+  }
+  return constants;
+}
+
 }  // namespace
 
 std::vector<double> constants_for(const ColumnSpec& spec, kernels::Needs needs) {
@@ -93,6 +110,8 @@ std::vector<double> constants_for(const ColumnSpec& spec, kernels::Needs needs) 
     return {std::exp(-spec.argument), spec.argument > 0 ? -1 / std::expm1(-spec.argument) : 0};
   std::vector<double> constants;
   switch (spec.id) {
+    case StatisticId::custom:
+      return own_constants(spec.own_arguments);
     case StatisticId::baringhaus_henze:
       return legendre_moments();
     case StatisticId::meintanis_nikitin:

@@ -40,6 +40,7 @@ Call parse_call(std::string_view spec, std::string_view what) {
 
 std::string Parameter::range() const {
   const std::string kind = whole ? "a whole number " : "";
+  if (low == -kUnbounded) return "of any size";
   if (high == kUnbounded) return text("{}{} {}", kind, opening == '[' ? "at least" : "above", low);
   return text("{}in {}{}, {}{}", kind, opening, low, high, closing);
 }

@@ -1,10 +1,12 @@
 #include "host/catalogue/tests.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/catalogue/class_tests.hpp"
 #include "host/catalogue/row_tests.hpp"
 #include "host/support/text.hpp"
+#include "kernels/extension.hpp"
 
 namespace poissonity {
 namespace {
@@ -68,6 +70,9 @@ void check_custom(std::span<const Statistic> custom) {
     if (static_cast<bool>(statistic.vectorised) == (statistic.compiled != nullptr)) {
       refuse("the statistic {} must have either a vectorised function or compiled code", quoted_text(name));
     }
+    if (statistic.compiled != nullptr && std::ssize(statistic.parameters) > kernels::kMostOwnArguments)
+      refuse("the statistic {} has {} parameters, but a compiled one takes at most 4", quoted_text(name),
+             statistic.parameters.size());
     taken.push_back(name);
   }
 }
@@ -92,6 +97,27 @@ TestSpec built_in_spec(const TestInfo& info, const Call& call) {
   return spec;
 }
 
+TestSpec custom_spec(const Statistic& own, const Call& call) {
+  if (call.arguments.size() > own.parameters.size()) {
+    refuse("{} takes {}, but was given {}", printable(own.name), counted(std::ssize(own.parameters), "argument"),
+           call.arguments.size());
+  }
+  TestSpec spec{.label = own.name, .tail = own.tail, .custom = &own};
+  for (const StatisticParameter& parameter : own.parameters) {
+    if (const std::size_t i = spec.own_arguments.size(); i < call.arguments.size()) {
+      spec.own_arguments.push_back(
+          Parameter{parameter.name, '(', -Parameter::kUnbounded}.parse(own.name, call.arguments[i]));
+    } else if (parameter.fallback) {
+      spec.own_arguments.push_back(*parameter.fallback);
+    } else {
+      refuse("{0} has no default for {1}, so give it, as in {0}({2})", printable(own.name), printable(parameter.name),
+             comma_list(own.parameters, &StatisticParameter::name));
+    }
+  }
+  if (!call.arguments.empty()) spec.label += "(" + comma_list(call.arguments) + ")";
+  return spec;
+}
+
 void append_tests(std::string_view item, std::span<const Statistic> custom, const Hypothesis* null,
                   const RowScope* rows, std::vector<TestSpec>& specs) {
   const std::size_t colon = item.rfind(':');
@@ -101,8 +127,8 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, cons
   const NamedList* list = find_named<NamedList>(test_batteries(), call.name);
   if (list == nullptr) list = find_named<NamedList>(test_aliases(), call.name);
 
-  if (const Statistic* own = find_named(custom, body)) {
-    specs.push_back({.label = own->name, .tail = own->tail, .custom = own});
+  if (const Statistic* own = find_named(custom, trim(body.substr(0, body.find('('))))) {
+    specs.push_back(custom_spec(*own, call));
   } else if (const auto* info = find_named<TestInfo>(test_catalogue(), call.name)) {
     specs.push_back(built_in_spec(*info, call));
     if (call.arguments.empty()) specs.back().typed = info->name;
@@ -136,7 +162,13 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, cons
 }  // namespace
 
 std::string TestSpec::canonical() const {
-  const std::string name = custom != nullptr ? label : label.substr(0, label.find('('));
+  const std::string name = label.substr(0, label.find('('));
+  if (custom != nullptr) {
+    const bool has_defaults = std::ranges::equal(
+        own_arguments, custom->parameters,
+        [](double given, const StatisticParameter& one) { return given == one.fallback || std::isnan(given); });
+    return text("{}{}:{}", name, has_defaults ? "" : "(" + comma_list(own_arguments) + ")", name_of(tail));
+  }
   const bool has_optional_power = id == kernels::StatisticId::rueda || id == kernels::StatisticId::baringhaus_henze;
   const bool plain = name.size() == label.size() || (has_optional_power && arguments[0] == 0);
   const std::string second = id == kernels::StatisticId::power_divergence ? text(",{}", arguments[1]) : "";

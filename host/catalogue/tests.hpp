@@ -50,6 +50,7 @@ struct TestSpec {
   kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;
   int estimated = 1;                                            ///< parameters
   kernels::RowStatistic of_rows = kernels::RowStatistic::none;  ///< set for unequal means, as `estimated` is
+  std::vector<double> own_arguments{};                          ///< of a custom statistic, with its defaults
   std::optional<double> swept_value{};
   std::string curve{};  ///< as it was typed, before a sweep filled it in
 

@@ -14,7 +14,8 @@ int run_power(const Arguments& arguments, Session& session) {
   }
   Study study = arguments.has("") ? read_study(file) : Study{"", {Block()}};
   PowerOptions options{session.execution()};
-  set_options(study, options, arguments.settings_for(std::array<AnyOptions, 2>{&study.blocks.front(), &options}));
+  set_options(study, options,
+              arguments.settings_for(std::array<AnyOptions, 3>{&study.blocks.front(), &study.style, &options}));
   if (arguments.has("checkpoint-every") && !arguments.has("checkpoint")) {
     refuse("--checkpoint-every is {}, but there is nothing to save to; give --checkpoint FILE too",
            arguments.get("checkpoint-every"));
@@ -35,7 +36,7 @@ Command power_command() {
           "Estimate how often tests reject under other laws",
           "poissonity power --alternative 'negative_binomial(3,0.75)' --n 30,50 --tests recommended,combined",
           Flag{"", "STUDY.toml", "A study file; flags override its keys of the same name"},
-          flags_for<Block, PowerOptions>("power", {{"plot", "FILE.svg", "Draw power curves"}}),
+          flags_for<Block, TableStyle, PowerOptions>("power", {{"plot", "FILE.svg", "Draw power curves"}}),
           run_power};
 }
 

@@ -7,20 +7,6 @@
 #include "host/support/text.hpp"
 
 namespace poissonity {
-namespace {
-
-std::string filled(std::string pattern, const Sweep& sweep, const std::string& value) {
-  const std::string placeholder = placeholder_of(sweep);
-  for (std::size_t at = pattern.find(placeholder); at != std::string::npos;
-       at = pattern.find(placeholder, at + value.size())) {
-    const std::string_view after = trim(std::string_view(pattern).substr(at + placeholder.size()));
-    const bool is_negative_base = value.starts_with('-') && (after.starts_with('^') || after.starts_with("**"));
-    pattern.replace(at, placeholder.size(), is_negative_base ? "(" + value + ")" : value);
-  }
-  return pattern;
-}
-
-}  // namespace
 
 void check_sweep(const Block& block) {
   if (block.sweep && (!uses_its_sweep(block) || block.sweep->values.empty()))

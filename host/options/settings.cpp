@@ -4,6 +4,7 @@
 #include "host/backends/processor.hpp"
 #include "host/catalogue/placeholders.hpp"
 #include "host/options/lists.hpp"
+#include "host/options/style.hpp"
 #include "host/options/table.hpp"
 #include "host/support/overloaded.hpp"
 #include "host/support/text.hpp"
@@ -52,6 +53,22 @@ std::vector<Alternative> alternatives_from(const Setting& setting) {
   return alternatives;
 }
 
+/// They join those that are there.
+void add_labels(const Setting& setting, std::map<std::string, std::string>& labels) {
+  for (std::size_t i = 0; i < setting.values.size(); ++i) {
+    const std::string& value = setting.values[i];
+    const std::size_t equals = value.find('=');
+    if (i < setting.labels.size() && !setting.labels[i].empty()) {
+      labels[setting.labels[i]] = value;
+    } else if (equals == std::string::npos) {
+      refuse("{} has {}, but must name a test or a law and then its label, as in ks=Kolmogorov", setting.name,
+             quoted_text(value));
+    } else {
+      labels[std::string(trim(value.substr(0, equals)))] = trim(value.substr(equals + 1));
+    }
+  }
+}
+
 void assign(const Option& option, OptionField field, const Setting& setting) {
   const std::string& name = setting.name;
   const std::string last = setting.values.empty() ? "" : setting.values.back();
@@ -86,7 +103,8 @@ void assign(const Option& option, OptionField field, const Setting& setting) {
         if (option.flag.value != "LAW") return;
         for (const Alternative& alternative : alternatives_from(setting)) list->push_back(alternative.law);
       },
-      [&](std::vector<Alternative>* alternatives) { *alternatives = alternatives_from(setting); });
+      [&](std::vector<Alternative>* alternatives) { *alternatives = alternatives_from(setting); },
+      [&](std::map<std::string, std::string>* labels) { add_labels(setting, *labels); });
 }
 
 std::string flag_name(std::string name) {
@@ -110,6 +128,9 @@ std::string written_value(OptionField field) {
         return *sweep ? text("{}={}", (*sweep)->parameter, comma_list((*sweep)->values)) : "";
       },
       [](std::vector<Alternative>* alternatives) { return comma_list(*alternatives, &Alternative::law); },
+      [](std::map<std::string, std::string>* labels) {
+        return comma_list(*labels, [](const auto& one) { return one.first + "=" + one.second; });
+      },
       []<class T>(std::vector<T>* list) { return comma_list(*list); },
       []<class T>(std::optional<T>* value) { return *value ? text("{}", **value) : ""; },
       []<class T>(T* value) { return text("{}", *value); });
@@ -165,8 +186,13 @@ void set_options(SampleSizeOptions& options, const std::vector<Setting>& setting
 void set_options(SimulateOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
 void set_options(VerifyOptions& options, const std::vector<Setting>& settings) { apply_to_one(options, settings); }
 
+void set_options(TableStyle& style, const std::vector<Setting>& settings) {
+  apply_to_one(style, settings);
+  check_style(style);
+}
+
 void set_options(Study& study, PowerOptions& options, const std::vector<Setting>& settings) {
-  std::vector<AnyOptions> structs{&options};
+  std::vector<AnyOptions> structs{&options, &study.style};
   for (Block& block : study.blocks) structs.emplace_back(&block);
   apply_settings(structs, settings);
   const auto sets = [&](std::string_view flag) {

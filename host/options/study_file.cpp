@@ -94,8 +94,8 @@ std::string written(std::string_view key, const toml::node& node) {
 Alternative alternative_of(const toml::node& node) {
   if (!node.is_table()) return {string_of("an alternative", node)};
   Alternative alternative;
-  for_each_key(*node.as_table(), {"law", "label"}, [&](std::string_view key, const toml::node& value) {
-    (key == "law" ? alternative.law : alternative.label) = string_of(key, value);
+  for_each_key(*node.as_table(), {"law", "label", "latex"}, [&](std::string_view key, const toml::node& value) {
+    (key == "law" ? alternative.law : (key == "label" ? alternative.label : alternative.latex)) = string_of(key, value);
   });
   if (alternative.law.empty())
     refuse("an alternative needs a law, as in {{ law = \"poisson(1)\", label = \"Po(1)\" }}");
@@ -110,9 +110,10 @@ Sweep sweep_of(const toml::node& node) {
 }
 
 /// By their keys, which have _ where a flag has -.
-const std::map<std::string, Flag>& block_options() {
+template <class Options>
+const std::map<std::string, Flag>& options_of() {
   static const auto options = [] {
-    Block defaults;
+    Options defaults;
     std::map<std::string, Flag> by_key;
     for (const Flag& flag : flags_of("power", std::array{AnyOptions(&defaults)})) {
       std::string key = flag.name;
@@ -122,6 +123,22 @@ const std::map<std::string, Flag>& block_options() {
     return by_key;
   }();
   return options;
+}
+
+template <class Options>
+void apply_option(Options& options, std::string_view key, const toml::node& node) {
+  const std::string name(key);
+  const bool is_switch = options_of<Options>().at(name).value.empty();
+  if (is_switch && !node.is_boolean()) refuse("{} must be true or false", key);
+  apply_settings(std::array{AnyOptions(&options)},
+                 {{name, {is_switch ? text("{}", node.as_boolean()->get()) : written(key, node)}}});
+}
+
+void apply_key(TableStyle& style, std::string_view key, const toml::node& node) {
+  if (!key.ends_with("labels")) return apply_option(style, key, node);
+  if (!node.is_table()) refuse("{0} must be a table, as in {0} = {{ ks = \"Kolmogorov\" }}", key);
+  for (const auto& [name, label] : *node.as_table())
+    (key == "labels" ? style.labels : style.latex_labels)[revealed(name.str())] = string_of("a label", label);
 }
 
 void apply_key(Block& block, std::string_view key, const toml::node& node) {
@@ -134,19 +151,16 @@ void apply_key(Block& block, std::string_view key, const toml::node& node) {
     if (!node.is_array()) return block.alternatives.push_back(alternative_of(node));
     for (const toml::node& item : *node.as_array()) block.alternatives.push_back(alternative_of(item));
   } else {
-    const std::string name(key);
-    const bool is_switch = block_options().at(name).value.empty();
-    if (is_switch && !node.is_boolean()) refuse("{} must be true or false", key);
-    apply_settings(std::array{AnyOptions(&block)},
-                   {{name, {is_switch ? text("{}", node.as_boolean()->get()) : written(key, node)}}});
+    apply_option(block, key, node);
   }
 }
 
 Study study_of(const toml::table& file) {
   std::vector<std::string> block_keys{"name", "alternatives"};
-  for (const auto& option : block_options()) block_keys.push_back(option.first);
+  for (const auto& option : options_of<Block>()) block_keys.push_back(option.first);
   std::vector<std::string> top_keys = block_keys;
   top_keys.insert(top_keys.end(), {"title", "block", "version"});
+  for (const auto& option : options_of<TableStyle>()) top_keys.push_back(option.first);
   const auto check_one_list = [](const toml::table& table) {
     if (table.contains("alternative") && table.contains("alternatives"))
       refuse("alternative and alternatives are the same key; give only one");
@@ -161,6 +175,8 @@ Study study_of(const toml::table& file) {
     } else if (key == "version") {
       if (node.value<std::int64_t>() != kStudyFormat)
         refuse("version is {}, but this release reads version {}", written(key, node), kStudyFormat);
+    } else if (options_of<TableStyle>().contains(std::string(key))) {
+      apply_key(study.style, key, node);
     } else if (key != "block") {
       apply_key(defaults, key, node);
     } else if (!node.is_array_of_tables()) {

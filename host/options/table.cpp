@@ -97,7 +97,7 @@ std::vector<Option> simulation_options() {
       {POISSONITY_FIELD(trials), {"trials", "M", "Also fit a binomial law with so many trials"}},
       {POISSONITY_FIELD(tests),
        {"tests", "LIST", "Tests and batteries, as in ks,smooth(4),dispersion:upper ({})"},
-       {{"verify", "Tests and batteries, as in ks,smooth(4),dispersion:upper (all 50)"}}},
+       {{"verify", "Tests and batteries, as in ks,smooth(4),dispersion:upper (all 55)"}}},
       {POISSONITY_FIELD(method),
        {"method", "NAME", "bootstrap (the default), conditional, asymptotic, warp, fixed or approximate",
         "bootstrap conditional asymptotic warp fixed approximate"},
@@ -126,6 +126,20 @@ std::vector<Option> simulation_options() {
   };
 }
 
+std::vector<Option> style_options() {
+  return {
+      {POISSONITY_FIELD(table),
+       {"table", "LAYOUT", "One table for the whole study: tests-down or tests-across", "tests-down tests-across"}},
+      {POISSONITY_FIELD(percent), {"percent", "", "Print powers as percentages"}},
+      {POISSONITY_FIELD(digits), {"digits", "N", "Digits after the point (3, or 1 for percentages)"}},
+      {POISSONITY_FIELD(caption), {"caption", "TEXT", "That table's caption"}},
+      {POISSONITY_FIELD(latex_caption), {"latex-caption", "LATEX", "The same, as LaTeX"}},
+      {POISSONITY_FIELD(table_label), {"table-label", "KEY", "Its LaTeX label, as in tab:power"}},
+      {POISSONITY_FIELD(labels), {"labels", "NAME=TEXT", "What to call a test or a law; may be repeated", "", true}},
+      {POISSONITY_FIELD(latex_labels), {"latex-labels", "NAME=LATEX", "The same, as LaTeX", "", true}},
+  };
+}
+
 std::vector<Option> execution_options() {
   return {
       {POISSONITY_FIELD(checkpoint), {"checkpoint", "FILE", "Save progress here, and resume from it"}},
@@ -144,7 +158,7 @@ const std::vector<Option>& option_table() {
   static const std::vector<Option> table = [] {
     std::vector<Option> all;
     for (const auto part :
-         {reading_options, simulation_options, unequal_mean_options, file_options, execution_options}) {
+         {reading_options, simulation_options, unequal_mean_options, file_options, style_options, execution_options}) {
       for (Option& option : part()) all.push_back(std::move(option));
     }
     return all;

@@ -9,14 +9,14 @@
 namespace poissonity {
 
 using AnyOptions = std::variant<ReadOptions*, TestOptions*, FitOptions*, Block*, PowerOptions*, CriticalOptions*,
-                                SampleSizeOptions*, SimulateOptions*, VerifyOptions*>;
+                                SampleSizeOptions*, SimulateOptions*, VerifyOptions*, TableStyle*>;
 
 /// A field's type says how its value is written. A null void* means that the struct has no such field.
 using OptionField =
     std::variant<void*, bool*, int*, std::int64_t*, std::uint64_t*, double*, std::optional<std::int64_t>*,
                  std::optional<double>*, std::string*, std::filesystem::path*, Method*, Backend*, std::optional<Sweep>*,
                  std::vector<int>*, std::vector<std::int64_t>*, std::vector<double>*, std::vector<std::string>*,
-                 std::vector<Alternative>*>;
+                 std::vector<Alternative>*, std::map<std::string, std::string>*>;
 
 /// An option as the help and the shell completions show it.
 struct Flag {

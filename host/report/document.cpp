@@ -50,34 +50,6 @@ std::string markdown_text(std::string_view words) {
   return escaped;
 }
 
-/// It needs no package. A character that pdfLaTeX's standard fonts lack is written as its code.
-std::string latex_text(std::string_view words) {
-  constexpr std::array<std::string_view, 25> kGreek{
-      "alpha", "beta",   "gamma",   "delta", "epsilon", "zeta",      "eta",  "theta", "iota",
-      "kappa", "lambda", "mu",      "nu",    "xi",      "mathit{o}", "pi",   "rho",   "varsigma",
-      "sigma", "tau",    "upsilon", "phi",   "chi",     "psi",       "omega"};
-  constexpr std::u32string_view kLacking = U"«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
-  std::string escaped;
-  for_each_character(words, [&](char32_t code, std::string_view bytes) {
-    if (code == '\\' || code == '~' || code == '^') {
-      escaped += code == '\\' ? "\\textbackslash{}" : (code == '~' ? "\\textasciitilde{}" : "\\textasciicircum{}");
-    } else if (code == '<' || code == '>' || code == '|') {
-      escaped += code == '<' ? "\\textless{}" : (code == '>' ? "\\textgreater{}" : "\\textbar{}");
-    } else if (std::u32string_view(U"&%$#_{}").find(code) != std::u32string_view::npos) {
-      escaped.append("\\").append(bytes);
-    } else if (code == '[' || code == '*' || code == '`' || (code == '-' && escaped.ends_with('-'))) {
-      escaped.append("{").append(bytes).append("}");
-    } else if (code >= 0x3B1 && code <= 0x3C9) {
-      escaped += text("$\\{}$", kGreek.at(code - 0x3B1));
-    } else if ((code < 0x180 && kLacking.find(code) == std::u32string_view::npos) || code == 0x2013 || code == 0x2014) {
-      escaped += bytes;
-    } else {
-      escaped += text("{{[}}U+{:04X}]", static_cast<unsigned>(code));
-    }
-  });
-  return escaped;
-}
-
 /// `cell(column)` for each column of a panel, joined.
 template <class Cell>
 std::string line_of(const Columns& columns, std::string_view separator, Cell cell) {
@@ -109,7 +81,10 @@ std::string latex_panel(const Grid& grid, const Columns& columns) {
       "\\begin{{center}}\\scriptsize\\setlength{{\\tabcolsep}}{{3pt}}\n\\begin{{tabular}}{{{}}}\n\\hline\n{} "
       "\\\\\n\\hline\n",
       line_of(columns, "", [&](std::size_t column) { return std::string(grid.numeric[column] ? "r" : "l"); }),
-      line_of(columns, " & ", [&](std::size_t column) { return latex_text(grid.header[column]); }));
+      line_of(columns, " & ", [&](std::size_t column) {
+        const bool has_own = column < grid.latex_header.size() && !grid.latex_header[column].empty();
+        return has_own ? "{" + grid.latex_header[column] + "}" : latex_text(grid.header[column]);
+      }));
   const std::string closing = "\\hline\n\\end{tabular}\n\\end{center}\n";
   std::string lines = opening;
   for (std::size_t row = 0; row < grid.rows.size(); ++row) {
@@ -117,7 +92,8 @@ std::string latex_panel(const Grid& grid, const Columns& columns) {
     if (row + grid.footer_rows == grid.rows.size()) lines += "\\hline\n";
     lines += line_of(columns, " & ", [&](std::size_t column) {
       const Grid::Cell& cell = grid.rows[row][column];
-      return cell.bold ? "\\textbf{" + latex_text(cell.words) + "}" : latex_text(cell.words);
+      const std::string words = cell.latex.empty() ? latex_text(cell.words) : "{" + cell.latex + "}";
+      return cell.bold ? "\\textbf{" + words + "}" : words;
     });
     lines += " \\\\\n";
   }
@@ -125,6 +101,33 @@ std::string latex_panel(const Grid& grid, const Columns& columns) {
 }
 
 }  // namespace
+
+std::string latex_text(std::string_view words) {
+  constexpr std::array<std::string_view, 25> kGreek{
+      "alpha", "beta",   "gamma",   "delta", "epsilon", "zeta",      "eta",  "theta", "iota",
+      "kappa", "lambda", "mu",      "nu",    "xi",      "mathit{o}", "pi",   "rho",   "varsigma",
+      "sigma", "tau",    "upsilon", "phi",   "chi",     "psi",       "omega"};
+  constexpr std::u32string_view kLacking = U"«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
+  std::string escaped;
+  for_each_character(words, [&](char32_t code, std::string_view bytes) {
+    if (code == '\\' || code == '~' || code == '^') {
+      escaped += code == '\\' ? "\\textbackslash{}" : (code == '~' ? "\\textasciitilde{}" : "\\textasciicircum{}");
+    } else if (code == '<' || code == '>' || code == '|') {
+      escaped += code == '<' ? "\\textless{}" : (code == '>' ? "\\textgreater{}" : "\\textbar{}");
+    } else if (std::u32string_view(U"&%$#_{}").find(code) != std::u32string_view::npos) {
+      escaped.append("\\").append(bytes);
+    } else if (code == '[' || code == '*' || code == '`' || (code == '-' && escaped.ends_with('-'))) {
+      escaped.append("{").append(bytes).append("}");
+    } else if (code >= 0x3B1 && code <= 0x3C9) {
+      escaped += text("$\\{}$", kGreek.at(code - 0x3B1));
+    } else if ((code < 0x180 && kLacking.find(code) == std::u32string_view::npos) || code == 0x2013 || code == 0x2014) {
+      escaped += bytes;
+    } else {
+      escaped += text("{{[}}U+{:04X}]", static_cast<unsigned>(code));
+    }
+  });
+  return escaped;
+}
 
 Columns widths_of(const Grid& grid) {
   Columns widths;

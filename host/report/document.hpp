@@ -1,5 +1,5 @@
 // A report for people: headings, paragraphs and grids, in plain text, Markdown or LaTeX.
-// Whatever it is given stays text.
+// Whatever it is given stays text, unless it is given as LaTeX.
 #pragma once
 
 #include "poissonity/report.hpp"
@@ -12,7 +12,8 @@ constexpr std::size_t kTextWidth = 80;
 struct Grid {
   struct Cell {
     std::string words{};
-    bool bold = false;  ///< marked with * in plain text
+    bool bold = false;    ///< marked with * in plain text
+    std::string latex{};  ///< in place of the words, in that format
   };
   std::vector<std::string> header{};
   std::vector<bool> numeric{};  ///< per column: whether it is set flush right
@@ -20,6 +21,7 @@ struct Grid {
   std::size_t footer_rows = 0;  ///< the last rows, set apart by a rule
   /// If not 0, a grid too wide for a page is cut into panels that each repeat this many columns.
   std::size_t repeated_columns = 0;
+  std::vector<std::string> latex_header{};
 };
 
 /// Numbers rounded for reading.
@@ -51,6 +53,9 @@ std::vector<std::vector<std::size_t>> panels_of(const Grid& grid, const std::vec
 std::vector<std::string> text_panels(const Grid& grid);
 /// Lines that end after one of the `breaks`. A longer word stays whole.
 std::vector<std::string> wrapped(std::string_view words, std::size_t width, std::string_view breaks = " ");
+
+/// It needs no package. A character that pdfLaTeX's standard fonts lack is written as its code.
+std::string latex_text(std::string_view words);
 
 /// In columns of a terminal.
 std::size_t display_width(std::string_view words);

@@ -17,6 +17,7 @@ struct PowerPoint {
   double x = 0;
   double power = 0;
   double se = 0;
+  const PowerRow* row = nullptr;
 };
 
 /// For each test, its powers along the horizontal axis.
@@ -27,8 +28,9 @@ struct PowerPanel {
   std::vector<std::pair<std::string, std::vector<PowerPoint>>> curves{};
 };
 
-PowerPanel empty_panel(const Block& block, const PowerRow& first, bool is_over_sweep) {
-  return {text("{}{}{}{}", block.name.empty() ? "" : block.name + ": ", first.curve,
+PowerPanel empty_panel(const BlockView& view, std::size_t law, const PowerRow& first, bool is_over_sweep) {
+  const Block& block = *view.block;
+  return {text("{}{}{}{}", block.name.empty() ? "" : block.name + ": ", view.law_label(law, true).words,
                is_over_sweep || block.n.size() == 1 ? text(", n = {}", first.n) : "",
                block.alpha.size() > 1 ? text(", alpha = {}", first.alpha) : ""),
           is_over_sweep && block.sweep ? block.sweep->parameter : "n", first.alpha};
@@ -37,12 +39,13 @@ PowerPanel empty_panel(const Block& block, const PowerRow& first, bool is_over_s
 PowerPanel panel_over(const BlockView& view, std::size_t alpha,
                       const std::vector<std::pair<std::size_t, std::size_t>>& laws_and_ns) {
   const PowerRow& first = view.at(laws_and_ns[0].first, laws_and_ns[0].second, 0, alpha);
-  PowerPanel panel = empty_panel(*view.block, first, first.swept_value.has_value());
+  PowerPanel panel = empty_panel(view, laws_and_ns[0].first, first, first.swept_value.has_value());
   for (std::size_t test = 0; test < view.tests; ++test) {
-    std::vector<PowerPoint>& points = panel.curves.emplace_back(view.test_name(test), std::vector<PowerPoint>()).second;
+    std::vector<PowerPoint>& points =
+        panel.curves.emplace_back(view.test_label(test).words, std::vector<PowerPoint>()).second;
     for (const auto& [law, n] : laws_and_ns) {
       const PowerRow& row = view.at(law, n, test, alpha);
-      points.push_back({row.swept_value.value_or(row.n), row.power, row.se});
+      points.push_back({row.swept_value.value_or(row.n), row.power, row.se, &row});
     }
   }
   return panel;
@@ -51,14 +54,14 @@ PowerPanel panel_over(const BlockView& view, std::size_t alpha,
 /// A test that is not swept is a level line.
 PowerPanel panel_over_arguments(const BlockView& view, const Sweep& sweep, std::size_t law, std::size_t n,
                                 std::size_t alpha) {
-  PowerPanel panel = empty_panel(*view.block, view.at(law, n, 0, alpha), true);
+  PowerPanel panel = empty_panel(view, law, view.at(law, n, 0, alpha), true);
   for (std::size_t test = 0; test < view.tests; ++test) {
     const PowerRow& row = view.at(law, n, test, alpha);
-    const std::string name = row.swept_argument ? row.test_curve : view.test_name(test);
+    const std::string name = view.test_label(test, true).words;
     auto curve = std::ranges::find_if(panel.curves, [&](const auto& one) { return one.first == name; });
     if (curve == panel.curves.end()) curve = panel.curves.insert(curve, {name, {}});
     for (const double x : row.swept_argument ? std::vector{*row.swept_argument} : sweep.values)
-      curve->second.push_back({x, row.power, row.se});
+      curve->second.push_back({x, row.power, row.se, &row});
   }
   return panel;
 }
@@ -136,6 +139,20 @@ void draw_power(svg::Sheet& sheet, const PowerPanel& panel, std::vector<std::str
 }
 
 }  // namespace
+
+Table plot_points(const PowerResult& result) {
+  Table table{{"panel", "title", "axis", "curve", "x", "row"}};
+  std::int64_t place = 0;
+  for (const PowerPanel& panel : panels_of(result)) {
+    for (const auto& [name, points] : panel.curves) {
+      for (const PowerPoint& point : points)
+        table.rows.push_back(
+            {place, panel.title, panel.axis, name, point.x, std::int64_t{point.row - result.rows.data()}});
+    }
+    ++place;
+  }
+  return table;
+}
 
 std::string plot_svg(const PowerResult& result) {
   const std::vector<PowerPanel> panels = panels_of(result);

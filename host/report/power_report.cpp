@@ -4,29 +4,26 @@
 #include <numeric>
 #include <utility>
 
-#include "host/catalogue/placeholders.hpp"
-#include "host/catalogue/tests.hpp"
-#include "host/methods/method.hpp"
+#include "host/options/style.hpp"
+#include "host/report/paper_table.hpp"
 #include "host/report/power_view.hpp"
 #include "host/report/report_parts.hpp"
 
 namespace poissonity {
 namespace {
 
-std::string power_text(double power) { return text("{:.3f}", power); }
-
-bool is_size(const PowerRow& row) {
-  return row.is_size ? *row.is_size : parse_call(row.alternative, "the law").name == "poisson";
-}
-
 Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
-  Grid grid{{"alternative", "index", "max se"}, std::vector<bool>(3 + view.tests, true), {}, 0, 3};
+  const TableStyle& style = *view.style;
+  Grid grid{{"alternative", "index", "max se"}, std::vector<bool>(3 + view.tests, true), {}, 0, 3, {"", "", ""}};
   grid.numeric[0] = false;
-  for (std::size_t t = 0; t < view.tests; ++t) grid.header.push_back(view.test_name(t));
+  for (std::size_t t = 0; t < view.tests; ++t) {
+    grid.header.push_back(view.test_label(t).words);
+    grid.latex_header.push_back(view.test_label(t).latex);
+  }
   std::vector<std::vector<double>> gaps(view.tests);
   for (std::size_t law = 0; law < view.laws; ++law) {
     const PowerRow& first = view.at(law, n, 0, alpha);
-    // A size is neither the best nor a gap.
+    // A size is no gap.
     std::vector<double> powers;
     double se = 0;
     for (std::size_t t = 0; t < view.tests; ++t) {
@@ -34,15 +31,14 @@ Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
       if (!is_size(row)) powers.push_back(row.power);
       se = std::max(se, row.se);
     }
-    const double best = powers.empty() ? 0 : std::ranges::max(powers);
-    grid.rows.push_back({{first.label},
+    grid.rows.push_back({view.law_label(law),
                          {first.dispersion_index ? text("{:.2f}", *first.dispersion_index) : "-"},
-                         {text("{:.4f}", se)}});
+                         {power_text(se, style, 1)}});
+    std::ranges::move(view.powers(law, n, alpha), std::back_inserter(grid.rows.back()));
+    const double best = powers.empty() ? 0 : std::ranges::max(powers);
     for (std::size_t t = 0; t < view.tests; ++t) {
       const PowerRow& row = view.at(law, n, t, alpha);
-      const bool ranked = !is_size(row) && powers.size() > 1;
-      grid.rows.back().push_back({power_text(row.power), ranked && power_text(row.power) == power_text(best)});
-      if (ranked) gaps[t].push_back(best - row.power);
+      if (!is_size(row) && powers.size() > 1) gaps[t].push_back(best - row.power);
     }
   }
   if (std::ranges::all_of(gaps, [](const std::vector<double>& own) { return own.empty(); })) return grid;
@@ -50,30 +46,12 @@ Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
   grid.rows.push_back({{"mean gap to the best"}, {}, {}});
   for (const std::vector<double>& own : gaps) {
     const double sum = std::accumulate(own.begin(), own.end(), 0.0);
-    grid.rows.back().push_back({own.empty() ? "-" : power_text(sum / static_cast<double>(own.size()))});
+    grid.rows.back().push_back({own.empty() ? "-" : power_text(sum / static_cast<double>(own.size()), style)});
   }
   grid.rows.push_back({{"worst gap to the best"}, {}, {}});
   for (const std::vector<double>& own : gaps)
-    grid.rows.back().push_back({own.empty() ? "-" : power_text(std::ranges::max(own))});
+    grid.rows.back().push_back({own.empty() ? "-" : power_text(std::ranges::max(own), style)});
   return grid;
-}
-
-std::string method_words(const Block& block, const RunInfo& run) {
-  const MethodTraits& traits = rules_of(block.method).traits();
-  const bool simulated = traits.draws_samples;
-  const bool replicated = block.replicates && traits.default_replicates > 0;
-  const SharedHypothesis null = hypothesis_of(block);
-  const std::string null_words =
-      !null ? ""
-            : text("Null: the {} law{}{}. ", null->name(), null->start > 1 ? text(" from {} on", null->start) : "",
-                   block.classes.empty() ? "" : ", in the classes " + block.classes);
-  const std::string design =
-      block.design.file.empty() ? "" : text("Design: {}. ", block.design.file.filename().string());
-  return text("{}{}Method: {}{}{}{}. {}", design, null_words, name_of(block.method),
-              simulated ? ", " + counted(block.samples, "sample") : "",
-              replicated ? ", " + counted(*block.replicates, "replicate") : "",
-              traits.takes_lambda && block.lambda ? text(", null mean {}", *block.lambda) : "",
-              run_words(block.seed, run));
 }
 
 std::string as_json(const PowerResult& result) {
@@ -90,37 +68,13 @@ std::string as_json(const PowerResult& result) {
 
 }  // namespace
 
-std::vector<BlockView> views_of(const PowerResult& result) {
-  std::vector<BlockView> views;
-  for (std::span<const PowerRow> rest = result.rows; !rest.empty();) {
-    const Block& block = result.study.blocks.at(rest[0].block);
-    const auto size = static_cast<std::size_t>(
-        std::ranges::find_if(rest, [&](const PowerRow& row) { return row.block != rest[0].block; }) - rest.begin());
-    std::size_t laws = 0;
-    for (const Alternative& alternative : block.alternatives) {
-      laws += block.sweep && holds(alternative.law, *block.sweep) ? block.sweep->values.size() : 1;
-    }
-    const std::size_t settings = laws * block.n.size() * block.alpha.size();
-    if (settings == 0 || size % settings != 0)
-      refuse("the result's rows do not match its study; report a result as power() returned it");
-    views.push_back({&block, rest.first(size), laws, size / settings});
-    rest = rest.subspan(size);
-  }
-  return views;
-}
-
-std::string BlockView::test_name(std::size_t test) const {
-  const PowerRow& row = at(0, 0, test, 0);
-  const auto info = std::ranges::find(test_catalogue(), row.test.substr(0, row.test.find('(')), &TestInfo::name);
-  bool shows_tail = info != test_catalogue().end() && info->tail != row.tail;
-  for (std::size_t other = 0; other < tests; ++other)
-    shows_tail = shows_tail || (at(0, 0, other, 0).test == row.test && at(0, 0, other, 0).tail != row.tail);
-  return shows_tail ? text("{}:{}", shown_name(row), name_of(row.tail)) : shown_name(row);
-}
-
 std::string report(const PowerResult& result, Format format) {
   if (format == Format::csv) return to_csv(to_table(result));
   if (format == Format::json) return as_json(result);
+  const TableStyle& style = result.study.style;
+  check_style(style);
+  if (!(style.table + style.caption + style.latex_caption + style.table_label).empty())
+    return paper_table(result, format);
   Document document(format);
   if (!result.study.title.empty()) document.heading(result.study.title);
   std::string method;
@@ -139,11 +93,11 @@ std::string report(const PowerResult& result, Format format) {
       }
     }
   }
-  document.paragraph(
-      text("The index is the law's variance over its mean, and max se the row's largest standard error. The best power "
-           "in a row is {}. Under a law of a test's own null, such as a Poisson law, a power "
-           "is the test's size, and counts towards no gap.",
-           format == Format::table ? "starred" : "in bold"));
+  document.paragraph(text(
+      "{}The index is the law's variance over its mean, and max se the row's largest standard error. The best power "
+      "in a row is {}. Under a law of a test's own null, such as a Poisson law, a power "
+      "is the test's size, and counts towards no gap.",
+      style.percent ? "Powers are percentages. " : "", format == Format::table ? "starred" : "in bold"));
   return document.str();
 }
 

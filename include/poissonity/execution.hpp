@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -39,6 +40,12 @@ struct Histograms {
   const std::int64_t* counts = nullptr;
   std::size_t samples = 0;
   std::size_t width = 0;
+  std::vector<double> arguments{};  ///< one for each of the statistic's parameters
+};
+
+struct StatisticParameter {
+  std::string name{};
+  std::optional<double> fallback{};  ///< its default, if it has one
 };
 
 /// A user's own test of the Poisson null. List its name among the tests to use it.
@@ -50,6 +57,8 @@ struct Statistic {
   std::function<std::vector<double>(const Histograms&)> vectorised{};
   /// Set instead by POISSONITY_STATISTIC in <poissonity/statistic.hpp>.
   const kernels::Extension* compiled = nullptr;
+  /// It is then listed as in "mine(0.5)". A compiled statistic has at most four.
+  std::vector<StatisticParameter> parameters{};
 };
 
 struct Progress {

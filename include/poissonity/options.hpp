@@ -15,7 +15,7 @@ struct Setting {
   std::string name{};  ///< as in "max-n", "--max-n" or "max_n"; messages repeat it as it is given
   /// One for each time that the flag would be given. A switch takes "true" or "false".
   std::vector<std::string> values{};
-  std::vector<std::string> labels{};  ///< for alternatives: what tables and plots call each
+  std::vector<std::string> labels{};  ///< what tables call each alternative; or whom each of `labels` is for
 };
 
 /// Each throws InputError for a name that these options lack, or a value that it cannot read.
@@ -26,6 +26,7 @@ void set_options(CriticalOptions& options, const std::vector<Setting>& settings)
 void set_options(SampleSizeOptions& options, const std::vector<Setting>& settings);
 void set_options(SimulateOptions& options, const std::vector<Setting>& settings);
 void set_options(VerifyOptions& options, const std::vector<Setting>& settings);
+void set_options(TableStyle& style, const std::vector<Setting>& settings);
 /// A setting overrides every block. New alternatives or tests drop a sweep that nothing then uses.
 void set_options(Study& study, PowerOptions& options, const std::vector<Setting>& settings);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 
 #include "poissonity/execution.hpp"
@@ -12,9 +13,10 @@ namespace poissonity {
 struct Alternative {
   std::string law{};    ///< such as "negative_binomial(3,0.75)"
   std::string label{};  ///< what tables and plots call it; the law if empty
+  std::string latex{};  ///< what LaTeX tables call it, as LaTeX
 };
 
-/// Runs each law that holds "{parameter}" once for each value, as in "poisson({mean})".
+/// Runs each law and each test that holds "{parameter}" once for each value, as in "poisson({mean})".
 struct Sweep {
   std::string parameter{};
   std::vector<double> values{};
@@ -46,9 +48,25 @@ struct Block {
   bool keep_method = false;  ///< as in TestOptions
 };
 
+/// How a study is printed for people. All of it is text, but for the fields that are called LaTeX.
+struct TableStyle {
+  /// "tests-down" or "tests-across" gives one table for the whole study. Left empty, there is one for each block, n and
+  /// level; unless a caption or a label asks for one table, which then has the longer side down.
+  std::string table{};
+  bool percent = false;
+  std::optional<std::int64_t> digits{};  ///< after the point; by default 3, or 1 with `percent`
+  std::string caption{};
+  std::string latex_caption{};
+  std::string table_label{};  ///< for \ref
+  /// By test or law, as it was written. A sweep's {name} is filled in on both sides.
+  std::map<std::string, std::string> labels{};
+  std::map<std::string, std::string> latex_labels{};
+};
+
 struct Study {
   std::string title{};
   std::vector<Block> blocks{};
+  TableStyle style{};
 };
 
 /// A study file in TOML. Both throw InputError. The first looks for a design's file from the study's own folder.

@@ -26,5 +26,8 @@ std::string plot_svg(const TestResult& result);
 std::string plot_svg(const FitResult& result);
 /// Power curves with bands of two standard errors, over a swept parameter or else over n.
 std::string plot_svg(const PowerResult& result);
+/// That plot's points, for another library to draw. The columns are panel, title, axis, curve, x, and row, which is a
+/// position in the result's rows. Panels and rows count from 0.
+Table plot_points(const PowerResult& result);
 
 }  // namespace poissonity

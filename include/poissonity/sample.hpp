@@ -89,6 +89,7 @@ class Sample {
 
  private:
   friend class Counter;
+  friend struct SavedSample;
   Sample() = default;
 
   std::string name_;

@@ -55,7 +55,7 @@ std::vector<std::string> typed_names(const Result& result) {
     for (const SampleResult& sample : result.samples) {
       for (const TestRow& row : sample.rows) names.push_back(shown_name(row));
     }
-  } else if constexpr (!std::is_same_v<Result, FitResult>) {
+  } else if constexpr (!std::is_same_v<Result, FitResult> && !std::is_same_v<Result, VerifyResult>) {
     for (const auto& row : result.rows) names.push_back(shown_name(row));
   }
   return names;

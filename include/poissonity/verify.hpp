@@ -6,7 +6,7 @@
 namespace poissonity {
 
 struct VerifyOptions {
-  std::string tests{};        ///< empty: all 50
+  std::string tests{};        ///< empty: all 55
   std::int64_t samples = 16;  ///< from each of the cases, which cover every sampler
   std::uint64_t seed = 1;
   Execution execution{};

@@ -66,7 +66,7 @@ template <Needs kNeeds>
 #undef POISSONITY_STATISTIC_ID
 
 void store_custom(const LaneSample& s, const Column* run, Output output) {
-  run->extension->lanes[static_cast<int>(InstructionSet::POISSONITY_ISA)](&s, output.of(*run));
+  run->extension->lanes[static_cast<int>(InstructionSet::POISSONITY_ISA)](&s, run->constants, output.of(*run));
   Real value;
   load(value, output.of(*run));
   output.put(s, *run, value);

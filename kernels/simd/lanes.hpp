@@ -107,20 +107,30 @@ POISSONITY_FN Reals mul_add(const Reals& a, const Reals& b, const Reals& c) {
   return {hn::MulAdd(a.low, b.low, c.low), hn::MulAdd(a.high, b.high, c.high)};
 }
 
-// Highway's functions are good to 4 ulp on finite results; the ends of their ranges are added here.
+// Highway's functions are good to 4 ulp on finite results. The ends of their ranges are added here, and the NaN that
+// one lane would give.
+POISSONITY_FN Reals undefined_unless(const Masks& is_defined, const Reals& x) {
+  const Masks is_not = !is_defined;
+  return {hn::Or(x.low, hn::VecFromMask(DoubleTag(), is_not.low)),
+          hn::Or(x.high, hn::VecFromMask(DoubleTag(), is_not.high))};
+}
 POISSONITY_FN Reals exp(const Reals& x) {
   const Reals bounded = min(x, 709.78);
-  return select(x > 709.78, kInfinity, {hn::Exp(DoubleTag(), bounded.low), hn::Exp(DoubleTag(), bounded.high)});
+  return select(x <= 709.78, {hn::Exp(DoubleTag(), bounded.low), hn::Exp(DoubleTag(), bounded.high)}, x + kInfinity);
 }
 POISSONITY_FN Reals expm1(const Reals& x) {
   const Reals bounded = min(x, 709.78);
-  return select(x > 709.78, kInfinity, {hn::Expm1(DoubleTag(), bounded.low), hn::Expm1(DoubleTag(), bounded.high)});
+  return select(x <= 709.78, {hn::Expm1(DoubleTag(), bounded.low), hn::Expm1(DoubleTag(), bounded.high)},
+                x + kInfinity);
 }
 POISSONITY_FN Reals log(const Reals& x) {
-  return select(x == 0.0, -kInfinity, {hn::Log(DoubleTag(), x.low), hn::Log(DoubleTag(), x.high)});
+  // Only 0 and infinity are their own doubles.
+  return undefined_unless(
+      x >= 0.0, select(x + x == x, (x - 1.0) * kInfinity, {hn::Log(DoubleTag(), x.low), hn::Log(DoubleTag(), x.high)}));
 }
 POISSONITY_FN Reals log1p(const Reals& x) {
-  return select(x == -1.0, -kInfinity, {hn::Log1p(DoubleTag(), x.low), hn::Log1p(DoubleTag(), x.high)});
+  return undefined_unless(x >= -1.0, select(x == -1.0 || x == kInfinity, x * kInfinity,
+                                            {hn::Log1p(DoubleTag(), x.low), hn::Log1p(DoubleTag(), x.high)}));
 }
 
 // Both move a whole number between the exponent field and the low bits of a double near 2^52.

@@ -32,7 +32,7 @@ void evaluate_sparse(double* pairs, int rows, double n, const Battery& battery, 
   }
   if (battery.needs_the_fit) sample.fit();
   for (const Column* run = battery.columns; run != end; run += run->run_length)
-    run->id == StatisticId::custom ? put(*run, run->extension->sparse(&sample))
+    run->id == StatisticId::custom ? put(*run, run->extension->sparse(&sample, run->constants))
                                    : evaluate_run<kEveryClass>(sample, run, put);
 }
 

@@ -80,16 +80,16 @@ class EmpiricalPgf {
 
 /// The step of the trapezoid rule in ln u, for t = e^-u. Its error is below 1e-11.
 constexpr double kTrapezoidStep = 0.2;
+constexpr double kTrapezoidGrowth = 1.2214027581601698339;  // e^kTrapezoidStep
 
 /// The sum over that rule's nodes from u = `start`, before the step, of integrand(t, ln t, 1 - t). `exact_rest` keeps
 /// 1 - t true to u, for a singular integrand; otherwise it is true to the rounded t, as cancellation needs.
 template <class Real, class Integrand>
 POISSONITY_FN Real trapezoid_sum(double gamma, const Real& start, bool exact_rest, MaskOf<Real> open,
                                  Integrand integrand) {
-  constexpr double kGrowth = 1.2214027581601698339;  // e^kTrapezoidStep
   Real sum = 0.0;
   POISSONITY_ROLLED
-  for (Real u = start; any(open); u = u * kGrowth) {
+  for (Real u = start; any(open); u = u * kTrapezoidGrowth) {
     const Real t = exp(Real(-u));
     const Real rest = exact_rest ? -expm1(Real(-u)) : 1.0 - t;
     const Real log_t = exact_rest ? -u : select(u < 0.5, log1p(Real(-rest)), -u);
@@ -99,23 +99,31 @@ POISSONITY_FN Real trapezoid_sum(double gamma, const Real& start, bool exact_res
   return sum;
 }
 
-/// For a smooth integrand with a double zero at t = 1, and counts of any size.
-template <class S, class Integrand, class Real = typename S::Real>
+/// For a smooth integrand, and counts of any size. Unless `kVanishes`, it need not have a double zero at t = 1.
+template <bool kVanishes = true, class S, class Integrand, class Real = typename S::Real>
 POISSONITY_FN Real steep_integral(const S& s, double gamma, MaskOf<Real> open, Integrand integrand) {
-  // What lies below this start is of the order of its cube.
+  // With that zero, what lies below this start is of the order of its cube.
   const Real start = 4e-5 / (s.largest + (1 + gamma));
-  return kTrapezoidStep * trapezoid_sum(gamma, start, false, open, integrand);
+  Real sum = trapezoid_sum(gamma, start, false, open, integrand);
+  if constexpr (!kVanishes) {
+    // The nodes below the start are a geometric series, taken at their centre of mass.
+    const Real u = start * (1 / (kTrapezoidGrowth + 1));
+    const Real t = exp(Real(-u));
+    sum = sum +
+          integrand(t, Real(-u), Real(1.0 - t)) * exp(Real(-(gamma + 1) * u)) * start * (1 / (kTrapezoidGrowth - 1));
+  }
+  return kTrapezoidStep * sum;
 }
 
 /// For the same integrands. They fall like e^(-c (1-t)) at worst, with c = 2 M + 4 L, and a Gauss rule of N nodes
-/// resolves that to 1e-12 while c < N^2 / 9.
-template <class S, class Integrand, class Real = typename S::Real>
+/// resolves that to 1e-12 while c < N^2 / 9. Only a user's integral may lack `rules`.
+template <bool kVanishes = true, class S, class Integrand, class Real = typename S::Real>
 POISSONITY_FN Real unit_integral(const S& s, double gamma, const double* rules, Integrand integrand) {
   const Real steepness = 2.0 * s.largest + 4.0 * s.mean;
   Real integral = 0.0;
   auto open = s.total > 0.0;
   POISSONITY_ROLLED
-  for (int nodes = kSmallRuleNodes; nodes <= kLargeRuleNodes; nodes *= 2) {
+  for (int nodes = kSmallRuleNodes; nodes <= kLargeRuleNodes && (kVanishes || rules != nullptr); nodes *= 2) {
     const auto resolved = open && steepness < nodes * nodes / 9.0;
     const double* end = rules + static_cast<std::ptrdiff_t>(3) * nodes;
     POISSONITY_ROLLED
@@ -126,7 +134,7 @@ POISSONITY_FN Real unit_integral(const S& s, double gamma, const double* rules, 
     open = open && !resolved;
     rules = end;
   }
-  return any(open) ? select(open, steep_integral(s, gamma, open, integrand), integral) : integral;
+  return any(open) ? select(open, steep_integral<kVanishes>(s, gamma, open, integrand), integral) : integral;
 }
 
 /// The integrand that is the square of contrast(PgfPoint).

@@ -22,7 +22,7 @@ class PtxKernels : public testing::Test {
 
   static Execution with_own_statistic() {
     Execution execution = on("cuda");
-    execution.statistics = {own_squared_gaps()};
+    execution.statistics = {own_squared_gaps(), own_formulas()};
     return execution;
   }
 
@@ -54,7 +54,7 @@ TEST_F(PtxKernels, TheSelfCheckNoticesAnyKernelThatDoesNothing) {
 
 TEST_F(PtxKernels, VerifyRunsEveryKernel) {
   ptx::sabotage({.skips_self_check = true});
-  EXPECT_TRUE(passes_verify("ks,pearson,mixture_lrt,own_squared_gaps"));
+  EXPECT_TRUE(passes_verify("ks,pearson,mixture_lrt,own_squared_gaps,own_formulas"));
   for (const std::string& kernel : launchable_kernels()) EXPECT_TRUE(ptx::profile().contains(kernel)) << kernel;
 }
 

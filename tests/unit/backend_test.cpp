@@ -63,6 +63,46 @@ TEST_P(EveryBackend, MatchesTheExpectedStatistics) { expect_statistics(*processo
 
 TEST_P(EveryBackend, MatchesThePeersRemainingTests) { expect_statistics(*processor(), "more_tests.json", 9); }
 
+TEST_P(EveryBackend, AUsersStatisticHasParametersIntegralsAndFunctions) {
+  const auto backend = processor();
+  const std::vector own{own_formulas()};
+  const auto values_of_own = [&](const Sample& sample, const std::string& tests) {
+    return statistics_of(*backend, sample, tests, own);
+  };
+  // They reach both Gauss rules and the trapezoid rule.
+  for (const Sample& sample :
+       {sample_of({0, 1, 1, 4}), sample_of({9, 12, 20}), sample_of({0, 3, 900}), sample_of({4000, 4100})}) {
+    const std::vector<double> values = values_of_own(sample,
+                                                     "own_formulas,baringhaus_henze(0.5),own_formulas(1,0),own_"
+                                                     "formulas(1,-1/2),own_formulas(2,3),own_formulas(1,-1)");
+    expect_value(values[0], values[1], 1e-9);
+    std::size_t t = 2;
+    for (const double power : {0.0, -0.5, 3.5}) {
+      double integral = 0;
+      for (const auto& [x, count] : sample.frequencies())
+        integral += static_cast<double>(count) / (static_cast<double>(x) + power + 1);
+      expect_value(values[t++], integral / static_cast<double>(sample.size()), 1e-10);
+    }
+    expect_value(values[t], std::nullopt, 0);
+  }
+  const std::optional<double> none;
+  for (const auto& [arguments, expected] : {std::pair("3,2.5", std::optional(2.5)),
+                                            {"3,0", 0},
+                                            {"3,-1", none},
+                                            {"4,-1", -1},
+                                            {"4,-2", none},
+                                            {"5,2", 16.25},
+                                            {"5,-2", -7.25},
+                                            {"5,-0.5", none},
+                                            {"6,-0.5", 0.5723649429247001 + 0.3085375387259869},
+                                            {"6,3", std::log(2) + 0.9986501019683699 + 3},
+                                            {"7,-4", -4},
+                                            {"7,4", -4}}) {
+    SCOPED_TRACE(arguments);
+    expect_value(values_of_own(sample_of({1, 3}), text("own_formulas({})", arguments))[0], expected, 1e-13);
+  }
+}
+
 TEST_P(EveryBackend, KeepsItsDigitsAtTinyMeans) {
   const auto backend = processor();
   expect_statistics(*backend, "tiny_means.json", 8);

@@ -37,6 +37,20 @@ TEST(Spec, AnOptionalPowerKeepsThePlainLabel) {
               testing::ElementsAre("baringhaus_henze:upper", "baringhaus_henze:upper", "baringhaus_henze(0.5):upper"));
 }
 
+TEST(Spec, AUsersStatisticTakesArguments) {
+  const auto none = [](const Histograms&) { return std::vector<double>(); };
+  const std::vector<Statistic> own{{"Mine", Tail::both, none, nullptr, {{"a", 0.5}, {"b", 2}}},
+                                   {"bare", Tail::upper, none, nullptr, {{"k"}}}};
+  const std::vector<TestSpec> tests = parse_tests("Mine, Mine(1/2), Mine(-1/4):upper", own);
+  EXPECT_EQ(tests[0].label, "Mine");
+  EXPECT_EQ(tests[1].canonical(), "Mine:both") << "as checkpoints know it";
+  EXPECT_EQ(tests[2].label, "Mine(-1/4)");
+  EXPECT_EQ(tests[2].canonical(), "Mine(-0.25,2):upper");
+  EXPECT_THAT(refusal([&] { parse_tests("Mine(1,2,3)", own); }), HasSubstr("takes 2 arguments, but was given 3"));
+  EXPECT_THAT(refusal([&] { parse_tests("Mine(x)", own); }), HasSubstr("a is 'x'"));
+  EXPECT_THAT(refusal([&] { parse_tests("bare", own); }), HasSubstr("as in bare(k)"));
+}
+
 TEST(Spec, NumbersMayBeArithmetic) {
   for (const auto& [written, value] : {std::pair("5/(5+3)", 0.625),
                                        {"1 - 2 - 3", -4},

@@ -76,8 +76,9 @@ Draw draw_of(std::string_view law, double n, std::uint64_t seed) {
   return Draw::alternative(PreparedLaw::of(parse_law(law)), n, seed, kernels::Model::discrete_stable);
 }
 
-std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests) {
-  return processor.values(BatteryPlan(columns_of(parse_tests(tests))), observed_draw(sample), 0, 1).values;
+std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests,
+                                  std::span<const Statistic> own) {
+  return processor.values(BatteryPlan(columns_of(parse_tests(tests, own))), observed_draw(sample), 0, 1).values;
 }
 
 ValueMatrix awkward_values(std::uint64_t seed, std::uint64_t count) {

@@ -41,7 +41,8 @@ std::vector<ExpectedSample> read_expected_samples(const std::string& name);
 Sample sample_of(const std::vector<std::int64_t>& counts);
 Draw draw_of(std::string_view law, double n, std::uint64_t seed = 1);
 /// NaN where undefined.
-std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests);
+std::vector<double> statistics_of(Processor& processor, const Sample& sample, std::string_view tests,
+                                  std::span<const Statistic> own = {});
 constexpr std::string_view kEveryTest =
     "all,mixed_gamma,mixed_gamma_limit,mixed_uniform,mixed_stable,mixed_stable_damped,"
     "puig_weiss_1,puig_weiss_2(5),puig_weiss_sup,stein_chen,baringhaus_henze(2.5)";
@@ -77,3 +78,4 @@ struct TemporaryFile {
 
 /// The sum of squared gaps, n sum G^2, written as a user would.
 poissonity::Statistic own_squared_gaps();
+poissonity::Statistic own_formulas();

@@ -8,11 +8,12 @@
 Bad arguments raise InputError, a ValueError. Other failures of the engine raise Error, a RuntimeError.
 """
 
-from ._api import catalogue, critical, fit, power, sample_size, simulate, test
+from ._api import catalogue, critical, fit, power, sample_size, simulate, test, verify
 from ._core import Error, InputError, version
 from ._files import Dataset, read
-from ._inputs import PoissonityWarning, Statistic, pmf
+from ._inputs import PoissonityWarning, pmf
 from ._results import FitResult, PowerResult, Result, TestResult
+from ._statistics import Statistic
 
 __version__ = version()
 __all__ = [
@@ -34,4 +35,5 @@ __all__ = [
     "sample_size",
     "simulate",
     "test",
+    "verify",
 ]

@@ -1,5 +1,7 @@
 """The functions of the package. Each mirrors the command of the same name."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
@@ -11,16 +13,17 @@ from numpy.typing import ArrayLike
 from . import _core, _rows
 from ._events import count_events
 from ._files import Dataset
-from ._inputs import Tests, listed, split_tests, whole
+from ._inputs import listed, whole
 from ._laws import labelled_laws
+from ._progress import Progress, shown
 from ._results import FitResult, PowerResult, Result, TestResult
 from ._rows import Means
 from ._samples import NO_AXIS, Choices, samples_of
 from ._settings import Repeated, settings_of, written
+from ._statistics import Tests, split_tests
 
 Backend = Literal["auto", "cuda", "cpu", "reference"]
 Laws = str | Iterable[str] | Mapping[str, Any] | ArrayLike
-Progress = Callable[[float, float, float], object]
 
 
 _WHOLE = ("samples", "replicates", "max_n", "skip", "seed", "threads", "start", "trials")
@@ -28,13 +31,18 @@ _REAL = ("alpha", "lambda", "power")
 
 
 def _call(
-    tests: Tests | None, progress: Progress | None, devices: Sequence[int] | None, /, **options: Any
+    tests: Tests | None, progress: Progress | bool | None, devices: Sequence[int] | None, /, **options: Any
 ) -> dict[str, Any]:
-    names, statistics = split_tests(tests)
+    names, statistics = split_tests(tests, options.pop("statistics", None))
     options |= {name: whole(options[name], name) for name in _WHOLE if name in options}
     options |= {name: float(options[name]) for name in _REAL if isinstance(options.get(name), Real)}
     options |= {"tests": names, "devices": devices if devices is None or len(devices) else None}
     return {"settings": settings_of(options), "statistics": statistics, "progress": progress}
+
+
+def _run(function: Callable[..., _core.Result], call: dict[str, Any], *before: Any) -> _core.Result:
+    with shown(call["progress"]) as progress:
+        return function(*before, call | {"progress": progress})
 
 
 def _sizes(n: ArrayLike | None) -> list[int | None] | None:
@@ -89,7 +97,7 @@ def test(
     backend: Backend = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> TestResult:
     """Test whether counts are Poisson, or follow another law.
@@ -127,8 +135,10 @@ def test(
         backend: "auto" takes a GPU if there is one, unless the CPU would need under about a second.
         threads: CPU threads; by default all.
         devices: The GPUs to use, by number.
-        progress: Called now and then with the samples done, their total, and the seconds left.
-        options: Any other option of the command, with _ where its flag has -.
+        progress: Called now and then with the samples done, their total, and the seconds left. By default a line
+            shows it in a terminal or a notebook; False hides that line, and True always shows it.
+        options: Any other option of the command, with _ where its flag has -. `statistics` holds statistics of your
+            own that `tests` or a study file only name, as in "mine(0.5):upper".
     """
     choices = Choices(frequencies, column, by, axis, bool(wide), bool(raw), bool(differences))
     means = Means(exposure, offset, known_means, strata, covariates, intercept)
@@ -150,7 +160,7 @@ def test(
     options |= {"method": method, "replicates": replicates, "alpha": alpha}
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
     return TestResult(
-        _core.test(_parts_of(found), found.source, call), found.names, data.warnings if found is data else []
+        _run(_core.test, call, _parts_of(found), found.source), found.names, data.warnings if found is data else []
     )
 
 
@@ -168,7 +178,7 @@ def fit(
     alpha: float = 0.05,
     seed: int = 1,
     devices: Sequence[int] | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> FitResult:
     """Fit the Poisson, geometric, negative binomial and zero-inflated Poisson laws, and say which of them fit.
@@ -187,7 +197,7 @@ def fit(
     options |= {"start": start, "zero_truncated": bool(zero_truncated), "trials": trials, "replicates": replicates}
     call = _call(None, progress, devices, alpha=alpha, seed=seed, **options)
     return FitResult(
-        _core.fit(_parts_of(found), found.source, call), found.names, data.warnings if found is data else []
+        _run(_core.fit, call, _parts_of(found), found.source), found.names, data.warnings if found is data else []
     )
 
 
@@ -221,7 +231,7 @@ def power(
     backend: Backend = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> PowerResult:
     """Estimate how often tests reject under other laws. An argument left at None takes the study file's value, if any.
@@ -247,7 +257,8 @@ def power(
         study: A study file in TOML.
         checkpoint: Progress is saved to this file, and resumed from it.
         checkpoint_every: Seconds between saves.
-        seed, backend, threads, devices, progress, options: As for test().
+        seed, backend, threads, devices, progress: As for test().
+        options: Any other option of the command, such as those of PowerResult.styled().
     """
     options |= {"alternative": None if alternatives is None else Repeated(labelled_laws(alternatives)), "n": _sizes(n)}
     options |= {"method": method, "alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates}
@@ -259,7 +270,7 @@ def power(
         design, true_means, Means(exposure, offset, known_means, strata, covariates, intercept), options
     )
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
-    return PowerResult(_core.power("" if study is None else os.fspath(study), call | {"design": rows}))
+    return PowerResult(_run(_core.power, call | {"design": rows}, "" if study is None else os.fspath(study)))
 
 
 def critical(
@@ -273,7 +284,7 @@ def critical(
     backend: Backend = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Result:
     """Simulate critical values under Poisson laws with the means `lambda_`.
@@ -287,7 +298,7 @@ def critical(
         "replicates": replicates,
     }
     return Result(
-        _core.critical(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
+        _run(_core.critical, _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
     )
 
 
@@ -306,7 +317,7 @@ def sample_size(
     backend: Backend = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Result:
     """Find the smallest n that reaches the target `power`; it is None if no n up to `max_n` does.
@@ -316,7 +327,7 @@ def sample_size(
     options |= {"alternative": Repeated(labelled_laws(alternatives)), "power": power, "method": method, "max_n": max_n}
     options |= {"alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates, "lambda": lambda_}
     return Result(
-        _core.sample_size(_call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
+        _run(_core.sample_size, _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))
     )
 
 
@@ -332,7 +343,7 @@ def simulate(
     backend: Backend = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Result:
     """Draw the samples that power() would, and give their statistics, or with `histograms` their frequencies.
@@ -353,7 +364,21 @@ def simulate(
     means = Means(**{name: options.pop(name) for name in vars(Means()) if name in options})
     rows = _rows.design_of(options.pop("design", None), options.pop("true_means", None), means, options)
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
-    return Result(_core.simulate(call | {"design": rows}))
+    return Result(_run(_core.simulate, call | {"design": rows}))
+
+
+def verify(
+    tests: Tests | None = None,
+    *,
+    devices: Sequence[int] | None = None,
+    progress: Progress | bool | None = None,
+    **options: Any,
+) -> Result:
+    """Hold a back end against the reference and the exact laws. It passes if no row has mismatches.
+
+    The options are `samples`, `seed`, `backend` and `threads`.
+    """
+    return Result(_run(_core.verify, _call(tests, progress, devices, **options)))
 
 
 def catalogue(

@@ -1,5 +1,7 @@
 """Data files, read as the command reads them."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Iterable

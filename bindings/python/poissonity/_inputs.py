@@ -1,10 +1,11 @@
 """From what users pass to what the engine takes."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Callable, Iterable, Mapping, Sized
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sized
 from numbers import Real
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,33 +14,10 @@ from . import _core
 from ._core import InputError
 
 Floats = NDArray[np.float64]
-StatisticFunction = Callable[[NDArray[np.int64]], ArrayLike]
 
 
 class PoissonityWarning(UserWarning):
     """Something was left out, capped, or is poorly calibrated."""
-
-
-@dataclass(frozen=True)
-class Statistic:
-    """Your own test of the Poisson null.
-
-    `function` gets a matrix with one histogram in each row, whose column x says how often the value x was seen.
-    It returns one number for each row, or NaN where the statistic is undefined. `tail` says which values reject.
-
-    The matrix is wide enough for every row's counts and for its fitted Poisson law. Its width differs from call to
-    call, so further columns of zeros must not change a value; a warning says so if they do.
-    """
-
-    name: str
-    function: StatisticFunction
-    tail: Literal["upper", "lower", "both"] = "upper"
-
-    def _evaluate(self, histograms: NDArray[np.int64]) -> Floats:
-        return np.ascontiguousarray(self.function(histograms), dtype=np.float64).ravel()
-
-
-Tests = str | Statistic | StatisticFunction | Iterable[str | Statistic | StatisticFunction]
 
 
 def pmf(probabilities: ArrayLike) -> str:
@@ -116,19 +94,3 @@ def whole(value: Any, name: str) -> int | None:
 
 def listed(values: ArrayLike | None, name: str) -> list[float] | None:
     return None if values is None else [float(value) for value in vector(values, name)]
-
-
-def split_tests(tests: Tests | None) -> tuple[str | None, list[Statistic]]:
-    """The list as the engine reads it, and the user's own statistics among it."""
-    if tests is None:
-        return None, []
-    names, own = [], []
-    for item in [tests] if isinstance(tests, str | Statistic) or callable(tests) else tests:
-        if isinstance(item, str):
-            names.append(item)
-        elif isinstance(item, Statistic) or callable(item):
-            own.append(item if isinstance(item, Statistic) else Statistic(getattr(item, "__name__", "own"), item))
-            names.append(own[-1].name)
-        else:
-            raise InputError(f"tests holds {item!r}, but takes only names, Statistic objects and functions")
-    return ",".join(names), own

@@ -6,6 +6,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 # Okabe and Ito's colours, which colour-blind readers tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -37,7 +38,10 @@ def rootogram(ax: "Axes", bars: list[tuple[int, int, float, float, float, bool]]
     ax.plot(value, expected, "o-", color=PALETTE[1], label="expected")
     ax.axhline(0, color="black", linewidth=1)
     ax.set(xlabel="value", ylabel="square root of frequency")
-    ax.legend()
+    # The legend gets room above the bars.
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top + 0.14 * (top - bottom))
+    ax.legend(loc="upper center", ncol=3, frameon=False, fontsize="small")
 
 
 def pit(ax: "Axes", bars: list[tuple[float, float, float]]) -> None:
@@ -50,28 +54,29 @@ def pit(ax: "Axes", bars: list[tuple[float, float, float]]) -> None:
     ax.set(xlabel="place of each count in its own law (PIT)", ylabel="density")
 
 
+def style_of(series: int) -> tuple[str, str]:
+    """Series beyond the palette differ by their dashes."""
+    return PALETTE[series % len(PALETTE)], DASHES[series // len(PALETTE) % len(DASHES)]
+
+
+def legend_beside(ax: "Axes", lines: list["Line2D"], names: list[str]) -> None:
+    legend = ax.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    for label in legend.get_texts():
+        label.set_parse_math(False)  # users' names stay text
+
+
 def _curves(ax: "Axes", curves: Curves, x_label: str, y_label: str) -> None:
     """Each curve's points are (x, y, se). It is named by those parts of its key that tell it from the others."""
     varying = [len(set(part)) > 1 for part in zip(*curves, strict=True)]
     lines, names = [], []
     for i, (key, points) in enumerate(curves.items()):
         x, y, se = zip(*sorted(points), strict=True)
-        colour, band = PALETTE[i % len(PALETTE)], 2 * np.array(se)
-        lines += ax.plot(x, y, DASHES[i // len(PALETTE) % len(DASHES)], marker="o", markersize=3, color=colour)
+        (colour, dashes), band = style_of(i), 2 * np.array(se)
+        lines += ax.plot(x, y, dashes, marker="o", markersize=3, color=colour)
         ax.fill_between(x, y - band, y + band, color=colour, alpha=0.25)
         names.append(", ".join(part for part, shown in zip(key, varying, strict=True) if shown) or key[0])
-    for label in ax.legend(lines, names).get_texts():
-        label.set_parse_math(False)  # users' names stay text
+    legend_beside(ax, lines, names)
     ax.set(xlabel=x_label, ylabel=y_label)
-
-
-def power(ax: "Axes", rows: list[Row], sweeps: list[tuple[str, float | None]]) -> None:
-    curves: Curves = {}
-    for row, (law, swept) in zip(rows, sweeps, strict=True):
-        size = "all n" if swept is None else f"n = {row['n']}"
-        key = (row["test"], row["tail"], law, row["block"], size, f"alpha = {row['alpha']}")
-        curves.setdefault(key, []).append((row["n"] if swept is None else swept, row["power"], row["se"]))
-    _curves(ax, curves, "n" if sweeps[0][1] is None else "swept parameter", "power")
 
 
 def table(ax: "Axes", columns: list[str], rows: list[Row]) -> None:

@@ -1,5 +1,7 @@
 """Results: tables that print readably, convert to data frames, and plot."""
 
+from __future__ import annotations
+
 import importlib
 import warnings
 from collections.abc import Iterator, Sequence
@@ -8,12 +10,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from . import _core, _plots
+from . import _core, _plots, _power_plot
 from ._inputs import Floats, PoissonityWarning
+from ._settings import settings_of
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
+
+Format = Literal["table", "csv", "json", "markdown", "latex"]
 
 
 def _optional(module: str, purpose: str) -> Any:
@@ -32,6 +37,9 @@ class Result:
         self.warnings = core.warnings()
         for message in (message for message in self.warnings if message not in already_shown):
             warnings.warn(message, PoissonityWarning, stacklevel=4 if isinstance(self, _OfSamples) else 3)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_table", "rows")}
 
     @cached_property
     def _table(self) -> tuple[list[str], list[list[Any]]]:
@@ -63,22 +71,28 @@ class Result:
             lines if len(lines) <= most else [*lines[: most - 10], "... (report() gives all)", *lines[-5:]]
         )
 
-    def report(self, format: Literal["table", "csv", "json", "markdown", "latex"] = "table") -> str:
+    def report(self, format: Format = "table") -> str:
         """The text that the command would print."""
         return self._core.report(format)
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def svg(self) -> str:
+        """The picture that the command's --plot would draw. It needs no matplotlib."""
+        return self._core.svg()
+
+    def to_frame(self) -> pandas.DataFrame:
         """The table as a pandas data frame, with NaN for undefined values."""
         rows = [[float("nan") if value is None else value for value in row] for row in self._table[1]]
         return _optional("pandas", "to_frame()").DataFrame(rows, columns=self.columns)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the result with matplotlib, on `ax` or on a new figure, and return the axes."""
         axes: Axes = ax or _optional("matplotlib.pyplot", "plot()").subplots(layout="constrained")[1]
         self._draw(axes)
         return axes
 
-    def _draw(self, ax: "Axes") -> None:
+    def _draw(self, ax: Axes) -> None:
+        if "mismatches" in self.columns:
+            raise ValueError("the result of verify() has no plot; print it")
         names = self._core.typed_names()
         columns = self.columns if "test" in self.columns else [*self.columns[: len(self.columns) - len(names)], *names]
         rows = [dict(zip(columns, row, strict=True)) for row in self._table[1]]
@@ -118,6 +132,11 @@ class TestResult(_OfSamples):
         return value
 
     @property
+    def pvalue(self) -> float:
+        """The same under SciPy's name, with NaN if it is undefined."""
+        return float("nan") if self.p_value is None else self.p_value
+
+    @property
     def statistic(self) -> float | None:
         """The statistic behind p_value."""
         value: float | None = self._only()["statistic"]
@@ -146,7 +165,7 @@ class TestResult(_OfSamples):
             raise ValueError("there are several samples; test one of them alone for its fitted means")
         return np.array(self._core.fitted_means(0))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the first sample's rootogram, on `ax` or on a new figure, and return the axes.
 
         With unequal means, a new figure has the PIT histogram beside it.
@@ -157,14 +176,14 @@ class TestResult(_OfSamples):
             _plots.pit(beside, bars)
         return super().plot(ax)
 
-    def _draw(self, ax: "Axes") -> None:
+    def _draw(self, ax: Axes) -> None:
         _plots.rootogram(ax, *self._core.rootogram(0))
 
 
 class FitResult(_OfSamples):
     """A row for each null."""
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the first sample's rootogram against each law, in a new figure, and return the axes of the least AIC.
 
         On `ax`, only that one is drawn.
@@ -189,5 +208,27 @@ class FitResult(_OfSamples):
 class PowerResult(Result):
     """A power study. It plots as curves over n, or over a swept parameter, with bands of two standard errors."""
 
-    def _draw(self, ax: "Axes") -> None:
-        _plots.power(ax, self._as_typed(), self._core.curves())
+    def styled(self, **style: Any) -> PowerResult:
+        """The same result, for report() and the plots to show in another style.
+
+        Args:
+            table: "tests-down" or "tests-across", for one table of the whole study.
+            percent, digits: Whether powers are percentages, and their digits after the point.
+            caption, latex_caption, table_label: That table's caption, as text or as LaTeX, and its LaTeX label.
+            labels, latex_labels: Dicts from tests and laws, as they were written, to text or to LaTeX.
+        """
+        core = self._core.restyled(settings_of(style))
+        return PowerResult(core, self.warnings)
+
+    def report(self, format: Format = "table", **style: Any) -> str:
+        """The text that the command would print. It takes the arguments of styled()."""
+        return self._core.restyled(settings_of(style)).report(format)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw a panel for each law in a new figure, and return the first. On `ax`, all laws share one."""
+        columns, rows = self._core.plot_points()
+        points = [self.rows[row[-1]] | dict(zip(columns, row, strict=True)) for row in rows]
+        if ax is None:
+            return _power_plot.on_figure(_optional("matplotlib.pyplot", "plot()").figure(), points)
+        _power_plot.on_axes(ax, points)
+        return ax

@@ -32,6 +32,8 @@ def settings_of(arguments: Mapping[str, Any]) -> list[Setting]:
     """Leaves out those that are None. A trailing underscore only avoids a keyword of Python's."""
     settings = []
     for name, value in arguments.items():
+        if isinstance(value, Mapping):
+            value = Repeated((label, str(key)) for key, label in value.items())
         items = value if isinstance(value, Repeated) else [] if value is None else [(value, "")]
         if items:
             settings.append((name.rstrip("_"), [written(item) for item, _ in items], [label for _, label in items]))

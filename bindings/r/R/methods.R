@@ -54,6 +54,8 @@ draw_rootogram <- function(bars, xlab, ylab, ...) {
   bars$value <- usual[1] + width * steps
   colours <- colours_for(5)
   frame <- list(range(bars$value) + c(-0.5, 0.5) * width, range(top, top - sqrt(pmax(bars$high, bars$observed))))
+  # The legend gets room above the bars.
+  frame[[2]][2] <- frame[[2]][2] + 0.14 * diff(frame[[2]])
   has_own_axis <- has_classes || any(is_outlier)
   if (has_classes) labels <- bars$label
   do.call(graphics::plot, c(frame, list(type = "n", xlab = xlab, ylab = ylab, ...), list(xaxt = "n")[has_own_axis]))
@@ -67,7 +69,8 @@ draw_rootogram <- function(bars, xlab, ylab, ...) {
   boxes(0.32, top - sqrt(bars$observed), top, grDevices::adjustcolor(colours[1], 0.75))
   graphics::abline(h = 0)
   graphics::lines(bars$value, top, type = "o", pch = 16, col = colours[2])
-  graphics::legend("topright", c("observed", "expected", "95% envelope"), fill = colours[c(1, 2, 5)], bty = "n")
+  parts <- c("observed", "expected", "95% envelope")
+  graphics::legend("top", parts, fill = colours[c(1, 2, 5)], bty = "n", horiz = TRUE, cex = 0.8)
 }
 
 coef.poissonity_test <- function(object, ...) {
@@ -91,31 +94,4 @@ draw_pit <- function(bars, ...) {
   shade <- grDevices::adjustcolor(colours[1], 0.75)
   graphics::rect(left + 0.18 * width, 0, left + 0.82 * width, bars$density, col = shade, border = NA)
   graphics::abline(h = 1, col = colours[2])
-}
-
-plot.poissonity_power <- function(x, xlab = NULL, ylab = "power", ylim = c(0, 1), ...) {
-  extra <- lapply(attr(x, "answer")$extra, `[`, as.integer(rownames(x)))
-  swept <- length(extra) > 0 && !anyNA(extra$swept)
-  along <- if (swept) extra$swept else x$n
-  answer <- attr(x, "answer")
-  typed <- answer$typed[as.integer(rownames(x))]
-  if (!identical(answer$columns$test[as.integer(rownames(x))], x$test)) typed <- x$test
-  parts <- list(typed, x$tail, if (swept) extra$curve else x$alternative, x$block, paste("alpha =", x$alpha))
-  if (swept) parts <- c(parts, list(paste("n =", x$n)))
-  varying <- Filter(function(part) length(unique(part)) > 1, parts)
-  labels <- if (length(varying)) do.call(paste, c(varying, sep = ", ")) else typed
-  curves <- split(seq_along(along), factor(labels, unique(labels)))
-  colours <- colours_for(length(curves))
-  dashes <- (seq_along(curves) - 1) %/% 7 + 1
-  if (is.null(xlab)) xlab <- if (swept) "swept parameter" else "n"
-  graphics::plot(range(along), ylim, type = "n", xlab = xlab, ylab = ylab, ...)
-  for (i in seq_along(curves)) {
-    rows <- curves[[i]][order(along[curves[[i]]])]
-    band <- c(x$power[rows] - 2 * x$se[rows], rev(x$power[rows] + 2 * x$se[rows]))
-    shade <- grDevices::adjustcolor(colours[i], 0.25)
-    graphics::polygon(c(along[rows], rev(along[rows])), band, col = shade, border = NA)
-    graphics::lines(along[rows], x$power[rows], type = "o", pch = 16, cex = 0.6, col = colours[i], lty = dashes[i])
-  }
-  graphics::legend("topleft", names(curves), col = colours, lty = dashes, bty = "n")
-  invisible(x)
 }

@@ -105,6 +105,20 @@ poissonity_sample_size <- function(alternatives, power = 0.8, tests = "recommend
   )))
 }
 
+poissonity_verify <- function(tests = NULL, ...) as_result(run_engine("verify", tests, list(...)))
+
+poissonity_report <- function(x, format = "table", ..., file = NULL) {
+  if (!inherits(x, "poissonity_result") || is.null(attr(x, "answer")$saved) || !is_untouched(x)) {
+    fail("x must be a whole data frame as one of this package's functions returned it, not a part of one or an htest")
+  }
+  text <- engine("report", list(saved = attr(x, "answer")$saved, format = format, settings = settings_of(list(...))))
+  if (is.null(file)) {
+    return(text)
+  }
+  writeLines(text, file, sep = "", useBytes = TRUE)
+  invisible(text)
+}
+
 poissonity_simulate <- function(alternative, n = NULL, samples = 50000, tests = "recommended", histograms = FALSE,
                                 seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., skip = 0,
                                 design = NULL, true_means = NULL, exposure = NULL, offset = NULL, strata = NULL,
@@ -118,12 +132,6 @@ poissonity_simulate <- function(alternative, n = NULL, samples = 50000, tests = 
 
 poissonity_list <- function(topic = "tests") list2DF(engine("list", list(topic = topic)))
 
-poissonity_statistic <- function(name, fun, tail = c("upper", "lower", "both")) {
-  fun <- match.fun(fun)
-  own <- list(name = enc2utf8(name), evaluate = function(h) as.double(fun(h)), tail = match.arg(tail))
-  structure(own, class = "poissonity_statistic")
-}
-
 pmf_law <- function(probabilities) engine("pmf", list(probabilities = as.double(probabilities)))
 
 given <- function(choices) Filter(function(choice) !is.null(choice) && !isFALSE(choice), choices)
@@ -135,14 +143,16 @@ run_engine <- function(command, tests, options, ...) {
     check_whole(options[[name]], name)
   }
   if (length(options[["classes"]])) options[["classes"]] <- paste(written(options[["classes"]]), collapse = ",")
-  if (inherits(tests, "poissonity_statistic") || is.function(tests)) tests <- list(tests)
-  tests <- lapply(seq_along(tests), function(i) {
-    name <- if (isTRUE(nzchar(names(tests)[i]))) names(tests)[i] else "own"
-    if (is.function(tests[[i]])) poissonity_statistic(name, tests[[i]]) else tests[[i]]
-  })
+  tests <- with_own_statistics(tests)
+  own <- c(Filter(is.list, tests), with_own_statistics(options[["statistics"]]))
+  if (!all(vapply(own, is.list, NA))) fail("statistics must hold functions, or what poissonity_statistic returns")
+  options[["statistics"]] <- NULL
   listed <- unlist(lapply(tests, function(test) if (is.list(test)) test$name else test))
   settings <- settings_of(c(options, list(tests = if (length(listed)) paste(listed, collapse = ","))))
-  answer <- engine(command, list(settings = settings, statistics = Filter(is.list, tests), ...))
+  line <- progress_line()
+  on.exit(line$clear())
+  answer <- engine(command, list(settings = settings, statistics = unique(own), progress = line$show, ...))
+  line$clear()
   for (message in answer$warnings) warning(message, call. = FALSE)
   answer
 }
@@ -152,6 +162,7 @@ settings_of <- function(options) {
   if (!all(nzchar(names(options)))) stop("each further argument needs the name of an option", call. = FALSE)
   options <- Filter(length, options)
   unname(Map(function(name, value) {
+    if (is.list(value)) value <- unlist(value)
     list(name = name, values = as_flag(value), labels = as.character(if (is.character(value)) names(value)))
   }, names(options), options))
 }

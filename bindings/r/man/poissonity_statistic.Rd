@@ -14,7 +14,9 @@ poissonity_list(topic = "tests")
   \item{fun}{takes a matrix with one histogram in each row, whose column \code{x + 1} says how often the value
     \code{x} was seen. It returns one number for each row, or \code{NA} where the statistic is undefined.
     The matrix is wide enough for every row's counts and for its fitted Poisson law. Its width differs from call to
-    call, so further columns of zeros must not change a value; a warning says so if they do.}
+    call, so further columns of zeros must not change a value; a warning says so if they do.
+    Its further arguments are parameters, up to the first whose default is no number. To set them, give the statistic
+    as \code{statistics}, and name it among \code{tests} as in \code{"zeros(0.5)"}.}
   \item{tail}{which values reject.}
   \item{probabilities}{those of 0, 1, 2 and so on.}
   \item{topic}{\code{"tests"}, \code{"batteries"}, \code{"laws"}, \code{"departures"}, \code{"nulls"} or \code{"backends"}.}

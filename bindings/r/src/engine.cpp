@@ -4,6 +4,7 @@
 #include <cmath>
 #include <poissonity/in_memory.hpp>
 #include <poissonity/poissonity.hpp>
+#include <poissonity/saved.hpp>
 #include <sstream>
 
 namespace poissonity {
@@ -38,9 +39,15 @@ Statistic statistic_of(const List& own) {
       for (std::size_t x = 0; x < histograms.width; ++x)
         matrix(row, x) = static_cast<double>(histograms.counts[row * histograms.width + x]);
     }
-    return Rcpp::as<Numbers>(function(matrix));
+    return Rcpp::as<Numbers>(histograms.arguments.empty() ? function(matrix) : function(matrix, histograms.arguments));
   };
-  return {Rcpp::as<std::string>(own["name"]), parse_tail(Rcpp::as<std::string>(own["tail"])), call};
+  Statistic made{Rcpp::as<std::string>(own["name"]), parse_tail(Rcpp::as<std::string>(own["tail"])), call};
+  Words names;
+  Numbers defaults;
+  take(own, "parameters", names);
+  take(own, "defaults", defaults);
+  for (std::size_t i = 0; i < names.size(); ++i) made.parameters.push_back({names[i], defaults.at(i)});
+  return made;
 }
 
 /// What a call holds besides its settings.
@@ -48,6 +55,11 @@ Execution execution_of(const List& call) {
   Execution execution{.keep_gpu_ready = true};
   for (SEXP own : List(call["statistics"])) execution.statistics.push_back(statistic_of(own));
   execution.cancelled = [] { return Rcpp::checkUserInterrupt(), false; };
+  if (call.containsElementNamed("progress") && !Rf_isNull(call["progress"])) {
+    execution.progress = [show = Rcpp::Function(call["progress"])](const Progress& progress) {
+      show(progress.done, progress.total, progress.seconds_left);
+    };
+  }
   return execution;
 }
 
@@ -133,9 +145,11 @@ List columns_of(const Table& table) {
 template <class Result>
 List answer(const Result& result, const Table& extra = {}) {
   const std::string printed = std::is_same_v<Result, SimulateResult> ? "" : report(result);
+  const std::string saved = to_bytes(result);
   return List::create(Named("columns") = columns_of(to_table(result)), Named("report") = Rcpp::String(printed, CE_UTF8),
                       Named("warnings") = utf8(result.run.warnings), Named("extra") = columns_of(extra),
-                      Named("typed") = utf8(typed_names(result)));
+                      Named("typed") = utf8(typed_names(result)),
+                      Named("saved") = Rcpp::RawVector(saved.begin(), saved.end()));
 }
 
 /// The values that were seen, and if wanted every wider class, rising.
@@ -284,10 +298,27 @@ List run_power(const List& call) {
   set_options(study, options, settings_of(call));
   for (Block& block : study.blocks) take_design(call, block.design);
   const PowerResult result = power(study, options);
-  Table curves{{"curve", "swept"}};
-  for (const PowerRow& row : result.rows)
-    curves.rows.push_back({row.curve, row.swept_value ? Field(*row.swept_value) : Field()});
-  return answer(result, curves);
+  return answer(result, plot_points(result));
+}
+
+/// A saved result, in another format or style.
+Rcpp::CharacterVector report_again(const List& call) {
+  const Rcpp::RawVector bytes = call["saved"];
+  AnyResult result = from_bytes(std::string(bytes.begin(), bytes.end()));
+  const std::vector<Setting> style = settings_of(call);
+  if (auto* study = std::get_if<PowerResult>(&result)) {
+    set_options(study->study.style, style);
+  } else if (!style.empty()) {
+    throw InputError(style[0].name + " is for the result of a power study; leave it out");
+  }
+  const auto format = Rcpp::as<std::string>(call["format"]);
+  return utf8({std::visit(
+      [&](const auto& value) -> std::string {
+        if (format != "svg") return report(value, parse_format(format));
+        if constexpr (requires { plot_svg(value); }) return plot_svg(value);
+        throw InputError("only the results of tests, fits and power studies have an SVG plot");
+      },
+      result)});
 }
 
 SEXP run(const std::string& command, const List& call) {
@@ -298,6 +329,8 @@ SEXP run(const std::string& command, const List& call) {
   if (command == "read") return read_data(call);
   if (command == "rivals" || command.starts_with("weight_as_")) return weigh(command, call);
   if (command == "power") return run_power(call);
+  if (command == "report") return report_again(call);
+  if (command == "verify") return answer(verify(options_of<VerifyOptions>(call)));
   if (command == "pmf") return Rcpp::wrap(pmf_law(Rcpp::as<Numbers>(call["probabilities"])));
   if (command == "list") return columns_of(list(Rcpp::as<std::string>(call["topic"])));
   if (command == "critical") return answer(critical(options_of<CriticalOptions>(call)));

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "kernels/data/cell.hpp"
+#include "kernels/extension.hpp"
+#include "kernels/statistics/pgf_integral.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
@@ -31,13 +33,15 @@ class SampleView {
   const Real& smallest;
   const Real& largest;
 
-  POISSONITY_FN explicit SampleView(const Sample& sample)
+  POISSONITY_FN SampleView(const Sample& sample, const double* constants)
       : n(sample.n),
         total(sample.total),
         mean(sample.mean),
         smallest(sample.smallest),
         largest(sample.largest),
-        sample_(sample) {}
+        sample_(sample),
+        pgf_(sample),
+        constants_(constants) {}
 
   [[nodiscard]] POISSONITY_FN Real count_up_to(double x) const { return sample_.count_up_to(x); }
 
@@ -57,8 +61,28 @@ class SampleView {
     });
   }
 
+  /// The mean of t^X, and its derivative, for t in [0, 1].
+  [[nodiscard]] POISSONITY_FN Real pgf(const Real& t) const { return pgf_.at(t).value; }
+  [[nodiscard]] POISSONITY_FN Real pgf_slope(const Real& t) const { return pgf_.at(t).slope; }
+
+  /// The integral of f(t) t^power over (0, 1), for a smooth f. It is undefined unless the power is above -1.
+  template <class Integrand>
+  [[nodiscard]] POISSONITY_FN Real integral(Integrand f, double power = 0) const {
+    if (!(power > -1 && power < kInfinity)) return kUndefined;
+    constexpr int kRuleSize = 1 + 3 * (kSmallRuleNodes + kLargeRuleNodes);
+    const double* rules = nullptr;
+    POISSONITY_ROLLED
+    for (int at = kMostOwnArguments; at <= kMostOwnArguments * (1 + kRuleSize); at += kRuleSize) {
+      if (constants_[at] == power) rules = constants_ + at + 1;
+    }
+    return unit_integral<false>(sample_, power, rules,
+                                [&](const Real& t, const Real&, const Real&) -> Real { return f(t); });
+  }
+
  private:
   const Sample& sample_;
+  EmpiricalPgf<Sample> pgf_;
+  const double* constants_;
 };
 
 }  // namespace poissonity::kernels::inline POISSONITY_ISA
