@@ -78,8 +78,7 @@ Statistic statistic_of(nb::handle own) {
         nb::cast<Numbers>(own.attr("_evaluate")(nb::cast(view, nb::rv_policy::copy), histograms.arguments)));
   };
   Statistic made{nb::cast<std::string>(own.attr("name")), parse_tail(nb::cast<std::string>(own.attr("tail"))), call};
-  for (const auto& [name, fallback] :
-       nb::cast<std::vector<std::pair<std::string, std::optional<double>>>>(own.attr("_parameters")))
+  for (const auto& [name, fallback] : nb::cast<std::vector<std::pair<std::string, double>>>(own.attr("_parameters")))
     made.parameters.push_back({name, fallback});
   return made;
 }

@@ -105,7 +105,7 @@ inline std::vector<StatisticParameter> parameters_of(std::initializer_list<Named
 /// The words that a statistic is written in. Their versions for lanes are found by argument type.
 namespace poissonity::math::inline POISSONITY_ISA {
 using kernels::all, kernels::any, kernels::kUndefined, kernels::mul_add, kernels::narrow, kernels::Reach;
-using kernels::is_undefined, kernels::kInfinity, kernels::kPi, kernels::log_gamma, kernels::normal_cdf;
+using kernels::is_undefined, kernels::log_gamma, kernels::normal_cdf;
 using kernels::select, kernels::sign, kernels::square;
 using std::abs, std::exp, std::expm1, std::floor, std::log, std::log1p, std::sqrt;
 using std::atan, std::ceil, std::cos, std::erf, std::erfc, std::fabs, std::pow, std::round, std::sin, std::tanh;

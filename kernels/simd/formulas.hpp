@@ -5,7 +5,10 @@
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
+// These are templates, so that they give way to a user's own functions of the same names.
+
 /// lgamma would write a global sign.
+template <class = void>
 POISSONITY_FN double log_gamma(double x) {
 #if defined(__CUDACC__)
   return ::lgamma(x);
@@ -15,8 +18,14 @@ POISSONITY_FN double log_gamma(double x) {
 #endif
 }
 
-POISSONITY_FN double normal_cdf(double x) { return 0.5 * ::erfc(-x / kRoot2); }
-POISSONITY_FN bool is_undefined(double x) { return !(x <= kInfinity); }
+template <class = void>
+POISSONITY_FN double normal_cdf(double x) {
+  return 0.5 * ::erfc(-x / kRoot2);
+}
+template <class = void>
+POISSONITY_FN bool is_undefined(double x) {
+  return !(x <= kInfinity);
+}
 
 #if defined(POISSONITY_VECTOR)
 POISSONITY_FN Reals& operator+=(Reals& a, const Reals& b) { return a = a + b; }

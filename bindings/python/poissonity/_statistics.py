@@ -41,28 +41,29 @@ class Statistic:
         return WithArguments(self, arguments)
 
     @cached_property
-    def _parameters(self) -> list[tuple[str, float | None]]:
+    def _parameters(self) -> list[tuple[str, float]]:
+        """NaN stands for no default. Such an argument is not passed, since a decorator may supply it."""
         try:
             further = list(inspect.signature(self.function).parameters.values())[1:]
         except (TypeError, ValueError):
             return []
-        found: list[tuple[str, float | None]] = []
+        found: list[tuple[str, float]] = []
         for one in further:
             is_number = (
                 isinstance(one.default, Real) and not isinstance(one.default, bool) and not math.isnan(one.default)
             )
             if one.kind > one.POSITIONAL_OR_KEYWORD or not (is_number or one.default is one.empty):
                 break
-            found.append((one.name, one.default if is_number else None))
+            found.append((one.name, one.default if is_number else math.nan))
         return found
 
     def _evaluate(self, histograms: NDArray[np.int64], arguments: list[float]) -> Floats:
         defaults = [default for _, default in self._parameters]
         # Those that are left at their defaults are not passed, and whole ones stay fit for an index.
-        while arguments and defaults[len(arguments) - 1] == arguments[-1]:
+        while arguments and (defaults[len(arguments) - 1] == arguments[-1] or math.isnan(arguments[-1])):
             arguments = arguments[:-1]
         typed = [
-            int(value) if value.is_integer() and isinstance(default, Integral | None) else value
+            int(value) if value.is_integer() and (isinstance(default, Integral) or math.isnan(default)) else value
             for value, default in zip(arguments, defaults, strict=False)
         ]
         return np.ascontiguousarray(self.function(histograms, *typed), dtype=np.float64).ravel()

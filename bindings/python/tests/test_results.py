@@ -1,5 +1,6 @@
 """Results as Python's own objects: pickled, styled, plotted and documented."""
 
+import functools
 import multiprocessing
 import pickle
 import pydoc
@@ -94,6 +95,17 @@ def test_a_statistic_takes_parameters_with_defaults():
     assert swept.plot().get_xlabel() == "x"
     with pytest.raises(poissonity.InputError, match="takes 2 arguments"):
         poissonity.test(COUNTS, mine(1, 2, 3))
+
+
+def test_a_decorator_may_supply_an_argument():
+    def column(histograms, x):
+        return histograms[:, x]
+
+    supplied = functools.wraps(column)(lambda histograms: column(histograms, 1))
+    assert poissonity.test(COUNTS, supplied, replicates=9).statistic == 4
+    assert poissonity.test(COUNTS, "column(4)", statistics=column, replicates=9).statistic == 1
+    with pytest.raises(TypeError, match="'x'"):
+        poissonity.test(COUNTS, column)
 
 
 def test_help_does_not_spell_out_numpys_types():
