@@ -82,19 +82,15 @@ std::string latex_panel(const Grid& grid, const Columns& columns) {
       "\\\\\n\\hline\n",
       line_of(columns, "", [&](std::size_t column) { return std::string(grid.numeric[column] ? "r" : "l"); }),
       line_of(columns, " & ", [&](std::size_t column) {
-        const bool has_own = column < grid.latex_header.size() && !grid.latex_header[column].empty();
-        return has_own ? "{" + grid.latex_header[column] + "}" : latex_text(grid.header[column]);
+        return latex_of(
+            {grid.header[column], false, column < grid.latex_header.size() ? grid.latex_header[column] : ""});
       }));
   const std::string closing = "\\hline\n\\end{tabular}\n\\end{center}\n";
   std::string lines = opening;
   for (std::size_t row = 0; row < grid.rows.size(); ++row) {
     if (row > 0 && row % kLongestLatexGrid == 0) lines += closing + opening;
     if (row + grid.footer_rows == grid.rows.size()) lines += "\\hline\n";
-    lines += line_of(columns, " & ", [&](std::size_t column) {
-      const Grid::Cell& cell = grid.rows[row][column];
-      const std::string words = cell.latex.empty() ? latex_text(cell.words) : "{" + cell.latex + "}";
-      return cell.bold ? "\\textbf{" + words + "}" : words;
-    });
+    lines += line_of(columns, " & ", [&](std::size_t column) { return latex_of(grid.rows[row][column]); });
     lines += " \\\\\n";
   }
   return lines + closing;
@@ -127,6 +123,12 @@ std::string latex_text(std::string_view words) {
     }
   });
   return escaped;
+}
+
+std::string latex_of(const Grid::Cell& cell) {
+  // The braces keep a leading [ or * from the line break before it.
+  const std::string words = cell.latex.empty() ? latex_text(cell.words) : "{" + cell.latex + "}";
+  return cell.bold ? "\\textbf{" + words + "}" : words;
 }
 
 Columns widths_of(const Grid& grid) {

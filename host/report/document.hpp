@@ -56,6 +56,7 @@ std::vector<std::string> wrapped(std::string_view words, std::size_t width, std:
 
 /// It needs no package. A character that pdfLaTeX's standard fonts lack is written as its code.
 std::string latex_text(std::string_view words);
+std::string latex_of(const Grid::Cell& cell);
 
 /// In columns of a terminal.
 std::size_t display_width(std::string_view words);

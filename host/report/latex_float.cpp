@@ -39,12 +39,6 @@ double ems_of(const Grid::Cell& cell) {
   return cell.bold ? 1.15 * ems : ems;
 }
 
-std::string latex_of(const Grid::Cell& cell) {
-  // The braces keep a leading [ or * from the line break before it.
-  const std::string words = cell.latex.empty() ? latex_text(cell.words) : "{" + cell.latex + "}";
-  return cell.bold ? "\\textbf{" + words + "}" : words;
-}
-
 /// Some neighbouring rows or columns.
 struct Stretch {
   std::size_t first = 0;
@@ -65,7 +59,6 @@ class FloatWriter {
   explicit FloatWriter(CrossTable table)
       : table_(std::move(table)), note_(latex_text(table_.note)), note_ems_(ems_of({table_.note})) {
     if (stub_ems() * kSmallestFont > 0.6 * kPageWidth) number(table_.down);
-    font_ = kSmallestFont;
     if (width_of(all_columns()) > kPageWidth && has_long_headings()) number(table_.across);
     for (font_ = 10; font_ > kSmallestFont && !fits_whole();) --font_;
   }

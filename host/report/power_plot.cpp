@@ -15,8 +15,6 @@ using svg::Point;
 
 struct PowerPoint {
   double x = 0;
-  double power = 0;
-  double se = 0;
   const PowerRow* row = nullptr;
 };
 
@@ -45,7 +43,7 @@ PowerPanel panel_over(const BlockView& view, std::size_t alpha,
         panel.curves.emplace_back(view.test_label(test).words, std::vector<PowerPoint>()).second;
     for (const auto& [law, n] : laws_and_ns) {
       const PowerRow& row = view.at(law, n, test, alpha);
-      points.push_back({row.swept_value.value_or(row.n), row.power, row.se, &row});
+      points.push_back({row.swept_value.value_or(row.n), &row});
     }
   }
   return panel;
@@ -61,7 +59,7 @@ PowerPanel panel_over_arguments(const BlockView& view, const Sweep& sweep, std::
     auto curve = std::ranges::find_if(panel.curves, [&](const auto& one) { return one.first == name; });
     if (curve == panel.curves.end()) curve = panel.curves.insert(curve, {name, {}});
     for (const double x : row.swept_argument ? std::vector{*row.swept_argument} : sweep.values)
-      curve->second.push_back({x, row.power, row.se, &row});
+      curve->second.push_back({x, &row});
   }
   return panel;
 }
@@ -106,7 +104,7 @@ void draw_power(svg::Sheet& sheet, const PowerPanel& panel, std::vector<std::str
   }
   double highest = panel.alpha;
   for (const auto& curve : panel.curves) {
-    for (const PowerPoint& point : curve.second) highest = std::max(highest, point.power + 2 * point.se);
+    for (const PowerPoint& point : curve.second) highest = std::max(highest, point.row->power + 2 * point.row->se);
   }
   const double top = highest > 0.4 ? 1 : 1.2 * highest;
   sheet.start_panel(panel.title, x, {"power", 0, top, svg::round_ticks(0, top)});
@@ -120,9 +118,9 @@ void draw_power(svg::Sheet& sheet, const PowerPanel& panel, std::vector<std::str
     std::vector<Point> curve;
     std::vector<Point> band;
     const auto add = [&](double at, const PowerPoint& point) {
-      curve.push_back({at, point.power});
-      band.push_back({at, std::min(point.power + 2 * point.se, 1.0)});
-      band.insert(band.begin(), {at, std::max(point.power - 2 * point.se, 0.0)});
+      curve.push_back({at, point.row->power});
+      band.push_back({at, std::min(point.row->power + 2 * point.row->se, 1.0)});
+      band.insert(band.begin(), {at, std::max(point.row->power - 2 * point.row->se, 0.0)});
     };
     for (const double side : {-0.4, 0.4}) {
       if (single) add(static_cast<double>(i) + side, points[0]);

@@ -93,5 +93,13 @@ class CommandTest(unittest.TestCase):
         self.addCleanup(lambda: (process.terminate(), process.communicate()) if process.returncode is None else None)
         return process
 
+    def kill_part_way(self, line, checkpoint):
+        """Returns the marks of the work that the checkpoint holds by then."""
+        process = self.start(words(f"{line} --threads 1"))
+        wait_for(lambda: checkpoint.exists() and release.with_marked_work(checkpoint.read_bytes())[1])
+        process.kill()
+        process.communicate()
+        return mark_work(checkpoint)
+
     def mpiexec(self, arguments, **variables):
         return self.start([MPIEXEC, *arguments], env={**os.environ, **OPEN_MPI, **variables})

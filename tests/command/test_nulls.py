@@ -3,7 +3,7 @@
 import unittest
 from xml.dom import minidom
 
-from support import MPIEXEC, ROOT, CommandTest, mark_work, release, rows, wait_for, words
+from support import MPIEXEC, ROOT, CommandTest, rows, words
 
 INPUTS = ROOT / "tests/data/inputs"
 STUDY = """
@@ -92,11 +92,7 @@ class Nulls(CommandTest):
     def test_a_study_resumes_and_knows_its_null(self):
         checkpoint = self.folder / "checkpoint"
         line = f"{self.study()} --checkpoint {checkpoint} --checkpoint-every 0.01"
-        process = self.start(words(f"{line} --threads 1"))
-        wait_for(lambda: checkpoint.exists() and release.with_marked_work(checkpoint.read_bytes())[1])
-        process.kill()
-        process.communicate()
-        marks = mark_work(checkpoint)
+        marks = self.kill_part_way(line, checkpoint)
         self.assert_refused(f"{line} --start 1 --null geometric --method warp --tests ks", "null")
         self.assertEqual(self.output(line), self.output(self.study()))
         self.assertEqual(self.report(line)["capped_draws"], marks)

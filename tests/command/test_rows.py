@@ -3,7 +3,7 @@
 import unittest
 from xml.dom import minidom
 
-from support import MPIEXEC, ROOT, CommandTest, mark_work, release, rows, wait_for, words
+from support import MPIEXEC, ROOT, CommandTest, rows, words
 
 CASES = ROOT / "tests/data/inputs/cases_population.csv"
 SHIPS = f"{ROOT}/data/ships.csv --column incidents --exposure service --covariates type,factor(year),factor(period)"
@@ -84,11 +84,7 @@ class UnequalMeans(CommandTest):
     def test_a_study_resumes_and_knows_its_design(self):
         checkpoint = self.folder / "checkpoint"
         line = f"{self.study()} --checkpoint {checkpoint} --checkpoint-every 0.01"
-        process = self.start(words(f"{line} --threads 1"))
-        wait_for(lambda: checkpoint.exists() and release.with_marked_work(checkpoint.read_bytes())[1])
-        process.kill()
-        process.communicate()
-        marks = mark_work(checkpoint)
+        marks = self.kill_part_way(line, checkpoint)
         self.study(rate=3)
         self.assert_refused(line, "design in block 1")
         whole = self.output(self.study())
