@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/poissonity)
-set(POISSONITY_PKG_LIBS "-pthread")
+set(POISSONITY_PKG_LIBS "-ldl -pthread")
 target_include_directories(poissonity PUBLIC $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 if(POISSONITY_HAS_NVCC)
   # NVIDIA lets this archive be redistributed. With it a consumer needs no toolkit, only the driver.

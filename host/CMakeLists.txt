@@ -5,6 +5,7 @@ function(poissonity_folder_group group folder)
 endfunction()
 
 poissonity_folder_group(support support atomic_file classes count_rows distributions names sample stray_levels)
+poissonity_folder_group(loading loading cache compilation diagnostics process source_text statistic_file)
 poissonity_folder_group(catalogue catalogue
   arithmetic battery class_tests constants hypothesis laws models pmf prepared_law row_model row_tests spec test_catalogue tests)
 poissonity_folder_group(experiment experiment draw family_null histogram_sampler p_value reductions results row_draws row_memory runs)
@@ -12,9 +13,9 @@ poissonity_folder_group(reference reference
   class_fit class_tests data distribution_tests generating_tests mixture_tests moment_tests probabilities ranks reference)
 poissonity_folder_group(row_reference reference row_fit row_tests)
 poissonity_folder_group(backends backends
-  agreement callback_processor choice cost double_loop processor recount reference_processor row_cost)
+  agreement callback_processor choice cost double_loop own_code processor recount reference_processor row_cost)
 poissonity_folder_group(cpu backends/cpu
-  host_processor lone_sample null_tail ordered_column pool processor ranked_null repeat_cache whole_null)
+  host_processor lane_trial lone_sample null_tail ordered_column pool processor ranked_null repeat_cache whole_null)
 poissonity_folder_group(scheduler scheduler checkpoint job_record scheduler task task_queue)
 poissonity_folder_group(methods methods
   approximate asymptotic bootstrap checks cohorts conditional decision_job design estimates fixed limit_laws method nested
@@ -38,7 +39,7 @@ target_compile_definitions(poissonity_core PRIVATE POISSONITY_VERSION="${PROJECT
 
 # Instrumented code is slow to optimise, and little time is spent in these.
 if(POISSONITY_SANITIZER)
-  set(cold_groups api options papers reports verdict)
+  set(cold_groups api loading options papers reports verdict)
   if(POISSONITY_SANITIZER STREQUAL thread)
     list(APPEND cold_groups sources layouts readers verify)
   endif()

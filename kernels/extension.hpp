@@ -26,4 +26,16 @@ struct Extension {
   int (*launch)(const void* launch) = nullptr;
 };
 
+/// One statistic of a file that is compiled at run time. It holds nothing of the standard library, since that file's
+/// compiler may have another.
+struct Offer {
+  const char* name = nullptr;
+  const char* tail = nullptr;
+  int parameter_count = 0;
+  const char* parameter_names[kMostOwnArguments] = {};
+  double defaults[kMostOwnArguments] = {};
+  Extension extension;
+  const Offer* previous = nullptr;
+};
+
 }  // namespace poissonity::kernels

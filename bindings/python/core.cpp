@@ -98,13 +98,27 @@ Execution execution_of(const nb::dict& call) {
       show(progress.done, progress.total, progress.seconds_left);
     };
   }
+  if (const nb::handle say = call["notify"]; !say.is_none()) {
+    execution.notify = [say](const std::string& wait) {
+      const nb::gil_scoped_acquire lock;
+      say(wait);
+    };
+  }
   return execution;
+}
+
+/// Without the GIL, since a file of statistics may have to be compiled.
+template <class... Options>
+void apply_settings(const nb::dict& call, Options&... options) {
+  const std::vector<Setting> settings = settings_of(nb::cast<Written>(call["settings"]));
+  const nb::gil_scoped_release release;
+  set_options(options..., settings);
 }
 
 template <class Options>
 Options options_of(const nb::dict& call) {
   Options options{.execution = execution_of(call)};
-  set_options(options, settings_of(nb::cast<Written>(call["settings"])));
+  apply_settings(call, options);
   if constexpr (requires { options.design; }) take_design(call, options.design);
   return options;
 }
@@ -145,7 +159,7 @@ auto weigh(const Numbers& numbers, const Numbers& labels, const std::string& nam
 Result run_power(const std::string& file, const nb::dict& call) {
   Study study = file.empty() ? Study{"", {Block()}} : read_study(file);
   PowerOptions options{execution_of(call)};
-  set_options(study, options, settings_of(nb::cast<Written>(call["settings"])));
+  apply_settings(call, study, options);
   for (Block& block : study.blocks) take_design(call, block.design);
   return without_gil([&] { return power(study, options); });
 }
@@ -313,6 +327,8 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   module.def("simulate", run<SimulateOptions, simulate>);
   module.def("verify", run<VerifyOptions, verify>);
   module.def("pmf_law", pmf_law);
-  module.def("catalogue", [](std::string_view topic) { return parts_of(list(topic)); });
+  module.def("catalogue", [](std::string_view topic, const nb::dict& call) {
+    return parts_of(list_with(topic, options_of<VerifyOptions>(call).execution.statistics));
+  });
   module.def("version", version);
 }

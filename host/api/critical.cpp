@@ -63,6 +63,7 @@ CriticalResult critical(const CriticalOptions& options) {
     }
   }
   Scheduler scheduler(options.execution, seconds);
+  scheduler.warn_of_unused_files(tests);
   std::deque<NullJob> jobs;
   for (const Draw& draw : nulls)
     jobs.emplace_back(

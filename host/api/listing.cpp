@@ -3,6 +3,7 @@
 
 #include "host/backends/choice.hpp"
 #include "host/catalogue/row_model.hpp"
+#include "host/loading/statistic_file.hpp"
 #include "host/support/text.hpp"
 #include "poissonity/table.hpp"
 
@@ -75,6 +76,19 @@ Table list_backends() {
 Table list(std::string_view topic) {
   constexpr std::array kListers{list_tests, list_batteries, list_laws, list_departures, list_nulls, list_backends};
   return kListers.at(choose("the topic", topic, {"tests", "batteries", "laws", "departures", "nulls", "backends"}))();
+}
+
+Table list_with(std::string_view topic, const std::vector<Statistic>& statistics) {
+  Table table = list(topic);
+  if (topic != "tests") return table;
+  for (const Statistic& own : statistics) {
+    std::vector<std::string> parameters;
+    for (const StatisticParameter& one : own.parameters)
+      parameters.push_back(one.fallback ? text("{} = {}", one.name, *one.fallback) : one.name);
+    table.rows.push_back({own.name, "own", std::string(name_of(own.tail)), "poisson", "no",
+                          own.file ? "From " + own.file->name() : "Your own", join(parameters, "; "), ""});
+  }
+  return table;
 }
 
 }  // namespace poissonity

@@ -43,6 +43,9 @@ PowerResult power(const Study& study, const PowerOptions& options) {
     checkpoint.emplace(options.checkpoint, identity_of(settled, designs), Seconds(options.checkpoint_every));
   Scheduler scheduler(options.execution, cpu_seconds(settled, designs), checkpoint ? &*checkpoint : nullptr);
   for (const std::string& message : warnings) scheduler.warn(message);
+  std::vector<TestSpec> tests;
+  for (const Design& design : designs) tests.insert(tests.end(), design.tests.begin(), design.tests.end());
+  scheduler.warn_of_unused_files(tests);
   for (const Block& block : settled.blocks) {
     for (const std::string& message : unused_settings(block)) scheduler.warn(message);
   }

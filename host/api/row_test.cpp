@@ -85,6 +85,7 @@ TestResult test_rows(const std::vector<Sample>& samples, TestOptions options) {
                            static_cast<double>(rules.traits().resamples ? options.replicates : 999));
   }
   Scheduler scheduler(options.execution, seconds);
+  scheduler.warn_of_unused_files(tests);
   warn_of_samples(scheduler, samples, prepared, tests, options.method);
   rules.find_p_values(scheduler, {group, options, combined, tested, fitted});
   auto next = tested.begin();

@@ -124,6 +124,7 @@ SampleSizeResult sample_size(const SampleSizeOptions& options) {
   Block typical = whole;
   typical.n.assign(20 * options.alpha.size(), std::min<std::int64_t>(100, options.max_n));
   Scheduler scheduler(options.execution, cpu_seconds({"", {typical}}, {design}));
+  scheduler.warn_of_unused_files(design.tests);
   for (const std::string& message : unused_settings(whole)) scheduler.warn(message);
   SampleSizeResult result{.method = options.method, .max_n = options.max_n, .seed = options.seed};
   for (const DesignLaw& law : design.laws) {

@@ -50,6 +50,7 @@ Simulation::Simulation(const SimulateOptions& options) : options_(options) {
       seconds += cpu_seconds(*group.battery, draws_.back(), static_cast<double>(options.samples));
   }
   scheduler_.emplace(options.execution, seconds);
+  scheduler_->warn_of_unused_files(tests_);
   for (const std::string& message : warnings) scheduler_->warn(message);
 }
 

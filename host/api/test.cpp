@@ -84,6 +84,7 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
                            rules.traits().resamples ? static_cast<double>(options.replicates) : 1);
   }
   Scheduler scheduler(options.execution, seconds);
+  scheduler.warn_of_unused_files(tests);
   for (const Cohort& cohort : cohorts)
     test_cohort(scheduler, cohort, tests, options, combined, result.samples, test_without_outliers);
   finish_test(scheduler, result);

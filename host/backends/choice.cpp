@@ -5,13 +5,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <fstream>
 #include <thread>
 #include <utility>
 
 #include "host/backends/cpu/pool.hpp"
+#include "host/backends/own_code.hpp"
 #include "host/backends/self_check.hpp"
+#include "host/support/environment.hpp"
 #include "host/support/text.hpp"
 #include "kernels/extension.hpp"
 
@@ -77,6 +78,7 @@ std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
     if (std::ranges::count(devices, device) > 1) refuse("device {} is listed twice; list each device once", device);
   }
   Processors made{{}, {.backend = "cuda"}, devices, std::make_shared<CpuPool>(threads_of(execution))};
+  for (const std::string& message : prepare_files(execution, gpus)) warn(execution, message, made.info);
   std::vector<std::string> names;
   for (const int device : devices) {
     names.push_back(gpus.names[static_cast<std::size_t>(device)]);
@@ -103,21 +105,32 @@ std::optional<Processors> on_gpus(const Execution& execution, GpuSurvey& gpus) {
 
 Processors on_host(const Execution& execution) {
   const bool reference = execution.backend == Backend::reference;
-  std::string set = execution.instruction_set;
-  const char* variable = std::getenv("POISSONITY_SIMD");  // NOLINT(concurrency-mt-unsafe): nothing sets any
-  if (set.empty() && variable != nullptr) set = variable;
-  if (set.empty()) set = usable_instruction_sets().front();
+  const std::string set = reference ? "portable" : instruction_set_of(execution);
   Processors made{{}, {.backend = reference ? "reference" : "cpu", .device = reference ? "long double" : set}};
+  for (const std::string& message : prepare_files(execution, set)) warn(execution, message, made.info);
   for (int left = threads_of(execution); left > 0; --left) {
     made.all.push_back(reference ? make_reference_processor() : make_cpu_processor(set));
   }
   return made;
 }
 
+bool insists_on_gpu(const Execution& execution) {
+  return execution.backend == Backend::cuda || !execution.devices.empty();
+}
+
 GpuSurvey survey_for(const Execution& execution) {
   GpuSurvey gpus = survey_gpus();
+  if (gpus.names.empty()) return gpus;
+  try {
+    prepare_files(execution, gpus);
+  } catch (const InputError& error) {
+    if (insists_on_gpu(execution)) throw;
+    return {{}, error.what(), true};
+  } catch (const BackendError& error) {
+    return {{}, error.what(), true};
+  }
   for (const Statistic& statistic : execution.statistics) {
-    if (gpus.names.empty() || statistic.compiled == nullptr || statistic.compiled->launch != nullptr) continue;
+    if (statistic.compiled == nullptr || statistic.compiled->launch != nullptr) continue;
     return {{}, text("the statistic {} was not compiled by nvcc", quoted_text(statistic.name)), true};
   }
   return gpus;
@@ -136,6 +149,13 @@ int available_threads() {
 }
 
 int threads_of(const Execution& execution) { return execution.threads > 0 ? execution.threads : available_threads(); }
+
+std::string instruction_set_of(const Execution& execution) {
+  const std::vector<std::string> usable = usable_instruction_sets();
+  std::string set = execution.instruction_set;
+  if (set.empty()) set = environment_variable("POISSONITY_SIMD").value_or("");
+  return usable[set.empty() ? 0 : choose("on this machine the instruction set", set, usable)];
+}
 
 void keep_short_run_on_cpu(Execution& execution, double cpu_seconds) {
   // Starting a GPU and checking it takes about this long.
@@ -171,7 +191,7 @@ Processors make_processors(const Execution& execution) {
   if (!gpus.names.empty()) {
     if (std::optional<Processors> made = on_gpus(execution, gpus)) return std::move(*made);
   }
-  if (execution.backend == Backend::cuda || !execution.devices.empty()) {
+  if (insists_on_gpu(execution)) {
     throw BackendError(text("the cuda back end is not usable: {}. The cpu back end needs no GPU.", gpus.problem));
   }
   Processors made = on_host(execution);

@@ -26,5 +26,7 @@ void keep_short_run_on_cpu(Execution& execution, double cpu_seconds);
 /// The cores that this process may use.
 int available_threads();
 int threads_of(const Execution& execution);
+/// Refuses one that this machine lacks.
+std::string instruction_set_of(const Execution& execution);
 
 }  // namespace poissonity

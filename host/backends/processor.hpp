@@ -63,6 +63,7 @@ struct GpuSurvey {
   bool present = false;            ///< whether a GPU seems to be there all the same
   /// Per device, its architecture if this build has no machine code for it, as in 120; otherwise 0.
   std::vector<int> lacking_machine_code{};
+  std::vector<int> architectures{};
 };
 GpuSurvey survey_gpus();
 

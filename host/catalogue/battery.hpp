@@ -12,18 +12,20 @@ struct ColumnSpec {
   kernels::StatisticId id = kernels::StatisticId::total;
   double argument = 0;
   double second_argument = 0;
-  const Statistic* custom = nullptr;  ///< never sent to another rank
+  const Statistic* custom = nullptr;  ///< another rank finds its own by `own_name`
   kernels::Model model = kernels::Model::poisson;
   kernels::ClassStatistic of_classes = kernels::ClassStatistic::none;  ///< if set, it stands in place of `id`
   kernels::RowStatistic of_rows = kernels::RowStatistic::none;         ///< likewise
   std::vector<double> own_arguments{};                                 ///< of `custom`
+  std::string own_name{};
 
   static ColumnSpec of(const TestSpec& test) {
     return {.id = test.id,
             .argument = test.arguments[0],
             .second_argument = test.arguments[1],
             .custom = test.custom,
-            .own_arguments = test.own_arguments};
+            .own_arguments = test.own_arguments,
+            .own_name = test.custom != nullptr ? test.custom->name : ""};
   }
   /// The first (0) or the second (1) parameter of the model, as fitted to each sample.
   static ColumnSpec parameter(kernels::Model model, int which) {
@@ -38,7 +40,7 @@ struct ColumnSpec {
   friend bool operator==(const ColumnSpec&, const ColumnSpec&) = default;
   template <class Archive>
   void fields(Archive& archive) {
-    archive(id, argument, second_argument, model, of_classes, of_rows);
+    archive(id, argument, second_argument, model, of_classes, of_rows, own_arguments, own_name);
   }
 };
 

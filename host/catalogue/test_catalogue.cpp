@@ -126,10 +126,15 @@ const std::vector<NamedList>& test_batteries() {
       {"recommended",
        "cumulant3,cumulant4,rayner_mcintyre,rescaled_dispersion,deviance,energy_m,baringhaus_henze,meintanis_nikitin("
        "3)"},
-      {"all", names_where([](const TestInfo& info) {
-         return info.null == kernels::Model::poisson && info.family != kScores && info.family != kRows &&
-                !info.name.starts_with("puig_weiss") && info.name != "stein_chen";
-       })},
+      // Released batteries keep their members, so a new test joins only `every`.
+      {"all",
+       "dispersion,bohning,zelterman,cumulant2,cumulant3,cumulant4,gupta,rayner_mcintyre,"
+       "rescaled_dispersion,deviance,smooth,anscombe,anscombe_corrected,anscombe_pointwise,ks,cvm,"
+       "anderson_darling,cvm_unweighted,cvm_empirical,klar_l1,integrated_df,di_noia,di_noia_auto,energy_m,"
+       "energy_m_ad,energy_e,kocherlakota,baringhaus_henze,rueda,nakamura,meintanis_nikitin,pearson,"
+       "power_divergence,nass,weight_l1_fitted,weight_l1_empirical,weight_l1_laplace,weight_l2_fitted,"
+       "weight_l2_empirical,weight_l2_laplace,weight_sup_fitted,weight_sup_empirical,weight_sup_laplace,"
+       "mixture_lrt,mixture_hellinger"},
       {"kirui", "ks,cvm,anderson_darling,klar_l1,integrated_df," +
                     names_where([](const TestInfo& info) { return info.name.starts_with("weight_"); })},
       {"karlis",

@@ -135,8 +135,9 @@ void append_tests(std::string_view item, std::span<const Statistic> custom, cons
   } else if (list == nullptr && call.name != "combined") {
     std::vector<std::string> names = built_in_names();
     for (const Statistic& statistic : custom) names.push_back(statistic.name);
-    refuse("there is no test or battery {}.{} `poissonity list tests` names them all.", quoted_text(call.name),
-           hint_for(call.name, names));
+    refuse("there is no test or battery {}.{} `poissonity list tests` names them all.{}", quoted_text(call.name),
+           hint_for(call.name, names),
+           custom.empty() ? " For one of your own, give its file, as in --statistics mine.cpp." : "");
   } else if (!call.arguments.empty()) {
     refuse("{} takes no arguments, but was written {}", call.name, quoted_text(body));
   } else if (list != nullptr) {

@@ -13,6 +13,8 @@ int run_on_data(const Arguments& arguments, Session& session) {
     refuse("{} needs a FILE of counts, or - for standard input", std::is_same_v<Options, FitOptions> ? "fit" : "test");
   const Options options = arguments.applied_to(Options{.execution = session.execution()});
   const ReadOptions reading = arguments.applied_to(ReadOptions());
+  // Any compiler is done, and reading cannot be cancelled.
+  Session::defer_signals(false);
   const bool piped = arguments.get("") == "-";
   const std::string name = piped ? "standard input" : arguments.get("");
   const Dataset data =

@@ -22,12 +22,15 @@ Table for_reading(const std::string& topic, Table table) {
 int run_list(const Arguments& arguments, Session& session) {
   const Format format = session.format();
   const bool one_table = arguments.has("") || format == Format::csv || format == Format::json;
+  VerifyOptions loaded{.execution = session.execution()};
+  set_options(loaded, {{"--statistics", arguments.all("statistics")}});
   std::string separator;
   for (const std::string& topic :
        one_table ? std::vector{arguments.get("", "tests")}
                  : std::vector<std::string>{"tests", "batteries", "laws", "departures", "nulls", "backends"}) {
+    const Table table = list_with(topic, loaded.execution.statistics);
     session.write(std::exchange(separator, "\n") +
-                  report(format == Format::table ? for_reading(topic, list(topic)) : list(topic), format));
+                  report(format == Format::table ? for_reading(topic, table) : table, format));
   }
   session.finish();
   return 0;
@@ -36,12 +39,14 @@ int run_list(const Arguments& arguments, Session& session) {
 }  // namespace
 
 Command list_command() {
+  std::vector<Flag> flags = output_flags();
+  flags.push_back({"statistics", "FILE.cpp", "Compile and list your own statistics too; may be repeated", "", true});
   return {"list",
           "List the tests, batteries, laws, nulls or back ends",
           "poissonity list laws",
           Flag{"", "TOPIC", "tests, batteries, laws, departures (from a design), nulls or backends (all of them)",
                "tests batteries laws departures nulls backends"},
-          output_flags(),
+          flags,
           run_list};
 }
 

@@ -24,6 +24,7 @@ int run_power(const Arguments& arguments, Session& session) {
   try {
     return session.deliver(power(study, options));
   } catch (const Cancelled&) {
+    if (!arguments.has("checkpoint")) throw;
     throw Cancelled(
         text("interrupted. Run the same command again to resume from '{}'.", printable(arguments.get("checkpoint"))));
   }

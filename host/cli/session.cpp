@@ -40,12 +40,16 @@ std::string duration_words(double seconds) {
 /// No file may be written over another that the command reads or writes.
 void check_distinct(const Arguments& arguments) {
   std::map<std::filesystem::path, std::string> seen;
+  for (const std::string& file : arguments.all("statistics")) {
+    std::error_code error;
+    seen.try_emplace(std::filesystem::weakly_canonical(std::filesystem::absolute(file, error), error), "--statistics");
+  }
   for (const std::string name : {"", "checkpoint", "output", "plot"}) {
     std::error_code error;
     const auto path = std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.get(name), error), error);
     if (!arguments.has(name) || arguments.get(name) == "-" || error || std::filesystem::is_other(path, error)) continue;
     const auto [other, is_new] = seen.try_emplace(path, name.empty() ? "the input" : "--" + name);
-    if (!is_new)
+    if (!is_new && !name.empty())
       refuse("--{} is {}, the same file as {}, which it would overwrite; name another", name,
              quoted_text(arguments.get(name)), other->second);
   }
@@ -61,6 +65,11 @@ Session::Session(const Arguments& arguments, std::shared_ptr<RemoteWorkers> remo
   // In the library 0 stands for all threads. Here it is more likely an unset variable of a script.
   if (whole_from("--threads", arguments.get("threads", "1")) == 0) refuse("--threads is 0, but must be from 1 to 4096");
   if (!arguments.has("quiet")) execution_.progress = [this](const Progress& progress) { show(progress); };
+  execution_.notify = [is_quiet = arguments.has("quiet")](const std::string& wait) {
+    // A compiler must be stopped, and its folder removed.
+    defer_signals();
+    if (!is_quiet) std::cerr << "poissonity: " + wait + "\n";
+  };
   execution_.cancelled = [] { return signalled_at != 0; };
   execution_.warn = [this](const std::string& message) { warn(message); };
   execution_.remote = std::move(remote);
@@ -81,7 +90,7 @@ Session::Session(const Arguments& arguments, std::shared_ptr<RemoteWorkers> remo
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
 }
 
-void Session::defer_signals() { deferring = true; }
+void Session::defer_signals(bool from_now_on) { deferring = from_now_on; }
 
 void Session::warn(const std::string& message) {
   clear_progress();

@@ -26,7 +26,7 @@ class Session {
   [[nodiscard]] Format format() const { return format_; }
 
   /// From now on a signal cancels the run in good order. Until then it ends the process at once.
-  static void defer_signals();
+  static void defer_signals(bool from_now_on = true);
   void warn(const std::string& message);
   /// It also joins the warnings of the result that is delivered.
   void warn_in_results(const std::string& message);

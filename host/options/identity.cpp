@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "host/loading/statistic_file.hpp"
 #include "host/methods/method.hpp"
 #include "host/options/table.hpp"
 #include "host/support/text.hpp"
@@ -51,6 +52,13 @@ std::vector<IdentityEntry> identity_of(const Study& study, const std::vector<Des
       if (value) identity.push_back({text("{} in block {}", option.flag.name, i + 1), *value});
     }
   }
+  std::map<std::string, std::string> sources;
+  for (const Design& design : designs) {
+    for (const TestSpec& test : design.tests) {
+      if (test.custom != nullptr && test.custom->file) sources[test.custom->name] = test.custom->file->digest();
+    }
+  }
+  for (const auto& [name, digest] : sources) identity.push_back({text("the digest of {}'s source", name), digest});
   return identity;
 }
 

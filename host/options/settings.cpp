@@ -3,11 +3,13 @@
 
 #include "host/backends/processor.hpp"
 #include "host/catalogue/placeholders.hpp"
+#include "host/loading/statistic_file.hpp"
 #include "host/options/lists.hpp"
 #include "host/options/style.hpp"
 #include "host/options/table.hpp"
 #include "host/support/overloaded.hpp"
 #include "host/support/text.hpp"
+#include "poissonity/load.hpp"
 
 namespace poissonity {
 namespace {
@@ -69,6 +71,18 @@ void add_labels(const Setting& setting, std::map<std::string, std::string>& labe
   }
 }
 
+/// A file that is given twice counts once.
+void add_statistics(const Setting& setting, Execution& execution) {
+  for (const std::string& file : setting.values) {
+    for (Statistic& statistic : load_statistics(file, execution)) {
+      const auto is_the_same = [&](const Statistic& known) {
+        return known.file && known.file->digest() == statistic.file->digest() && known.name == statistic.name;
+      };
+      if (std::ranges::none_of(execution.statistics, is_the_same)) execution.statistics.push_back(std::move(statistic));
+    }
+  }
+}
+
 void assign(const Option& option, OptionField field, const Setting& setting) {
   const std::string& name = setting.name;
   const std::string last = setting.values.empty() ? "" : setting.values.back();
@@ -104,7 +118,8 @@ void assign(const Option& option, OptionField field, const Setting& setting) {
         for (const Alternative& alternative : alternatives_from(setting)) list->push_back(alternative.law);
       },
       [&](std::vector<Alternative>* alternatives) { *alternatives = alternatives_from(setting); },
-      [&](std::map<std::string, std::string>* labels) { add_labels(setting, *labels); });
+      [&](std::map<std::string, std::string>* labels) { add_labels(setting, *labels); },
+      [&](Execution* execution) { add_statistics(setting, *execution); });
 }
 
 std::string flag_name(std::string name) {
@@ -121,7 +136,8 @@ void apply_to_one(Options& options, const std::vector<Setting>& settings) {
 
 std::string written_value(OptionField field) {
   return match(
-      field, [](void*) { return std::string(); }, [](Method* method) { return std::string(name_of(*method)); },
+      field, [](void*) { return std::string(); }, [](Execution*) { return std::string(); },
+      [](Method* method) { return std::string(name_of(*method)); },
       [](Backend* backend) { return std::string(name_of(*backend)); },
       [](std::filesystem::path* file) { return file->string(); },
       [](std::optional<Sweep>* sweep) {

@@ -59,6 +59,11 @@ template <class Visit>
 void for_each_key(const toml::table& table, const std::vector<std::string>& known, Visit visit) {
   for (const auto& [key, node] : table) {
     try {
+      if (key.str() == "statistics") {
+        refuse(
+            "a study file cannot load statistics, since that runs their code. Name them in tests, leave this key out, "
+            "and give the file yourself, as in --statistics mine.cpp");
+      }
       if (std::ranges::find(known, key.str()) == known.end())
         refuse("there is no key {} here.{} The keys are {}.", quoted_text(revealed(key.str())),
                suggestion(key.str(), known), join(known, ", "));

@@ -142,6 +142,11 @@ std::vector<Option> style_options() {
 
 std::vector<Option> execution_options() {
   return {
+      {[](AnyOptions given) {
+         return std::holds_alternative<FitOptions*>(given) ? OptionField() : POISSONITY_FIELD(execution)(given);
+       },
+       {"statistics", "FILE.cpp", "Compile and load your own statistics, for --tests to name; may be repeated", "",
+        true}},
       {POISSONITY_FIELD(checkpoint), {"checkpoint", "FILE", "Save progress here, and resume from it"}},
       {POISSONITY_FIELD(checkpoint_every), {"checkpoint-every", "SECONDS", "How often to save ({})"}},
       {POISSONITY_FIELD(execution.backend),

@@ -16,7 +16,7 @@ using OptionField =
     std::variant<void*, bool*, int*, std::int64_t*, std::uint64_t*, double*, std::optional<std::int64_t>*,
                  std::optional<double>*, std::string*, std::filesystem::path*, Method*, Backend*, std::optional<Sweep>*,
                  std::vector<int>*, std::vector<std::int64_t>*, std::vector<double>*, std::vector<std::string>*,
-                 std::vector<Alternative>*, std::map<std::string, std::string>*>;
+                 std::vector<Alternative>*, std::map<std::string, std::string>*, Execution*>;
 
 /// An option as the help and the shell completions show it.
 struct Flag {

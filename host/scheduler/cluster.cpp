@@ -13,6 +13,8 @@
 #include <utility>
 
 #include "host/backends/choice.hpp"
+#include "host/backends/own_code.hpp"
+#include "host/loading/statistic_file.hpp"
 #include "host/scheduler/launcher.hpp"
 #include "host/scheduler/task_queue.hpp"
 #include "host/support/archive.hpp"
@@ -132,8 +134,10 @@ class OtherRanks final : public RemoteWorkers {
   [[nodiscard]] std::string traffic() const { return mailbox_.traffic(); }
 
   std::size_t prepare(Execution& execution) override {
+    std::vector<loading::SourceText> sources;
+    for (const StatisticFile* file : files_of(execution.statistics)) sources.push_back(file->source());
     Writer writer;
-    writer(execution.backend, execution.threads, execution.devices);
+    writer(execution.backend, execution.threads, execution.devices, sources);
     const std::string set_up = writer.take();
     share_.apply(execution);
     if (!workers_.empty()) return workers_.size();
@@ -256,7 +260,11 @@ class WorkingRank {
 
   std::string set_up(std::string_view bytes) {
     Execution execution;
-    Reader{bytes}(execution.backend, execution.threads, execution.devices);
+    std::vector<loading::SourceText> sources;
+    Reader{bytes}(execution.backend, execution.threads, execution.devices, sources);
+    for (const loading::SourceText& source : sources)
+      std::ranges::move(load_source(source, execution), std::back_inserter(statistics_));
+    execution.statistics = statistics_;
     share_.apply(execution);
     processors_ = make_processors(execution);
     inboxes_.resize(processors_.all.size());
@@ -279,7 +287,7 @@ class WorkingRank {
     }
   }
 
-  static std::string perform_tasks(Processor& processor, std::string_view bytes, std::vector<Task>& tasks) {
+  std::string perform_tasks(Processor& processor, std::string_view bytes, std::vector<Task>& tasks) const {
     Reader reader(bytes);
     std::uint32_t thread = 0;
     std::uint32_t worker = 0;
@@ -291,7 +299,7 @@ class WorkingRank {
       std::int32_t known = 0;
       reader(task.range, task.is_whole_null, known);
       Experiment fresh{.battery = battery};
-      if (known < 0) reader(fresh);
+      if (known < 0) fresh.fields(reader, statistics_);
       task.experiment = known < 0 ? std::make_shared<const Experiment>(std::move(fresh))
                                   : earlier.at(static_cast<std::size_t>(known)).experiment;
       battery = task.experiment->battery;
@@ -303,6 +311,7 @@ class WorkingRank {
 
   Share share_;
   Mailbox mailbox_;
+  std::vector<Statistic> statistics_;
   Processors processors_;
   std::mutex mutex_;
   std::condition_variable_any has_tasks_;

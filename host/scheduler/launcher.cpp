@@ -26,11 +26,6 @@ bool parent_has(const char* file, char separator, Matches matches) {
 
 }  // namespace
 
-std::optional<std::string> environment_variable(const char* name) {
-  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets any
-  return value == nullptr ? std::nullopt : std::optional<std::string>(value);
-}
-
 std::optional<Launcher> Launcher::find() {
   if (environment_variable("POISSONITY_MPI") == "off") return std::nullopt;
   const bool has_pmix = environment_variable("PMIX_RANK").has_value();

@@ -4,9 +4,9 @@
 #include <optional>
 #include <string>
 
-namespace poissonity {
+#include "host/support/environment.hpp"
 
-std::optional<std::string> environment_variable(const char* name);
+namespace poissonity {
 
 struct Launcher {
   std::string rank_variable;

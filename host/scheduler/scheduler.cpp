@@ -6,6 +6,7 @@
 #include <thread>
 #include <utility>
 
+#include "host/backends/own_code.hpp"
 #include "host/support/text.hpp"
 
 namespace poissonity {
@@ -51,7 +52,10 @@ class Helpers {
 Scheduler::Scheduler(Execution execution, double cpu_seconds, Checkpoint* checkpoint)
     : execution_(std::move(execution)), checkpoint_(checkpoint) {
   keep_short_run_on_cpu(execution_, cpu_seconds);
-  if (execution_.remote && execution_.statistics.empty()) workers_.remote = execution_.remote->prepare(execution_);
+  // Other ranks can compile a file's statistics, but cannot be sent any others.
+  if (execution_.remote &&
+      std::ranges::all_of(execution_.statistics, [](const Statistic& one) { return one.file != nullptr; }))
+    workers_.remote = execution_.remote->prepare(execution_);
   processors_ = make_processors(execution_);
   processors_.info.version = version();
   if (std::ranges::any_of(execution_.statistics, [](const Statistic& one) { return one.compiled == nullptr; }))
@@ -171,6 +175,10 @@ void Scheduler::warn(const std::string& message) {
   if (std::ranges::find(warnings, message) != warnings.end()) return;
   warnings.push_back(message);
   if (execution_.warn) execution_.warn(message);
+}
+
+void Scheduler::warn_of_unused_files(std::span<const TestSpec> tests) {
+  for (const std::string& message : unused_files(execution_.statistics, tests)) warn(message);
 }
 
 void Scheduler::warn_of(Processor& processor) {

@@ -29,6 +29,7 @@ class Scheduler {
 
   /// Each warning is given once.
   void warn(const std::string& message);
+  void warn_of_unused_files(std::span<const TestSpec> tests);
   void count_capped(std::int64_t draws) { processors_.info.capped_draws += draws; }
   /// Call it last: it saves the finished checkpoint, warns of capped draws, and gives up the processors.
   RunInfo finish();

@@ -61,9 +61,12 @@ VerifyResult verify(const VerifyOptions& options) {
   if (options.samples < 1 || options.samples > kMostSamples)
     refuse("samples is {}, but verify takes from 1 to {} for each of its cases", options.samples,
            grouped(kMostSamples));
-  const std::string every_test =
+  std::string every_test =
       "all,mixed_gamma,mixed_gamma_limit,mixed_uniform,mixed_stable,mixed_stable_damped,"
       "puig_weiss_1,puig_weiss_2,puig_weiss_sup,stein_chen,baringhaus_henze(5)";
+  for (const Statistic& statistic : options.execution.statistics) {
+    if (statistic.file) every_test += "," + statistic.name;
+  }
   const std::vector<TestSpec> tests =
       parse_single_tests(options.tests.empty() ? every_test : options.tests, options.execution.statistics, "verify");
   // However short the run, it is a GPU that most needs verifying.

@@ -19,6 +19,7 @@ namespace kernels {
 struct Extension;
 }
 class RemoteWorkers;
+class StatisticFile;
 
 enum class Method : std::uint8_t { bootstrap, conditional, asymptotic, warp, fixed, approximate };
 enum class Tail : std::uint8_t { upper, lower, both };
@@ -59,6 +60,8 @@ struct Statistic {
   const kernels::Extension* compiled = nullptr;
   /// It is then listed as in "mine(0.5)". A compiled statistic has at most four.
   std::vector<StatisticParameter> parameters{};
+  /// Set by load_statistics().
+  std::shared_ptr<StatisticFile> file{};
 };
 
 struct Progress {
@@ -89,6 +92,8 @@ struct Execution {
   /// Keeps the GPU's streams and buffers after the run, so that the next one skips their start and the self-check.
   /// The program must then not reset the device. The Python and R packages set it.
   bool keep_gpu_ready = false;
+  /// Is told, on the calling thread, of a wait that is no simulation, as in "compiling mine.cpp for the CPU".
+  std::function<void(const std::string&)> notify{};
 };
 
 /// How a result was made.

@@ -19,6 +19,7 @@ struct Setting {
 };
 
 /// Each throws InputError for a name that these options lack, or a value that it cannot read.
+/// The option "statistics" calls load_statistics(), and so runs the code of the files that it names.
 void set_options(ReadOptions& options, const std::vector<Setting>& settings);
 void set_options(TestOptions& options, const std::vector<Setting>& settings);
 void set_options(FitOptions& options, const std::vector<Setting>& settings);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "poissonity/errors.hpp"
+#include "poissonity/load.hpp"
 #include "poissonity/options.hpp"
 #include "poissonity/read.hpp"
 #include "poissonity/report.hpp"

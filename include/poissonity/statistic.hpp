@@ -1,4 +1,4 @@
-// Your own statistic, compiled for vector lanes and, under nvcc, for the GPU. See docs/cpp.md.
+// Your own statistic, compiled for vector lanes and, under nvcc, for the GPU. See docs/own-statistics.md.
 //
 //   struct Zeros {
 //     template <class S, class Real = typename S::Real>
@@ -6,9 +6,9 @@
 //   };
 //   POISSONITY_STATISTIC(zeros, Zeros, both)
 //
-// That defines `poissonity::Statistic zeros()`. Add the file to a target with CMake's
-// poissonity_add_statistic(), which compiles it once for each instruction set. Compiled in the
-// ordinary way it works too, one sample at a time.
+// Give the file to --statistics, or to load_statistics(). Or link it, and call `poissonity::Statistic zeros()`:
+// CMake's poissonity_add_statistic() compiles it once for each instruction set. Compiled in the ordinary way it
+// works too, one sample at a time.
 //
 // Up to four parameters follow the tail, each with its default, as in {"a", 0.5}. evaluate() takes them as doubles.
 //

@@ -38,6 +38,8 @@ std::vector<double> fitted_means(const SampleResult& result);
 /// The catalogue: "tests", "batteries", "laws", "departures", "nulls" or "backends". Throws InputError for another
 /// topic.
 Table list(std::string_view topic);
+/// The same, with these statistics among the tests.
+Table list_with(std::string_view topic, const std::vector<Statistic>& statistics);
 
 /// What tables and plots call a row's test: the name that was typed. CSV and JSON give `test`, which spells it out.
 template <class Row>

@@ -1,4 +1,4 @@
-// What users' formulas need beyond the engine's own vocabulary. docs/cpp.md lists it all.
+// What users' formulas need beyond the engine's own vocabulary. docs/own-statistics.md lists it all.
 #pragma once
 
 #include "kernels/simd/lanes.hpp"

@@ -1,5 +1,5 @@
-// A sample as a user's statistic sees it. docs/cpp.md promises these members, and they stay whatever the engine's
-// own classes become.
+// A sample as a user's statistic sees it. docs/own-statistics.md promises these members, and they stay whatever the
+// engine's own classes become.
 #pragma once
 
 #include "kernels/data/cell.hpp"

@@ -12,6 +12,7 @@ import tempfile
 import time
 import unittest
 from pathlib import Path
+from unittest import mock
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = os.environ.get("POISSONITY", str(ROOT / "build/poissonity"))
@@ -71,6 +72,10 @@ class CommandTest(unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
+        self.cache = self.folder / "cache"
+        variables = mock.patch.dict(os.environ, POISSONITY_CACHE=str(self.cache))
+        variables.start()
+        self.addCleanup(variables.stop)
 
     def output(self, line, **options):
         result = run(line, **options)

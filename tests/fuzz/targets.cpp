@@ -9,6 +9,7 @@
 #include "host/scheduler/checkpoint.hpp"
 #include "host/support/archive.hpp"
 #include "host/support/text.hpp"
+#include "poissonity/load.hpp"
 #include "poissonity/power.hpp"
 #include "poissonity/read.hpp"
 
@@ -136,6 +137,12 @@ void fuzz_checkpoints(std::string_view bytes) {
 }
 
 }  // namespace
+
+// No file that is read may ever lead here.
+std::vector<Statistic> load_statistics(const std::filesystem::path& /*file*/, const Execution& /*execution*/) {
+  std::abort();
+}
+
 }  // namespace poissonity
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is libFuzzer's

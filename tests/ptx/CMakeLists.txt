@@ -22,6 +22,8 @@ target_compile_options(ptx_runtime PRIVATE -O1)
 
 add_executable(poissonity_ptx)
 target_link_libraries(poissonity_ptx PRIVATE poissonity_main poissonity_cli)
+# A user's file that it compiles must find the interpreter too.
+set_target_properties(poissonity_ptx PROPERTIES ENABLE_EXPORTS ON)
 add_executable(ptx_tests)
 poissonity_source_group(ptx_tests tests interpreter_test.cpp kernel_test.cpp ../shim/reducer_test.cpp)
 target_compile_options(ptx_tests PRIVATE -O0)
@@ -42,4 +44,4 @@ add_test(NAME ptx_backends COMMAND ptx_tests --gtest_filter=*/cuda:*/CudaReducer
 add_test(NAME ptx_harness COMMAND ptx_tests --gtest_filter=Ptx*)
 set_tests_properties(ptx_backends PROPERTIES FAIL_REGULAR_EXPRESSION "skipped, as there is no GPU")
 add_test(NAME ptx_verify COMMAND poissonity_ptx verify --backend cuda --quiet)
-add_command_test(ptx POISSONITY_PTX=$<TARGET_FILE:poissonity_ptx>)
+add_command_test(ptx POISSONITY_PTX=$<TARGET_FILE:poissonity_ptx> POISSONITY_NVCC=${CMAKE_CUDA_COMPILER})

@@ -15,12 +15,12 @@ from ._events import count_events
 from ._files import Dataset
 from ._inputs import listed, whole
 from ._laws import labelled_laws
-from ._progress import Progress, shown
+from ._progress import Progress, notice, shown
 from ._results import FitResult, PowerResult, Result, TestResult
 from ._rows import Means
 from ._samples import NO_AXIS, Choices, samples_of
 from ._settings import Repeated, settings_of, written
-from ._statistics import Tests, split_tests
+from ._statistics import OwnStatistics, Tests, files_among, split_tests
 
 Backend = Literal["auto", "cuda", "cpu", "reference"]
 Laws = str | Iterable[str] | Mapping[str, Any] | ArrayLike
@@ -33,11 +33,18 @@ _REAL = ("alpha", "lambda", "power")
 def _call(
     tests: Tests | None, progress: Progress | bool | None, devices: Sequence[int] | None, /, **options: Any
 ) -> dict[str, Any]:
-    names, statistics = split_tests(tests, options.pop("statistics", None))
+    files, functions = files_among(options.pop("statistics", None))
+    names, statistics = split_tests(tests, functions)
+    options["statistics"] = Repeated((file, "") for file in files)
     options |= {name: whole(options[name], name) for name in _WHOLE if name in options}
     options |= {name: float(options[name]) for name in _REAL if isinstance(options.get(name), Real)}
     options |= {"tests": names, "devices": devices if devices is None or len(devices) else None}
-    return {"settings": settings_of(options), "statistics": statistics, "progress": progress}
+    return {
+        "settings": settings_of(options),
+        "statistics": statistics,
+        "progress": progress,
+        "notify": notice(progress),
+    }
 
 
 def _run(function: Callable[..., _core.Result], call: dict[str, Any], *before: Any) -> _core.Result:
@@ -90,6 +97,7 @@ def test(
     covariates: Any = None,
     intercept: bool = True,
     known_means: ArrayLike | str | None = None,
+    statistics: OwnStatistics | None = None,
     method: Literal["bootstrap", "conditional", "asymptotic"] | None = None,
     replicates: int = 99_999,
     alpha: float = 0.05,
@@ -128,6 +136,8 @@ def test(
         covariates, intercept: The columns of a Poisson regression: their names, a DataFrame, a dict or a matrix. Text
             and categories are factors.
         known_means: Each row's mean, if it was not fitted to these counts.
+        statistics: Your own, for `tests` to name, as in "mine(0.5):upper": C++ files, which are compiled, cached and
+            loaded, or Statistic objects.
         method: How p-values are found. By default "bootstrap", or with only an exposure or strata "conditional".
         replicates: Simulated samples behind each p-value.
         alpha: The level of the verdict.
@@ -137,8 +147,7 @@ def test(
         devices: The GPUs to use, by number.
         progress: Called now and then with the samples done, their total, and the seconds left. By default a line
             shows it in a terminal or a notebook; False hides that line, and True always shows it.
-        options: Any other option of the command, with _ where its flag has -. `statistics` holds statistics of your
-            own that `tests` or a study file only name, as in "mine(0.5):upper".
+        options: Any other option of the command, with _ where its flag has -.
     """
     choices = Choices(frequencies, column, by, axis, bool(wide), bool(raw), bool(differences))
     means = Means(exposure, offset, known_means, strata, covariates, intercept)
@@ -157,7 +166,7 @@ def test(
         "start": start,
         "zero_truncated": bool(zero_truncated),
     }
-    options |= {"method": method, "replicates": replicates, "alpha": alpha}
+    options |= {"statistics": statistics, "method": method, "replicates": replicates, "alpha": alpha}
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
     return TestResult(
         _run(_core.test, call, _parts_of(found), found.source), found.names, data.warnings if found is data else []
@@ -225,6 +234,7 @@ def power(
     intercept: bool = True,
     known_means: ArrayLike | str | None = None,
     study: str | os.PathLike[str] | None = None,
+    statistics: OwnStatistics | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 30,
     seed: int | None = None,
@@ -255,6 +265,7 @@ def power(
         true_means: Each row's true mean, or their column's name. For a fit they are its own by default.
         exposure, offset, strata, covariates, intercept, known_means: The model that is tested, as for test().
         study: A study file in TOML.
+        statistics: As for test(). A study file may name them too.
         checkpoint: Progress is saved to this file, and resumed from it.
         checkpoint_every: Seconds between saves.
         seed, backend, threads, devices, progress: As for test().
@@ -263,7 +274,7 @@ def power(
     options |= {"alternative": None if alternatives is None else Repeated(labelled_laws(alternatives)), "n": _sizes(n)}
     options |= {"method": method, "alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates}
     options |= {"lambda": lambda_, "nested": nested, "checkpoint": checkpoint}
-    options |= {"null": null, "start": start, "classes": classes}
+    options |= {"null": null, "start": start, "classes": classes, "statistics": statistics}
     options["checkpoint_every"] = 1e9 if checkpoint_every == float("inf") else checkpoint_every
     options["sweep"] = None if sweep is None else f"{sweep[0]}={written(listed(sweep[1], 'sweep'))}"
     rows = _rows.design_of(
@@ -383,7 +394,9 @@ def verify(
 
 def catalogue(
     topic: Literal["tests", "batteries", "laws", "departures", "nulls", "backends"] = "tests",
+    *,
+    statistics: OwnStatistics | None = None,
 ) -> list[dict[str, str]]:
-    """What there is to choose from, with one dict for each entry."""
-    columns, rows = _core.catalogue(topic)
+    """What there is to choose from, with one dict for each entry. Your own `statistics` join the tests."""
+    columns, rows = _core.catalogue(topic, _call(None, False, None, statistics=statistics))
     return [dict(zip(columns, row, strict=True)) for row in rows]

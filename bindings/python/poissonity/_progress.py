@@ -15,6 +15,13 @@ def _is_watched() -> bool:
     return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
 
 
+def notice(choice: Progress | bool | None) -> Callable[[str], None] | None:
+    """What tells of a wait that is no simulation, such as for a compiler."""
+    if callable(choice) or not (_is_watched() if choice is None else choice):
+        return None
+    return lambda wait: print(f"poissonity: {wait}", file=sys.stderr, flush=True)
+
+
 @contextmanager
 def shown(choice: Progress | bool | None) -> Iterator[Progress | None]:
     """The user's own callback, or one that draws the line and is cleared away afterwards."""

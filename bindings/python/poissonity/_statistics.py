@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -80,26 +81,36 @@ class WithArguments:
 
 Test = str | Statistic | WithArguments | StatisticFunction
 Tests = Test | Iterable[Test]
+Own = Test | os.PathLike[str]
+OwnStatistics = Own | Iterable[Own]
 
 
 def _as_statistic(item: object, argument: str) -> Statistic:
     if isinstance(item, Statistic | WithArguments):
         return item if isinstance(item, Statistic) else item.statistic
     if not callable(item):
-        names = "names, " * (argument == "tests")
-        raise InputError(f"{argument} holds {item!r}, but takes only {names}Statistic objects and functions")
+        texts = "names" if argument == "tests" else "C++ files"
+        remedy = "; give a file as statistics" * isinstance(item, os.PathLike)
+        raise InputError(f"{argument} holds {item!r}, but takes only {texts}, Statistic objects and functions{remedy}")
     return Statistic(getattr(item, "__name__", "own"), item)
 
 
-def _items(given: Tests | None) -> list[Test]:
+def _items(given: OwnStatistics | None) -> list[Own]:
     if given is None:
         return []
-    return [given] if isinstance(given, str | WithArguments) or callable(given) else list(given)
+    return [given] if isinstance(given, str | os.PathLike | WithArguments) or callable(given) else list(given)
 
 
-def split_tests(tests: Tests | None, statistics: Tests | None) -> tuple[str | None, list[Statistic]]:
+def files_among(statistics: OwnStatistics | None) -> tuple[list[str], list[Own]]:
+    """The C++ files, and the rest."""
+    items = _items(statistics)
+    files = [os.path.expanduser(item) for item in items if isinstance(item, str | os.PathLike)]
+    return files, [item for item in items if not isinstance(item, str | os.PathLike)]
+
+
+def split_tests(tests: Tests | None, statistics: list[Own]) -> tuple[str | None, list[Statistic]]:
     """The list as the engine reads it, and the user's own statistics: those among it, and those that it may name."""
-    names, own = [], [_as_statistic(item, "statistics") for item in _items(statistics)]
+    names, own = [], [_as_statistic(item, "statistics") for item in statistics]
     for item in _items(tests):
         if not isinstance(item, str):
             own.append(_as_statistic(item, "tests"))

@@ -130,7 +130,9 @@ poissonity_simulate <- function(alternative, n = NULL, samples = 50000, tests = 
   )), design = design$rows)$columns)
 }
 
-poissonity_list <- function(topic = "tests") list2DF(engine("list", list(topic = topic)))
+poissonity_list <- function(topic = "tests", statistics = NULL) {
+  list2DF(run_engine("list", NULL, list(statistics = statistics), topic = topic))
+}
 
 pmf_law <- function(probabilities) engine("pmf", list(probabilities = as.double(probabilities)))
 
@@ -144,16 +146,19 @@ run_engine <- function(command, tests, options, ...) {
   }
   if (length(options[["classes"]])) options[["classes"]] <- paste(written(options[["classes"]]), collapse = ",")
   tests <- with_own_statistics(tests)
-  own <- c(Filter(is.list, tests), with_own_statistics(options[["statistics"]]))
-  if (!all(vapply(own, is.list, NA))) fail("statistics must hold functions, or what poissonity_statistic returns")
-  options[["statistics"]] <- NULL
+  further <- with_own_statistics(options[["statistics"]])
+  own <- c(Filter(is.list, tests), Filter(Negate(is.character), further))
+  if (!all(vapply(own, is.list, NA))) {
+    fail("statistics must hold the names of C++ files, functions, or what poissonity_statistic returns")
+  }
+  options[["statistics"]] <- path.expand(as.character(unlist(Filter(is.character, further))))
   listed <- unlist(lapply(tests, function(test) if (is.list(test)) test$name else test))
   settings <- settings_of(c(options, list(tests = if (length(listed)) paste(listed, collapse = ","))))
   line <- progress_line()
   on.exit(line$clear())
   answer <- engine(command, list(settings = settings, statistics = unique(own), progress = line$show, ...))
   line$clear()
-  for (message in answer$warnings) warning(message, call. = FALSE)
+  for (message in answer[["warnings"]]) warning(message, call. = FALSE)
   answer
 }
 

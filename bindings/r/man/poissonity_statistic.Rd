@@ -7,7 +7,7 @@
 \usage{
 poissonity_statistic(name, fun, tail = c("upper", "lower", "both"))
 pmf_law(probabilities)
-poissonity_list(topic = "tests")
+poissonity_list(topic = "tests", statistics = NULL)
 }
 \arguments{
   \item{name}{what results call the statistic.}
@@ -20,7 +20,12 @@ poissonity_list(topic = "tests")
   \item{tail}{which values reject.}
   \item{probabilities}{those of 0, 1, 2 and so on.}
   \item{topic}{\code{"tests"}, \code{"batteries"}, \code{"laws"}, \code{"departures"}, \code{"nulls"} or \code{"backends"}.}
+  \item{statistics}{your own, to list among the tests.}
 }
+\section{Compiled statistics}{Every function that takes \code{tests} also takes \code{statistics}, as in
+  \code{statistics = "mine.cpp"}. That C++ file is compiled for the vector lanes and the GPU at hand, cached, and
+  loaded, and \code{tests} may then name its statistics, as in \code{"mine(0.5)"}. They run on all threads, about as fast
+  as the built-in tests. It needs a C++ compiler. The project's docs/tutorial.md starts from such a file.}
 \value{An object to list among \code{tests}; the spec of a law, as a string; and a data frame.}
 \examples{
 zeros <- poissonity_statistic("zeros", function(h) h[, 1], "both")

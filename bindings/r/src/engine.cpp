@@ -59,6 +59,7 @@ Execution execution_of(const List& call) {
     execution.progress = [show = Rcpp::Function(call["progress"])](const Progress& progress) {
       show(progress.done, progress.total, progress.seconds_left);
     };
+    execution.notify = [](const std::string& wait) { Rcpp::Rcerr << "poissonity: " << wait << '\n'; };
   }
   return execution;
 }
@@ -332,7 +333,9 @@ SEXP run(const std::string& command, const List& call) {
   if (command == "report") return report_again(call);
   if (command == "verify") return answer(verify(options_of<VerifyOptions>(call)));
   if (command == "pmf") return Rcpp::wrap(pmf_law(Rcpp::as<Numbers>(call["probabilities"])));
-  if (command == "list") return columns_of(list(Rcpp::as<std::string>(call["topic"])));
+  if (command == "list")
+    return columns_of(
+        list_with(Rcpp::as<std::string>(call["topic"]), options_of<VerifyOptions>(call).execution.statistics));
   if (command == "critical") return answer(critical(options_of<CriticalOptions>(call)));
   if (command == "simulate") return answer(simulate(options_of<SimulateOptions>(call)));
   return answer(sample_size(options_of<SampleSizeOptions>(call)));

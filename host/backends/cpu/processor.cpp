@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "host/backends/cpu/host_processor.hpp"
+#include "host/backends/cpu/lane_trial.hpp"
 #include "host/backends/cpu/repeat_cache.hpp"
 #include "host/experiment/row_memory.hpp"
 #include "host/support/text.hpp"
@@ -38,6 +39,8 @@ class CpuProcessor final : public HostProcessor {
     grow_sparse_rows(256);
   }
 
+  std::vector<std::string> take_warnings() override { return trial_.take_warnings(); }
+
  private:
   std::uint64_t fill(const BatteryPlan& battery, const Draw& draw, Range samples, double* values,
                      std::size_t stride) override {
@@ -45,13 +48,24 @@ class CpuProcessor final : public HostProcessor {
       rows_.evaluate(engine(), draw, battery, samples, values, stride);
       return 0;
     }
+    const LaneUse use = trial_.use_for(battery, [&](const Draw& tried, Range some, LaneUse how, double* into) {
+      // Its table must hold no entry of the run, nor leave one.
+      RepeatCache fresh;
+      fill_histograms(battery, tried, some, how, fresh, into, some.count);
+    });
+    return fill_histograms(battery, draw, samples, use, repeats_, values, stride);
+  }
+
+  std::uint64_t fill_histograms(const BatteryPlan& battery, const Draw& draw, Range samples, LaneUse use,
+                                RepeatCache& repeats, double* values, std::size_t stride) {
     // A user's statistic may have been compiled for no vector unit.
     const bool vectorised = std::ranges::all_of(battery.columns(), [&](const kernels::Column& column) {
       return column.extension == nullptr || column.extension->lanes[static_cast<int>(set_)] != nullptr;
     });
-    const auto evaluate = vectorised ? engine().evaluate : kernels::engines::portable().evaluate;
+    const auto evaluate =
+        vectorised && use != LaneUse::none ? engine().evaluate : kernels::engines::portable().evaluate;
     const kernels::SampleRange range = draw.range(samples.first, static_cast<std::uint32_t>(samples.count));
-    workspace_.repeats = draw.hypothesis ? nullptr : repeats_.table_for(battery, range);
+    workspace_.repeats = use == LaneUse::with_repeats && !draw.hypothesis ? repeats.table_for(battery, range) : nullptr;
     workspace_.spare_values = spare_values_.reserve(battery.width() * kernels::kMostLanes);
     for (;;) {
       double capped = 0;
@@ -78,6 +92,7 @@ class CpuProcessor final : public HostProcessor {
   AlignedBuffer<double> spare_values_;
   AlignedBuffer<double> sparse_;
   RepeatCache repeats_;
+  LaneTrial trial_;
   RowMemory rows_;
   kernels::Workspace workspace_;
 };

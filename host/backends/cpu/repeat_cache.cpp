@@ -24,9 +24,8 @@ constexpr double kEntryCost = 60;
 double evaluation_cost(const BatteryPlan& battery) {
   double cost = battery.view().needs_the_fit ? 100 : 15;
   for (const kernels::Column& column : battery.columns()) {
-    // A user's statistic might not give equal bits for equal histograms.
-    if (column.extension != nullptr) return 0;
-    const kernels::KernelClass weight = kernel_class(column);
+    const kernels::KernelClass weight =
+        column.extension != nullptr ? kernels::KernelClass::heavy : kernel_class(column);
     cost += weight == kernels::KernelClass::light ? 10 : (weight == kernels::KernelClass::heavy ? 60 : 50'000);
   }
   return cost;

@@ -44,6 +44,7 @@ GpuSurvey survey_gpus() {
       gpu::check(cudaGetDeviceProperties(&properties, device), "cudaGetDeviceProperties");
       survey.names.emplace_back(properties.name);
       const int architecture = 10 * properties.major + properties.minor;
+      survey.architectures.push_back(architecture);
       survey.lacking_machine_code.push_back(has_machine_code(architecture) ? 0 : architecture);
     }
     return survey;
