@@ -54,11 +54,12 @@ class SampleView {
   /// Calls visit(cell) for each x at which the data or the fitted law have mass, rising.
   template <Reach kReach = Reach::whole, class Visit>
   POISSONITY_FN void for_each_cell(Visit visit) const {
-    sample_.template for_each_cell<kReach, true>([&](const Cell<Real, Big>& cell) {
-      const CellView<Real, Big> view{cell.x,   cell.count, cell.share, cell.gap,
-                                     cell.pmf, cell.cdf,   cell.tail,  cell.misfit};
-      visit(view);
-    });
+    walk<kReach, true>(visit);
+  }
+  /// The same, as far as a sum of squared gaps needs.
+  template <class Visit>
+  POISSONITY_FN void for_each_likely_cell(Visit visit) const {
+    walk<Reach::squares, false>(visit);
   }
 
   /// The mean of t^X, and its derivative, for t in [0, 1].
@@ -80,6 +81,15 @@ class SampleView {
   }
 
  private:
+  template <Reach kReach, bool kExactTails, class Visit>
+  POISSONITY_FN void walk(Visit& visit) const {
+    sample_.template for_each_cell<kReach, kExactTails>([&](const Cell<Real, Big>& cell) {
+      const CellView<Real, Big> view{cell.x,   cell.count, cell.share, cell.gap,
+                                     cell.pmf, cell.cdf,   cell.tail,  cell.misfit};
+      visit(view);
+    });
+  }
+
   const Sample& sample_;
   EmpiricalPgf<Sample> pgf_;
   const double* constants_;

@@ -24,10 +24,10 @@ class Ptx(CommandTest):
         return result.stdout, json.loads(counts.read_text())
 
     def test_a_users_file_is_compiled_for_the_gpu(self):
-        line = f"{JOB} 500 --statistics {ROOT}/examples/tutorial/curvature.cpp --tests curvature(2),ks"
+        line = f"{JOB} 500 --statistics {ROOT}/examples/custom_statistic/statistics.cpp --tests kuiper,ks"
         printed, counts = self.on_gpu(line)
         self.assertEqual(printed, self.output(f"{line} --backend cpu"))
-        self.assertTrue(any("Curvature" in kernel for kernel in counts["kernels"]))
+        self.assertTrue(any("Kuiper" in kernel for kernel in counts["kernels"]))
 
     def test_auto_takes_the_cpu_if_a_file_cannot_be_compiled_for_the_gpu(self):
         file = self.folder / "host.cpp"

@@ -66,6 +66,14 @@ class Statistics(CommandTest):
         self.assertIn("no statistic of", run(f"test {NESTS} --replicates 99 {own}").stderr)
         self.assert_refused(f"{VALUE} {own} --output '{file}'", "the same file as --statistics")
 
+    def test_the_likely_cells_are_enough_for_squared_gaps(self):
+        terms = SUM_OVER_CELLS.format("s.n * square(c.gap) * p").replace("each_cell", "each_likely_cell")
+        for mean in (0.01, 1, 20, 300):
+            line = f"simulate --alternative poisson({mean}) --n 400 --samples 40 --tests mine,cvm --format csv"
+            for row in rows(self.output(f"{line} --statistics {self.file(terms)}")):
+                if row["cvm"]:
+                    self.assertAlmostEqual(float(row["mine"]) / float(row["cvm"]), 1, 9)
+
     def test_the_cache_follows_the_source_and_its_headers(self):
         header = self.folder / "common/factor.hpp"
         header.parent.mkdir()

@@ -110,3 +110,24 @@ def test_a_decorator_may_supply_an_argument():
 
 def test_help_does_not_spell_out_numpys_types():
     assert "numpy._typing" not in pydoc.render_doc(poissonity)
+
+
+def test_a_file_is_compiled_again_when_it_changes(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("POISSONITY_CACHE", str(tmp_path / "cache"))
+    file = tmp_path / "mine.cpp"
+    source = """struct Mine {{ template <class S> POISSONITY_FN static auto evaluate(const S& s, double a) {{
+        return a * s.{}; }} }};
+        POISSONITY_STATISTIC(mine, Mine, upper, {{"a", 2}})"""
+
+    def ones(histograms):
+        return histograms[:, 1]
+
+    for member, expected in (("largest", 12), ("total", 39)):
+        file.write_text(source.format(member))
+        result = poissonity.test(COUNTS, "mine(3),ones", statistics=[file, ones], replicates=9, progress=True)
+        assert [row["statistic"] for row in result.rows[:2]] == [expected, 4]
+        assert "compiling" in capsys.readouterr().err
+    assert poissonity.catalogue(statistics=str(file))[-1]["arguments"] == "a = 2"
+    file.write_text(source.format("variance"))
+    with pytest.raises(poissonity.InputError, match=r"mine\.cpp:2: error"):
+        poissonity.test(COUNTS, "mine", statistics=file)

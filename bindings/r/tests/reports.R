@@ -62,3 +62,20 @@ long <- function() capture.output(invisible(poissonity::poissonity_critical(9, 9
 stopifnot(length(long()) == 0)
 options(poissonity.progress = TRUE)
 stopifnot(grepl("poissonity: [0-9.]+%.* +\r$", paste(long(), collapse = "")))
+
+# A file is compiled, and may stand beside a function.
+options(poissonity.progress = FALSE)
+Sys.setenv(POISSONITY_CACHE = tempfile())
+source_file <- tempfile(fileext = ".cpp")
+writeLines(c(
+  "struct Top { template <class S> POISSONITY_FN static auto evaluate(const S& s, double a) {",
+  "return a * s.largest; } };",
+  'POISSONITY_STATISTIC(top, Top, upper, {"a", 2})'
+), source_file)
+own <- list(source_file, ones = function(h) h[, 2])
+tested <- poissonity_test(c(0, 1, 1, 4), c("top(3)", "ones"), statistics = own, replicates = 9)
+stopifnot(
+  tested$statistic[1:2] == c(12, 2),
+  tail(poissonity_list(statistics = source_file)$test, 1) == "top",
+  refuses(poissonity_test(0:3, "top", statistics = "gone.cpp"), "cannot read the file of statistics")
+)
