@@ -17,6 +17,8 @@ poissonity_folder_group(backends backends
 poissonity_folder_group(cpu backends/cpu
   host_processor lane_trial lone_sample null_tail ordered_column pool processor ranked_null repeat_cache whole_null)
 poissonity_folder_group(scheduler scheduler checkpoint job_record scheduler task task_queue)
+poissonity_folder_group(exact exact combined_law enumeration histogram_law listing listing_job weighted_null)
+poissonity_folder_group(precise_methods methods adaptive exact_power exact_test sharers tail_ranks threshold_job)
 poissonity_folder_group(methods methods
   approximate asymptotic bootstrap checks cohorts conditional decision_job design estimates fixed limit_laws method nested
   null_job observed resampling simulated_null study sweep warp window_search)
@@ -30,7 +32,7 @@ poissonity_folder_group(readers reading
   class_rows collector column_reader data_rows event_reader exposure_hint matrix_reader read row_reader spans timeline)
 poissonity_folder_group(options options identity lists settings table)
 poissonity_folder_group(reports report
-  data_formats document fit_report other_reports power_plot power_report rootogram_plot row_parts sample_parts svg tables
+  advice data_formats document fit_report other_reports power_plot power_report rootogram_plot row_parts sample_parts svg tables
   test_report text_grid)
 poissonity_folder_group(papers report cross_table latex_float paper_table power_view saved_result)
 poissonity_folder_group(api api critical fit listing power row_test sample_size simulate test test_steps)

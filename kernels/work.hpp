@@ -1,6 +1,7 @@
 // The plain data that describes work to a back end. It is the same on the host and on a device.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 #include "kernels/class_work.hpp"
@@ -57,7 +58,16 @@ enum class SourceKind : std::uint8_t {
   rates,        ///< Poisson observations that take `numbers` in turn as their means
   conditional,  ///< `total` events spread over the units
   given,        ///< no draw: `numbers` holds (value, frequency) pairs
+  listed,       ///< no draw: `numbers` holds a histogram for each sample number
 };
+
+/// A list starts with its lowest value and the number of values. Then come groups of histograms, with a group's counts
+/// of one value side by side.
+constexpr std::size_t kListHeader = 2;
+constexpr std::size_t kListedAtOnce = 16;
+POISSONITY_FN constexpr std::size_t place_in_list(std::size_t sample, std::size_t values) {
+  return kListHeader + sample / kListedAtOnce * kListedAtOnce * values + sample % kListedAtOnce;
+}
 
 /// Where samples come from.
 struct Source {

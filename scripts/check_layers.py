@@ -13,8 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # Each may use those after it.
 HOST = (
-    "cli api report options verify verdict reading methods scheduler backends loading reference experiment catalogue "
-    "support"
+    "cli api report options verify verdict reading methods exact scheduler backends loading reference experiment "
+    "catalogue support"
 )
 LAYERS = [*(f"host/{folder}" for folder in HOST.split()), "kernels"]
 

@@ -4,6 +4,7 @@
 
 #include "host/api/test_steps.hpp"
 #include "host/backends/cost.hpp"
+#include "host/methods/exact_test.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/text.hpp"
 #include "host/verdict/row_diagnostics.hpp"
@@ -52,6 +53,7 @@ void warn_of_samples(Scheduler& scheduler, const std::vector<Sample>& samples, s
 
 TestResult test_rows(const std::vector<Sample>& samples, TestOptions options) {
   constexpr std::size_t kMostDrawn = 12;
+  if (options.exact) check_exact({}, nullptr, true);
   check_plain_null(parse_null(options.null, start_of(options.start, options.zero_truncated)).is_plain() &&
                    !options.lambda);
   const std::vector<PreparedRows> prepared = prepare_each(samples);
@@ -70,7 +72,11 @@ TestResult test_rows(const std::vector<Sample>& samples, TestOptions options) {
   const bool is_conditional = rules.traits().conditions_on_total;
   const auto for_envelopes = static_cast<std::uint64_t>(std::clamp<std::int64_t>(options.replicates, 39, 999));
 
-  TestResult result{.method = options.method, .alpha = options.alpha, .seed = options.seed, .grouped = true};
+  TestResult result{.method = options.method,
+                    .alpha = options.alpha,
+                    .seed = options.seed,
+                    .grouped = true,
+                    .auto_replicates = options.auto_replicates};
   std::vector<SampleResult> tested;
   std::vector<PreparedRows> fitted;
   double seconds = 0;
@@ -82,7 +88,7 @@ TestResult test_rows(const std::vector<Sample>& samples, TestOptions options) {
     tested.push_back({samples[s], result.samples.back().rows});
     fitted.push_back(prepared[s]);
     seconds += cpu_seconds(*group.battery, prepared[s].replicates(is_conditional, options.seed),
-                           static_cast<double>(rules.traits().resamples ? options.replicates : 999));
+                           std::max(replicates_drawn(options), 999.0));
   }
   Scheduler scheduler(options.execution, seconds);
   scheduler.warn_of_unused_files(tests);

@@ -6,6 +6,7 @@
 #include "host/api/test_steps.hpp"
 #include "host/methods/cohorts.hpp"
 #include "host/methods/estimates.hpp"
+#include "host/methods/exact_test.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/text.hpp"
 #include "host/verdict/outliers.hpp"
@@ -53,11 +54,7 @@ void add_fits(const Cohort& cohort, std::vector<SampleResult>& results) {
   }
 }
 
-}  // namespace
-
-TestResult test(const std::vector<Sample>& samples, const TestOptions& options) {
-  if (samples.empty()) refuse("there are no samples to test; give at least one");
-  if (std::ranges::any_of(samples, &Sample::rows)) return test_rows(samples, options);
+TestResult test_histograms(const std::vector<Sample>& samples, const TestOptions& options) {
   const std::vector<Cohort> cohorts = cohorts_of(samples, null_of(options));
   const SharedHypothesis null = narrowest_of(cohorts);
   for (const Cohort& cohort : cohorts) {
@@ -65,6 +62,7 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
   }
   std::vector<TestSpec> tests = parse_tests(options.tests, options.execution.statistics, null.get());
   check_test_options(options, tests);
+  if (options.exact) check_exact(tests, null.get(), false);
   const bool combined_asked = std::erase_if(tests, [](const TestSpec& test) { return test.combined; }) > 0;
   const std::vector<NullGroup> groups = group_by_null(tests);
   if (combined_asked && groups.size() > 1)
@@ -74,21 +72,36 @@ TestResult test(const std::vector<Sample>& samples, const TestOptions& options) 
   const bool combined = rules.traits().resamples && groups.size() == 1 && (tests.size() > 1 || combined_asked);
 
   const std::vector<TestRow> rows = blank_rows(tests, combined, options.method, null.get());
-  TestResult result{.method = options.method, .alpha = options.alpha, .seed = options.seed, .grouped = true};
+  TestResult result{.method = options.method,
+                    .alpha = options.alpha,
+                    .seed = options.seed,
+                    .grouped = true,
+                    .exact = options.exact,
+                    .auto_replicates = options.auto_replicates};
   for (const Sample& sample : samples) result.samples.push_back({sample, rows});
 
   double seconds = 0;
   for (const Cohort& cohort : cohorts) {
     add_fits(cohort, result.samples);
-    seconds += cpu_seconds(cohort, result.samples, tests,
-                           rules.traits().resamples ? static_cast<double>(options.replicates) : 1);
+    seconds += options.exact ? check_exact_reach(result.samples, groups[0], options.method)
+                             : cpu_seconds(cohort, result.samples, tests, replicates_drawn(options));
   }
   Scheduler scheduler(options.execution, seconds);
   scheduler.warn_of_unused_files(tests);
+  if (options.exact && options.replicates != TestOptions().replicates)
+    scheduler.warn("exact draws nothing, so replicates is ignored");
   for (const Cohort& cohort : cohorts)
     test_cohort(scheduler, cohort, tests, options, combined, result.samples, test_without_outliers);
   finish_test(scheduler, result);
   return result;
+}
+
+}  // namespace
+
+TestResult test(const std::vector<Sample>& samples, const TestOptions& options) {
+  if (samples.empty()) refuse("there are no samples to test; give at least one");
+  if (std::ranges::any_of(samples, &Sample::rows)) return test_rows(samples, settled(options, samples.size()));
+  return test_histograms(samples, settled(options, samples.size()));
 }
 
 TestResult test(const Sample& sample, const TestOptions& options) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "host/methods/adaptive.hpp"
+#include "host/methods/exact_test.hpp"
 #include "host/methods/method.hpp"
 #include "host/support/text.hpp"
 #include "host/verdict/verdict.hpp"
@@ -27,6 +29,21 @@ void adjust(std::vector<SampleResult>& samples, std::size_t test) {
 }
 
 }  // namespace
+
+TestOptions settled(TestOptions options, std::size_t samples) {
+  if (options.exact) check_exact(options.method);
+  if (options.exact && options.auto_replicates)
+    refuse("exact draws no replicates, so it does not go with replicates auto; leave one of them out");
+  options.auto_replicates = options.auto_replicates && rules_of(options.method).traits().resamples;
+  if (options.auto_replicates) options.replicates = replicates_of_last_stage(samples, options.alpha);
+  return options;
+}
+
+double replicates_drawn(const TestOptions& options) {
+  constexpr double kUsualUnderAuto = 20'000;
+  if (!rules_of(options.method).traits().resamples) return 1;
+  return options.auto_replicates ? kUsualUnderAuto : static_cast<double>(options.replicates);
+}
 
 void check_test_options(const TestOptions& options, const std::vector<TestSpec>& tests) {
   if (!rules_of(options.method).traits().tests_data) {

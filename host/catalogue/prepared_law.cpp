@@ -183,6 +183,11 @@ void PreparedLaw::finish_table(Pmf table) {
     thresholds_[i] = kernels::threshold_of(static_cast<double>(cdf / mass));
   }
   thresholds_.back() = kernels::kHighestWord;
+  if (const auto range = static_cast<std::size_t>(values_.back() - values_[0]); range < 4096) {
+    short_table_.resize(range + 1);
+    for (std::size_t i = 0; i < values_.size(); ++i)
+      short_table_[static_cast<std::size_t>(values_[i] - values_[0])] = static_cast<double>(p[first + i] / mass);
+  }
   if (values_.size() <= kernels::kMostScannedCells)
     prepare_scan(std::span(p).subspan(first, values_.size()), static_cast<double>(mass));
   parts_.push_back({static_cast<double>(mass), static_cast<double>(moment / mass), static_cast<double>(spread / mass)});

@@ -29,6 +29,12 @@ class PreparedLaw {
   /// The rates of poisson_rates, or nothing.
   [[nodiscard]] const std::vector<double>& rates() const { return rates_; }
 
+  /// The probabilities from lowest() on; nothing if the counts take over 4,096 values, or have different laws.
+  [[nodiscard]] std::span<const double> short_table() const {
+    return components_.empty() && rates_.empty() ? std::span(short_table_) : std::span<const double>();
+  }
+  [[nodiscard]] std::int64_t lowest() const { return values_.at(0); }
+
   /// Draws stop at the limit on counts, or with `power_law_tests` at 10^15.
   [[nodiscard]] kernels::Source source(bool power_law_tests) const;
   /// Refuses the law if samples of size n would often reach that cap, unless the tests are made for that.
@@ -57,6 +63,7 @@ class PreparedLaw {
   std::vector<std::int32_t> values_;
   std::vector<std::int32_t> thresholds_;
   std::vector<double> hazards_;
+  std::vector<double> short_table_;
   std::vector<std::int32_t> limits_;
   std::vector<std::int32_t> left_over_thresholds_;
   std::vector<kernels::Component> components_;

@@ -113,6 +113,11 @@ kernels::SampleRange Draw::range(std::uint64_t first, std::uint32_t count) const
         by_class = {ClassSource::given_total, by_class.null, given.member, given.total, given.zeros};
         return Source();
       },
+      [](const Listed& listed) {
+        return Source{.kind = SourceKind::listed,
+                      .number_count = static_cast<int>(listed.list->size()),
+                      .numbers = listed.list->data()};
+      },
       [](const FromLaw& from) { return from.law->source(from.power_law_tests); },
       [](const FromModel& from) { return kernels::source_of(from.model, from.parameters); },
       [](const GivenTotal& given) { return Source{.kind = SourceKind::conditional, .total = given.total}; },
@@ -142,7 +147,8 @@ int Draw::span() const {
       [](const FromModel& from) {
         return kernels::with_model(from.model, [&]<class M>(M) { return M::span(from.parameters); });
       },
-      [](const FromRows&) { return 1; }, [](const FromMember&) { return 1; }, [](const GivenSummary&) { return 1; },
+      [](const Listed& listed) { return static_cast<int>((*listed.list)[1]); }, [](const FromRows&) { return 1; },
+      [](const FromMember&) { return 1; }, [](const GivenSummary&) { return 1; },
       [&](const GivenTotal& given) { return poisson_span(given.total / n); },
       [](const Observed& sample) {
         return static_cast<int>(std::min(sample.pairs[sample.pairs.size() - 2] - sample.pairs[0], 1e9)) + 1;
@@ -160,7 +166,8 @@ double Draw::typical_mean() const {
       [](const FromModel& from) {
         return kernels::with_model(from.model, [&]<class M>(M) { return M::mean(from.parameters); });
       },
-      [](const FromRows&) { return 0.0; }, [](const FromMember& from) { return from.member.mean; },
+      [](const Listed& listed) { return listed.mean; }, [](const FromRows&) { return 0.0; },
+      [](const FromMember& from) { return from.member.mean; },
       [&](const GivenSummary& given) { return given.total / n; },
       [&](const GivenTotal& given) { return given.total / n; }, [](const Observed& sample) { return sample.pairs[0]; });
 }

@@ -101,7 +101,18 @@ struct FromRows {
   }
 };
 
-using SampleSource = std::variant<FromLaw, FromModel, GivenTotal, Observed, FromMember, GivenSummary, FromRows>;
+/// No draw: a histogram for each sample number, laid out as kernels/work.hpp says. Their masses stay with the job.
+struct Listed {
+  SharedNumbers list{};
+  double mean = 0;
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(list, mean);
+  }
+};
+
+using SampleSource = std::variant<FromLaw, FromModel, GivenTotal, Observed, FromMember, GivenSummary, FromRows, Listed>;
 
 /// Warp speed: the model is fitted to each sample, and one replicate is drawn from the fit.
 struct Refit {

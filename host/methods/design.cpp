@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "host/experiment/family_null.hpp"
+#include "host/methods/exact_power.hpp"
+#include "host/methods/exact_test.hpp"
 #include "host/methods/method.hpp"
 #include "host/methods/sweep.hpp"
 #include "host/support/text.hpp"
@@ -43,6 +45,7 @@ Calibration calibration_of(const Block& block, NullGroup group, bool combined, b
   bool can_share = group.hypothesis ? can_share_nulls(*group.hypothesis) : fit_to_mean(group.null, 1).has_value();
   if (group.design) can_share = group.design->rows.model->can_share_nulls();
   if (rules->traits().resamples && (nested || !can_share)) rules = &nested_rules();
+  if (block.exact) rules = &exact_rules();
   Calibration made{.group = std::move(group),
                    .method = block.method,
                    .rules = rules,
@@ -87,6 +90,7 @@ Design design_of(const Block& block, std::span<const Statistic> custom,
   if (block.replicates) check_simulations("replicates", *block.replicates);
   if (block.lambda) check_lambda(*block.lambda);
 
+  if (block.exact) check_exact(block.method);
   const SharedHypothesis null = hypothesis_of(block);
   if (true_means) check_plain_null(!null);
   if (true_means) rules_of(block.method).check_rows(*true_means->rows.model);
@@ -95,6 +99,7 @@ Design design_of(const Block& block, std::span<const Statistic> custom,
   check_sweep(block);
   Design design{swept_tests(block, custom, null.get(), true_means ? &scope : nullptr), swept_laws(block)};
   for (const TestSpec& test : design.tests) check_method(block.method, test);
+  if (block.exact) check_exact(design.tests, null.get(), true_means != nullptr);
   std::vector<NullGroup> groups = group_by_null(design.tests, null);
   groups[0].design = true_means;
   const bool combined = std::ranges::any_of(design.tests, &TestSpec::combined);
@@ -104,6 +109,7 @@ Design design_of(const Block& block, std::span<const Statistic> custom,
   for (DesignLaw& law : design.laws) check_law(block, groups, law);
   for (NullGroup& group : rules_of(block.method).split(std::move(groups)))
     design.calibrations.push_back(calibration_of(block, std::move(group), combined, block.nested));
+  if (block.exact) plan_exact(block, design);
   return design;
 }
 
@@ -122,6 +128,8 @@ std::vector<std::string> unused_settings(const Block& block) {
   if (block.nested && !traits.resamples) ignored("nested", "the methods bootstrap and conditional");
   if (block.samples != Block().samples && !traits.draws_samples)
     ignored(text("samples = {}", block.samples), "the methods that simulate");
+  if (block.exact && (block.replicates || block.nested || block.samples != Block().samples))
+    warnings.emplace_back("exact draws nothing, so samples, replicates and nested are ignored");
   return warnings;
 }
 

@@ -1,6 +1,7 @@
 // A block of a study, checked and expanded.
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "host/catalogue/prepared_law.hpp"
@@ -12,6 +13,7 @@
 namespace poissonity {
 
 class MethodRules;
+struct ExactPlan;
 
 /// The tests of a block that share a null, with all that their calibration needs.
 struct Calibration {
@@ -45,6 +47,7 @@ struct DesignLaw {
   RowAlternative about_means{};         ///< under a design, in place of `law`
   std::optional<double> mean{};
   std::optional<double> dispersion_index{};
+  std::map<std::int64_t, std::shared_ptr<const ExactPlan>> exact_plans{};  ///< by n, if the block is exact
 
   [[nodiscard]] std::string canonical() const { return law ? law->canonical() : about_means.canonical(); }
 };

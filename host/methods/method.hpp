@@ -69,6 +69,8 @@ const MethodRules& fixed_rules();
 const MethodRules& approximate_rules();
 /// They take over from a method that resamples, where samples do not share their nulls.
 const MethodRules& nested_rules();
+/// Likewise, where histograms are summed instead of drawn.
+const MethodRules& exact_rules();
 
 /// The warning for replicates that are too few for a test to reject at some level.
 std::vector<std::string> too_few_replicates(const Calibration& calibration, std::uint64_t replicates);

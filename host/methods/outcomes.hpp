@@ -11,6 +11,14 @@ struct Outcome {
   double defined = 0;
 };
 
+/// The same from a sum over histograms.
+struct ExactOutcome {
+  double power = 0;
+  double bound = 0;
+  double histograms = 0;
+  double undefined = 0;
+};
+
 /// For each test, with `combined` last, at each alpha.
 class Outcomes {
  public:

@@ -4,55 +4,11 @@
 #include <cmath>
 
 #include "host/experiment/family_null.hpp"
-#include "host/experiment/p_value.hpp"
 #include "host/experiment/row_draws.hpp"
+#include "host/methods/adaptive.hpp"
+#include "host/methods/exact_test.hpp"
 
 namespace poissonity {
-namespace {
-
-/// The observed samples that share one null.
-struct Sharers {
-  std::function<Draw()> null{};
-  std::vector<std::size_t> samples{};
-  std::vector<double> statistics{};  ///< by sample, then by test
-  ExperimentJob* ranking = nullptr;
-  ExperimentJob* counting = nullptr;
-
-  [[nodiscard]] Ranks take_ranks() const {
-    return ranking != nullptr ? std::move(ranking->result().as<Ranks>()) : Ranks();
-  }
-};
-
-void set_row(TestRow& row, const PValue& p, std::uint64_t replicates, std::uint64_t defined) {
-  row.statistic = if_defined(p.statistic);
-  row.p_value = if_defined(p.value);
-  row.se = if_defined(p.standard_error);
-  row.replicates = static_cast<std::int64_t>(replicates);
-  row.undefined = static_cast<std::int64_t>(replicates - defined);
-}
-
-void fill_rows(const DataTest& job, const Sharers& sharers) {
-  const std::vector<Tail>& tails = job.group.tails;
-  const auto replicates = static_cast<std::uint64_t>(job.options.replicates);
-  const auto statistics_of = [&](std::size_t i) {
-    return std::span(sharers.statistics).subspan(i * tails.size(), tails.size());
-  };
-  Ranks ranks = sharers.take_ranks();
-  for (std::size_t i = 0; i < sharers.samples.size() && job.combined; ++i) {
-    set_row(job.results[sharers.samples[i]].rows.back(), combined_p_value(ranks, i, statistics_of(i), tails),
-            std::min(replicates, kMostHeldReplicates), ranks.any_defined);
-  }
-  if (sharers.counting != nullptr) add_exceedances(sharers.counting->result().as<Rejections>(), ranks);
-  for (std::size_t i = 0; i < sharers.samples.size(); ++i) {
-    for (std::size_t t = 0; t < tails.size(); ++t) {
-      const Exceedances& counts = ranks.exceedances.at(i * tails.size() + t);
-      set_row(job.results[sharers.samples[i]].rows[job.group.members[t]],
-              p_value_of(statistics_of(i)[t], counts, tails[t]), replicates, counts.defined);
-    }
-  }
-}
-
-}  // namespace
 
 std::optional<ColumnSpec> ResamplingRules::key_column(const NullGroup& group) const {
   if (group.design)
@@ -93,6 +49,7 @@ double ResamplingRules::histograms(const Scenario& scenario) const {
 }
 
 void ResamplingRules::find_p_values(Scheduler& scheduler, const DataTest& job) const {
+  if (job.options.exact) return find_exact_p_values(scheduler, job);
   const NullGroup& group = job.group;
   const std::size_t tests = group.tests.size();
   const auto replicates = static_cast<std::uint64_t>(job.options.replicates);
@@ -100,7 +57,7 @@ void ResamplingRules::find_p_values(Scheduler& scheduler, const DataTest& job) c
   if (group.hypothesis) of_the_fit = FittedSummary::columns();
   if (!job.unequal.empty()) of_the_fit.clear();
   const std::vector<std::vector<double>> observed =
-      observe(scheduler, job, of_the_fit, static_cast<double>(replicates));
+      observe(scheduler, job, of_the_fit, job.options.auto_replicates ? 0 : static_cast<double>(replicates));
   const bool is_conditional = traits().conditions_on_total;
   const std::uint64_t seed = job.options.seed;
   std::map<std::array<double, 6>, Sharers> by_null;
@@ -129,25 +86,11 @@ void ResamplingRules::find_p_values(Scheduler& scheduler, const DataTest& job) c
     sharers.statistics.insert(sharers.statistics.end(), statistics.begin(), statistics.end());
   }
 
-  // Ranking once beats counting for each of many samples.
-  const std::uint64_t ranked =
-      job.combined || (observed.size() > 1 && job.unequal.empty()) ? std::min(replicates, kMostHeldReplicates) : 0;
-  std::deque<ExperimentJob> jobs;
-  for (auto& entry : by_null) {
-    Sharers& sharers = entry.second;
-    if (ranked > 0) {
-      sharers.ranking = &jobs.emplace_back(Range{0, ranked}, [&] {
-        return Experiment{sharers.null(), group.battery, RankObserved{group.tails, job.combined, sharers.statistics}};
-      });
-    }
-    if (ranked < replicates) {
-      sharers.counting = &jobs.emplace_back(Range{ranked, replicates - ranked}, [&] {
-        return Experiment{sharers.null(), group.battery, exceedance_rules(sharers.statistics, tests)};
-      });
-    }
-  }
-  scheduler.run(jobs, "replicates");
-  for (const auto& entry : by_null) fill_rows(job, entry.second);
+  std::vector<Sharers> nulls;
+  nulls.reserve(by_null.size());
+  for (auto& entry : by_null) nulls.push_back(std::move(entry.second));
+  if (job.options.auto_replicates) return simulate_in_stages(scheduler, job, std::move(nulls));
+  simulate_p_values(scheduler, job, nulls, replicates);
 }
 
 }  // namespace poissonity

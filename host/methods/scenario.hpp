@@ -17,6 +17,8 @@ struct Scenario {
   std::vector<double> keys{};              ///< the values of the key column among the samples, rising
   std::vector<const SharedNull*> nulls{};  ///< one for each key, or one for all samples
   std::optional<double> testable{};        ///< the samples with a statistic and a limit law, if some lack the law
+  const ExactPlan* exact_plan = nullptr;
+  std::vector<ExactOutcome> exact_outcomes{};  ///< in the order of `outcomes`
 
   [[nodiscard]] Draw samples() const {
     if (const auto& design = calibration->group.design) return design->samples(law->about_means, calibration->seed);

@@ -5,6 +5,7 @@
 #include "host/backends/cost.hpp"
 #include "host/experiment/family_null.hpp"
 #include "host/methods/decision_job.hpp"
+#include "host/methods/exact_power.hpp"
 #include "host/methods/method.hpp"
 
 namespace poissonity {
@@ -28,6 +29,7 @@ std::vector<Scenario> scenarios_of(const Study& study, const std::vector<Design>
           calibration.unshared && !is_summary_exact(*calibration.group.hypothesis, size, law.law->highest());
       scenarios.push_back({is_too_large ? calibration.unshared.get() : &calibration, &law, size,
                            static_cast<std::uint64_t>(study.blocks[block].samples)});
+      if (study.blocks[block].exact) scenarios.back().exact_plan = law.exact_plans.at(n).get();
     }
   });
   return scenarios;
@@ -55,6 +57,7 @@ void run_steps(Scheduler& scheduler, std::vector<Scenario>& scenarios) {
   Step classes;
   for (Scenario& scenario : scenarios) scenario.calibration->rules->plan_classes(scenario, classes);
   if (!classes.empty()) classes.run(scheduler, "classes");
+  run_exact(scheduler, scenarios);
 }
 
 /// `scenarios` are those of one law and n, and `position` is the test's place in the block's list.

@@ -122,6 +122,14 @@ void assign(const Option& option, OptionField field, const Setting& setting) {
       [&](Execution* execution) { add_statistics(setting, *execution); });
 }
 
+/// Sets whether the replicates are `auto`, and says so.
+bool takes_auto(AnyOptions options, const Setting& setting) {
+  const bool is_auto = !setting.values.empty() && lowercase(trim(setting.values.back())) == "auto";
+  if (auto* const* testing = std::get_if<TestOptions*>(&options)) return (*testing)->auto_replicates = is_auto;
+  if (is_auto) refuse("{} is auto, which only test takes; give a number", setting.name);
+  return false;
+}
+
 std::string flag_name(std::string name) {
   std::ranges::replace(name, '_', '-');
   return name.starts_with("--") ? name.substr(2) : name;
@@ -176,7 +184,7 @@ void apply_settings(std::span<const AnyOptions> structs, const std::vector<Setti
     for (const Option& option : option_table()) {
       for (const AnyOptions any : structs) {
         if (option.flag.name != name || option.field(any).index() == 0) continue;
-        assign(option, option.field(any), setting);
+        if (name != "replicates" || !takes_auto(any, setting)) assign(option, option.field(any), setting);
         if (name == "method")
           std::visit(
               [](auto* options) {

@@ -114,7 +114,7 @@ std::vector<Option> simulation_options() {
       {POISSONITY_FIELD(histograms), {"histograms", "", "Give each sample's frequencies instead of its statistics"}},
       {POISSONITY_FIELD(replicates),
        {"replicates", "B", "Replicates: per total (9999), nested (199) or fixed (99999)"},
-       {{"test", "Simulated samples behind each p-value ({})"},
+       {{"test", "Simulated samples behind each p-value ({}), or auto for as many as each sample needs", "", "auto"},
         {"fit", "Simulated samples behind each p-value (9999)"},
         {"critical", "Simulated samples ({})"}}},
       {POISSONITY_FIELD(lambda),
@@ -123,6 +123,7 @@ std::vector<Option> simulation_options() {
       {POISSONITY_FIELD(sweep), {"sweep", "NAME=LIST", "Values for {NAME} in the alternatives and the tests"}},
       {POISSONITY_FIELD(nested), {"nested", "", "Give each sample replicates of its own; far slower"}},
       {POISSONITY_FIELD(seed), {"seed", "S", "The same seed gives the same samples everywhere ({})"}},
+      {POISSONITY_FIELD(exact), {"exact", "", "Sum the likely histograms instead of simulating; for small counts"}},
   };
 }
 

@@ -44,10 +44,12 @@ std::string report(const Table& table, Format format) { return simple_report(tab
 std::string report(const CriticalResult& result, Format format) {
   Facts facts = facts_of("critical", result.seed);
   facts.emplace_back("method", "fixed");
-  return simple_report(to_table(result), format, facts, &result.run,
-                       {"A test rejects beyond a critical value, and not when tied with it. Method: fixed. " +
-                        run_words(result.seed, result.run)},
-                       {"-", 5, typed_names(result)});
+  const bool is_exact = !result.rows.empty() && result.rows[0].error_bound;
+  return simple_report(
+      to_table(result), format, facts, &result.run,
+      {text("A test rejects beyond a critical value, and not when tied with it. Method: fixed{}. {}",
+            is_exact ? ", exact; replicates counts histograms" : "", run_words(result.seed, result.run))},
+      {"-", 5, typed_names(result)});
 }
 
 std::string report(const SampleSizeResult& result, Format format) {

@@ -75,9 +75,16 @@ std::string take_shared(Margin& cases) {
 std::string note_for(const PowerResult& result, const std::string& shared, Format format) {
   const TableStyle& style = result.study.style;
   double se = 0;
-  for (const PowerRow& row : result.rows) se = std::max(se, row.se);
-  std::string note = text("Power{}{}. The largest standard error is {:.2g}.", style.percent ? " in percent" : "",
-                          shared, style.percent ? 100 * se : se);
+  double bound = 0;
+  for (const PowerRow& row : result.rows) {
+    se = std::max(se, row.se);
+    bound = std::max(bound, row.error_bound.value_or(0));
+  }
+  const double scale = style.percent ? 100 : 1;
+  std::string note = text("Power{}{}.", style.percent ? " in percent" : "", shared);
+  if (!std::ranges::all_of(result.study.blocks, &Block::exact))
+    note += text(" The largest standard error is {:.2g}.", scale * se);
+  if (bound > 0) note += text(" The largest error bound is {:.2g}.", scale * bound);
   if (!std::ranges::all_of(result.rows, is_size))
     note += text(" The best against each law is {}.", format == Format::table ? "starred" : "in bold");
   if (std::ranges::any_of(result.rows, is_size)) note += " Under a law of its own null, a test's entry is its size.";

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "host/options/style.hpp"
+#include "host/report/advice.hpp"
 #include "host/report/paper_table.hpp"
 #include "host/report/power_view.hpp"
 #include "host/report/report_parts.hpp"
@@ -14,7 +15,12 @@ namespace {
 
 Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
   const TableStyle& style = *view.style;
-  Grid grid{{"alternative", "index", "max se"}, std::vector<bool>(3 + view.tests, true), {}, 0, 3, {"", "", ""}};
+  Grid grid{{"alternative", "index", view.block->exact ? "bound" : "max se"},
+            std::vector<bool>(3 + view.tests, true),
+            {},
+            0,
+            3,
+            {"", "", ""}};
   grid.numeric[0] = false;
   for (std::size_t t = 0; t < view.tests; ++t) {
     grid.header.push_back(view.test_label(t).words);
@@ -29,11 +35,12 @@ Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
     for (std::size_t t = 0; t < view.tests; ++t) {
       const PowerRow& row = view.at(law, n, t, alpha);
       if (!is_size(row)) powers.push_back(row.power);
-      se = std::max(se, row.se);
+      se = std::max(se, row.error_bound.value_or(row.se));
     }
-    grid.rows.push_back({view.law_label(law),
-                         {first.dispersion_index ? text("{:.2f}", *first.dispersion_index) : "-"},
-                         {power_text(se, style, 1)}});
+    grid.rows.push_back(
+        {view.law_label(law),
+         {first.dispersion_index ? text("{:.2f}", *first.dispersion_index) : "-"},
+         {view.block->exact ? text("{:.1e}", style.percent ? 100 * se : se) : power_text(se, style, 1)}});
     std::ranges::move(view.powers(law, n, alpha), std::back_inserter(grid.rows.back()));
     const double best = powers.empty() ? 0 : std::ranges::max(powers);
     for (std::size_t t = 0; t < view.tests; ++t) {
@@ -58,10 +65,12 @@ std::string as_json(const PowerResult& result) {
   const Block& first = result.study.blocks.at(0);
   Facts facts = facts_of("power", first.seed);
   facts.insert(facts.end(), {{"method", std::string(name_of(first.method))}, {"title", result.study.title}});
+  if (const std::string advice = method_advice(result); !advice.empty()) facts.emplace_back("hint", advice);
   Table blocks{{"name", "method", "samples", "replicates", "seed"}};
   for (const Block& block : result.study.blocks) {
-    blocks.rows.push_back({block.name, std::string(name_of(block.method)), block.samples,
-                           block.replicates ? Field(*block.replicates) : Field(), std::to_string(block.seed)});
+    blocks.rows.push_back({block.name, std::string(name_of(block.method)), block.exact ? Field() : block.samples,
+                           block.replicates && !block.exact ? Field(*block.replicates) : Field(),
+                           std::to_string(block.seed)});
   }
   return to_json(facts, &result.run, {{"blocks", blocks}, {"results", to_table(result)}});
 }
@@ -93,11 +102,19 @@ std::string report(const PowerResult& result, Format format) {
       }
     }
   }
-  document.paragraph(text(
-      "{}The index is the law's variance over its mean, and max se the row's largest standard error. The best power "
-      "in a row is {}. Under a law of a test's own null, such as a Poisson law, a power "
-      "is the test's size, and counts towards no gap.",
-      style.percent ? "Powers are percentages. " : "", format == Format::table ? "starred" : "in bold"));
+  std::vector<std::string> errors;
+  if (!std::ranges::all_of(result.study.blocks, &Block::exact))
+    errors.emplace_back("max se the row's largest standard error");
+  if (std::ranges::any_of(result.study.blocks, &Block::exact))
+    errors.emplace_back("bound the most by which an exact power in the row is too low");
+  document.paragraph(
+      text("{}The index is the law's variance over its mean, and {}. The best power "
+           "in a row is {}. Under a law of a test's own null, such as a Poisson law, a power "
+           "is the test's size, and counts towards no gap.",
+           style.percent ? "Powers are percentages. " : "", join(errors, ", and "),
+           format == Format::table ? "starred" : "in bold"));
+  if (const std::string advice = format == Format::table ? method_advice(result) : ""; !advice.empty())
+    document.paragraph("Hint: " + advice);
   return document.str();
 }
 

@@ -62,8 +62,8 @@ std::string power_text(double power, const TableStyle& style, int more_digits) {
 
 std::string method_words(const Block& block, const RunInfo& run) {
   const MethodTraits& traits = rules_of(block.method).traits();
-  const bool simulated = traits.draws_samples;
-  const bool replicated = block.replicates && traits.default_replicates > 0;
+  const bool simulated = traits.draws_samples && !block.exact;
+  const bool replicated = !block.exact && block.replicates && traits.default_replicates > 0;
   const SharedHypothesis null = hypothesis_of(block);
   const std::string null_words =
       !null ? ""
@@ -72,7 +72,7 @@ std::string method_words(const Block& block, const RunInfo& run) {
   const std::string design =
       block.design.file.empty() ? "" : text("Design: {}. ", block.design.file.filename().string());
   return text("{}{}Method: {}{}{}{}. {}", design, null_words, name_of(block.method),
-              simulated ? ", " + counted(block.samples, "sample") : "",
+              simulated ? ", " + counted(block.samples, "sample") : (block.exact ? ", exact" : ""),
               replicated ? ", " + counted(*block.replicates, "replicate") : "",
               traits.takes_lambda && block.lambda ? text(", null mean {}", *block.lambda) : "",
               run_words(block.seed, run));

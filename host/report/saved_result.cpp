@@ -41,28 +41,28 @@ POISSONITY_SAVED(CountRows, counts, exposure, offset, known_means, strata, covar
 POISSONITY_SAVED(Coefficient, name, estimate, se)
 POISSONITY_SAVED(NullFit, null, name, start, mu, mu_se, k, k_se, pi, pi_se, log_likelihood, aic, on_boundary, law, note)
 POISSONITY_SAVED(TestRow, test, tail, statistic, p_value, se, replicates, undefined, p_holm, p_bh, null, name,
-                 is_conditional, p_without_outliers)
+                 is_conditional, p_without_outliers, error_bound)
 POISSONITY_SAVED(RootogramBar, first, last, open_above, observed, expected, low, high, is_outlier)
 POISSONITY_SAVED(PitBar, density, low, high)
 POISSONITY_SAVED(WorstRow, position, name, count, mean, residual)
 POISSONITY_SAVED(MeanFit, model, rows, parameters, positions, coefficients, means, dispersion, worst, zeros,
                  expected_zeros, rootogram, pit, has_envelopes, note)
 POISSONITY_SAVED(SampleResult, sample, rows, fit, means)
-POISSONITY_SAVED(TestResult, samples, method, alpha, seed, run, grouped, source, doubts)
+POISSONITY_SAVED(TestResult, samples, method, alpha, seed, run, grouped, source, doubts, exact, auto_replicates)
 POISSONITY_SAVED(FitRow, fit, aic_excess, p_value, se, replicates)
 POISSONITY_SAVED(SampleFits, sample, rows)
 POISSONITY_SAVED(FitResult, samples, alpha, seed, run, grouped, source, doubts)
 POISSONITY_SAVED(Alternative, law, label, latex)
 POISSONITY_SAVED(Sweep, parameter, values)
 POISSONITY_SAVED(Block, name, alternatives, n, tests, method, alpha, samples, replicates, lambda, seed, sweep, nested,
-                 null, start, zero_truncated, classes, design, keep_method)
+                 null, start, zero_truncated, classes, design, keep_method, exact)
 POISSONITY_SAVED(TableStyle, table, percent, digits, caption, latex_caption, table_label, labels, latex_labels)
 POISSONITY_SAVED(Study, title, blocks, style)
 POISSONITY_SAVED(PowerRow, alternative, n, test, tail, alpha, power, se, samples, undefined, block, label,
-                 dispersion_index, lambda, swept_value, curve, is_size, name, swept_argument, test_curve)
+                 dispersion_index, lambda, swept_value, curve, is_size, name, swept_argument, test_curve, error_bound)
 POISSONITY_SAVED(PowerResult, study, rows, run)
 POISSONITY_SAVED(CriticalRow, lambda, n, test, tail, alpha, lower, upper, lower_se, upper_se, replicates, undefined,
-                 name)
+                 name, error_bound)
 POISSONITY_SAVED(CriticalResult, rows, seed, run)
 POISSONITY_SAVED(SampleSizeRow, alternative, test, tail, alpha, target, n, power, se, n_low, n_high, max_n, name)
 POISSONITY_SAVED(SampleSizeResult, rows, method, max_n, seed, run)

@@ -10,6 +10,13 @@ namespace {
 
 Field field(Tail tail) { return std::string(name_of(tail)); }
 
+template <class Row>
+void add_bounds(const std::vector<Row>& rows, Table& table) {
+  if (std::ranges::none_of(rows, [](const Row& row) { return row.error_bound.has_value(); })) return;
+  table.columns.emplace_back("error_bound");
+  for (std::size_t i = 0; i < rows.size(); ++i) table.rows[i].push_back(poissonity::field(rows[i].error_bound));
+}
+
 }  // namespace
 
 Table to_table(const TestResult& result) {
@@ -18,6 +25,7 @@ Table to_table(const TestResult& result) {
     table.columns.insert(table.columns.begin(), "sample");
     table.columns.insert(table.columns.end(), {"p_holm", "p_bh", "n", "mean", "variance"});
   }
+  if (result.exact) table.columns.emplace_back("error_bound");
   for (const SampleResult& one : result.samples) {
     const Sample& sample = one.sample;
     for (const TestRow& row : one.rows) {
@@ -28,6 +36,7 @@ Table to_table(const TestResult& result) {
       if (result.grouped)
         fields.insert(fields.end(), {field(row.p_holm), field(row.p_benjamini_hochberg), sample.size(), mean_of(one),
                                      variance_of(sample)});
+      if (result.exact) fields.push_back(field(row.error_bound));
     }
   }
   return table;
@@ -65,6 +74,7 @@ Table to_table(const PowerResult& result) {
       table.rows.back().insert(table.rows.back().end(),
                                {block.null, start_of(block.start, block.zero_truncated), block.classes});
   }
+  add_bounds(result.rows, table);
   return table;
 }
 
@@ -75,6 +85,7 @@ Table to_table(const CriticalResult& result) {
     table.rows.push_back({row.lambda, row.n, row.test, field(row.tail), row.alpha, field(row.lower), field(row.upper),
                           field(row.lower_se), field(row.upper_se), row.replicates, row.undefined});
   }
+  add_bounds(result.rows, table);
   return table;
 }
 

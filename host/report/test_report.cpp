@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/methods/method.hpp"
+#include "host/report/advice.hpp"
 #include "host/report/report_parts.hpp"
 #include "host/report/row_parts.hpp"
 #include "host/report/sample_parts.hpp"
@@ -15,19 +16,44 @@
 namespace poissonity {
 namespace {
 
-void add_tests(Document& document, const std::vector<TestRow>& rows, Method method) {
-  const bool simulated = rules_of(method).traits().default_replicates > 0;
-  const bool any_left_out = std::ranges::any_of(rows, [](const TestRow& row) { return row.undefined > 0; });
+/// An exact p-value deserves more digits.
+std::string p_value_text(const TestRow& row) {
+  return row.error_bound && row.p_value.value_or(0) >= 1e-4 ? text("{:.6f}", row.p_value.value_or(0))
+                                                            : p_text(row.p_value);
+}
+
+std::string bound_text(const TestRow& row) { return row.error_bound ? text("{:.1e}", *row.error_bound) : ""; }
+
+std::string effort_words(const TestResult& result) {
+  std::int64_t least = 0;
+  std::int64_t most = 0;
+  for (const SampleResult& one : result.samples) {
+    const std::int64_t own = std::ranges::max(one.rows, {}, &TestRow::replicates).replicates;
+    most = std::max(most, own);
+    if (own > 0 && (least == 0 || own < least)) least = own;
+  }
+  if (most == 0) return "";
+  return text(", {}{}{}", result.exact ? "exact, summed over " : (result.auto_replicates ? "in stages, with " : ""),
+              least < most ? grouped(least) + " to " : "", counted(most, result.exact ? "histogram" : "replicate"));
+}
+
+void add_tests(Document& document, const TestResult& result) {
+  const std::vector<TestRow>& rows = result.samples[0].rows;
+  const bool simulated = !result.exact && rules_of(result.method).traits().default_replicates > 0;
+  const bool any_left_out =
+      !result.exact && std::ranges::any_of(rows, [](const TestRow& row) { return row.undefined > 0; });
   Grid grid{{"test", "tail", "statistic", "p-value"}, {false, false, true, true, true, true}, {}, 0, 1};
   if (simulated) grid.header.emplace_back("se");
+  if (result.exact) grid.header.emplace_back("error bound");
   if (any_left_out) grid.header.emplace_back("undefined replicates");
   for (const TestRow& row : rows) {
     const bool combined = row.test == "combined";
     grid.rows.push_back({{shown_name(row)},
                          {combined ? "" : std::string(name_of(row.tail))},
                          {combined ? "" : rounded_text(row.statistic ? Field(*row.statistic) : Field())},
-                         {p_text(row.p_value)}});
+                         {p_value_text(row)}});
     if (simulated) grid.rows.back().push_back({row.se ? (*row.se > 0 ? p_text(row.se) : "0") : ""});
+    if (result.exact) grid.rows.back().push_back({bound_text(row)});
     if (any_left_out) grid.rows.back().push_back({grouped(row.undefined)});
     grid.footer_rows = combined ? 1 : 0;
   }
@@ -52,6 +78,7 @@ std::string add_samples_under(Document& document, const TestResult& result, std:
             1};
   grid.numeric[0] = false;
   if (result.samples[0].means) grid.header[3] = "dispersion";
+  if (result.exact) grid.header[5] = "bound";
   std::int64_t holm = 0;
   std::int64_t discoveries = 0;
   std::int64_t at_floor = 0;
@@ -68,7 +95,7 @@ std::string add_samples_under(Document& document, const TestResult& result, std:
                          {rounded_text(mean_of(one))},
                          {index_text(one)},
                          {p_text(row.p_value)},
-                         {row.se ? text("{:.4f}", *row.se) : ""},
+                         {row.se && !result.exact ? text("{:.4f}", *row.se) : bound_text(row)},
                          marked(row.p_holm, holm),
                          marked(row.p_benjamini_hochberg, discoveries)});
     at_floor += is_at_floor(row, rows) ? 1 : 0;
@@ -81,8 +108,9 @@ std::string add_samples_under(Document& document, const TestResult& result, std:
       result.samples[0].means ? model_words(*result.samples[0].means) : first.null + " law", grouped(holm),
       counted(std::ssize(result.samples), "sample"), grouped(discoveries),
       at_floor == 0 ? ""
-                    : text(" {} {} at the floor that the replicates set, so the true {} may be far smaller.",
-                           counted(at_floor, "p-value"), at_floor == 1 ? "is" : "are", at_floor == 1 ? "one" : "ones"));
+                    : text(" {} {} at the floor that the {}, so the true {} may be far smaller.",
+                           counted(at_floor, "p-value"), at_floor == 1 ? "is" : "are",
+                           result.exact ? "error bound sets" : "replicates set", at_floor == 1 ? "one" : "ones"));
 }
 
 /// What the verdicts of single samples would say of outliers, trends and tiny means.
@@ -137,6 +165,7 @@ void add_doubts(Document& document, const TestResult& result) {
   for (const std::string& doubt : result.doubts) document.paragraph("Note: " + as_sentence(doubt));
   if (const std::string warning = holm_warning(result); !warning.empty())
     document.paragraph("Warning: " + as_sentence(warning));
+  if (const std::string advice = method_advice(result); !advice.empty()) document.paragraph("Hint: " + advice);
 }
 
 void add_samples(Document& document, const TestResult& result) {
@@ -158,6 +187,7 @@ std::string as_json(const TestResult& result) {
   Facts facts = facts_of("test", result.seed);
   facts.insert(facts.end(),
                {{"method", std::string(name_of(result.method))}, {"alpha", result.alpha}, {"source", result.source}});
+  if (const std::string advice = method_advice(result); !advice.empty()) facts.emplace_back("hint", advice);
   Table samples{{"sample", "n", "mean", "variance", "verdict", "dispersion_index", "dispersion_index_low",
                  "dispersion_index_high"}};
   const std::size_t usual = samples.columns.size();
@@ -191,10 +221,8 @@ std::string report(const TestResult& result, Format format) {
   if (format == Format::csv) return to_csv(to_table(result));
   if (format == Format::json) return as_json(result);
   const SampleResult& first = result.samples.at(0);
-  const std::int64_t replicates = std::ranges::max(first.rows, {}, &TestRow::replicates).replicates;
   const std::string method =
-      text("Method: {}{}. {}", name_of(result.method), replicates > 0 ? ", " + counted(replicates, "replicate") : "",
-           run_words(result.seed, result.run));
+      text("Method: {}{}. {}", name_of(result.method), effort_words(result), run_words(result.seed, result.run));
   const std::string source = result.source.empty() ? "" : text("Read {}. ", result.source);
   Document document(format);
   if (result.grouped) {
@@ -211,7 +239,7 @@ std::string report(const TestResult& result, Format format) {
       add_rootogram(document, rootogram(first, {.most_bars = 20, .replicates = 0, .outliers_apart = true}),
                     first.sample.size());
   }
-  add_tests(document, first.rows, result.method);
+  add_tests(document, result);
   document.paragraph(method);
   add_doubts(document, result);
   document.paragraph("Verdict: " + verdict(first, result.alpha));

@@ -28,6 +28,8 @@ class Job {
   /// Of the current stage.
   [[nodiscard]] virtual Experiment experiment() const = 0;
 
+  /// If not, a checkpoint holds it only once it has finished.
+  [[nodiscard]] virtual bool resumes_midway() const { return true; }
   /// What a checkpoint holds of it besides its partial result: its own state, or once it has finished, its answer.
   [[nodiscard]] virtual std::vector<double> notes() const { return {}; }
   /// Calls refuse_notes() for notes that it cannot have written.

@@ -247,6 +247,10 @@ std::string TaskQueue::snapshot() {
   writer(static_cast<std::uint64_t>(entries_.size()));
   for (std::size_t job = 0; job < entries_.size(); ++job) {
     const Entry& entry = entries_[job];
+    if (entry.status == JobStatus::running && !jobs_[job]->resumes_midway()) {
+      writer(JobRecord());
+      continue;
+    }
     std::vector<Range> pending = entry.pending;
     pending.insert(pending.end(), entry.under_way.begin(), entry.under_way.end());
     write_record(writer, entry.status, entry.result,

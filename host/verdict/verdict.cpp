@@ -73,6 +73,11 @@ std::string cause_words(const Sample& sample, const NullRows& rows, bool is_reje
 std::string simulation_words(const Decision& decision, const SampleResult& result, double alpha) {
   const TestRow& row = *decision.row;
   const double factor = decision.p / row.p_value.value_or(1);
+  if (row.error_bound) {
+    if (is_at_floor(row, result.rows)) return " The p-value is at its error bound, so the true one may be far smaller.";
+    const bool is_open = decision.p > alpha && decision.p - *row.error_bound * factor <= alpha;
+    return is_open ? " The p-value is within its error bound of the level." : "";
+  }
   if (floor_of(row) * factor > alpha) return " With so few replicates no test could have rejected; use more.";
   if (is_at_floor(row, result.rows)) {
     return text(" The p-value is at its floor: no sample among {} was as extreme, so the true one may be far smaller.",
@@ -107,6 +112,7 @@ std::string verdict_on_null(const SampleResult& result, const NullRows& rows, do
 bool is_at_floor(const TestRow& row, const std::vector<TestRow>& rows) {
   constexpr double kRounding = 1 + 1e-12;
   if (!row.p_value || row.replicates == 0) return false;
+  if (row.error_bound) return *row.p_value <= 2 * *row.error_bound;
   if (row.test != "combined") return *row.p_value <= floor_of(row) * kRounding && *row.p_value < 1;
   // Its own p-value also counts the replicates that are the most extreme in some other test.
   return std::ranges::any_of(rows, [&](const TestRow& other) {
@@ -114,7 +120,9 @@ bool is_at_floor(const TestRow& row, const std::vector<TestRow>& rows) {
   });
 }
 
-std::string holm_warning(const TestResult& result) {
+namespace {
+
+std::string holm_shortfall_words(const TestResult& result) {
   const std::vector<TestRow>& tests = result.samples.at(0).rows;
   // The smallest factor by which the replicates must grow before one of the deciding tests could reject.
   double shortfall = INFINITY;
@@ -158,6 +166,13 @@ std::string holm_warning(const TestResult& result) {
     return text("{}, and combined takes at most a million: give one test, and --replicates {}", words,
                 replicates_for(2 * static_cast<double>(result.samples.size()) / result.alpha));
   return text("{}, and combined may need more: give --replicates {}", words, std::min(enough, kMost));
+}
+
+}  // namespace
+
+std::string holm_warning(const TestResult& result) {
+  const std::string words = result.exact ? "" : holm_shortfall_words(result);
+  return words.empty() || result.auto_replicates ? words : words + ", or --replicates auto";
 }
 
 std::string tiny_mean_words(const SampleResult& result) {

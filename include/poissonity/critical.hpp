@@ -1,4 +1,4 @@
-// Simulated critical values under a Poisson law of known mean.
+// Critical values under a Poisson law of known mean.
 #pragma once
 
 #include <optional>
@@ -20,6 +20,7 @@ struct CriticalOptions {
   std::int64_t start = 0;
   bool zero_truncated = false;
   std::string classes{};
+  bool exact = false;  ///< as in TestOptions
 };
 
 /// A test rejects beyond a critical value, and not when tied with it. A side that the test does not use is
@@ -37,6 +38,8 @@ struct CriticalRow {
   std::int64_t replicates = 0;
   std::int64_t undefined = 0;
   std::string name{};  ///< the test as it was typed
+  /// For exact values, whose `replicates` counts histograms: the mass of each tail is known to within this.
+  std::optional<double> error_bound{};
 };
 
 struct CriticalResult {

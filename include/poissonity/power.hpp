@@ -46,6 +46,7 @@ struct Block {
   /// Unequal means. Its rows set n, and the alternatives are then such as "gamma_frailty(0.3)".
   RowsDesign design{};
   bool keep_method = false;  ///< as in TestOptions
+  bool exact = false;        ///< likewise
 };
 
 /// How a study is printed for people. All of it is text, but for the fields that are called LaTeX.
@@ -103,6 +104,8 @@ struct PowerRow {
   /// These two are `swept_value` and `curve`, for a sweep over the test's argument.
   std::optional<double> swept_argument{};
   std::string test_curve{};
+  /// For an exact power, whose `samples` counts histograms: the true one is higher by at most this.
+  std::optional<double> error_bound{};
 };
 
 struct PowerResult {

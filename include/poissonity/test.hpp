@@ -24,6 +24,10 @@ struct TestOptions {
   /// With only an exposure or strata, `conditional` takes the place of `bootstrap` unless this is set. Naming the
   /// method in set_options() sets it.
   bool keep_method = false;
+  /// Sums the likely histograms instead of drawing replicates. Only for small counts under the plain Poisson null.
+  bool exact = false;
+  /// In place of `replicates`: 999, and ten times as many while a p-value is small, as far as Holm's adjustment needs.
+  bool auto_replicates = false;
 };
 
 /// A null's maximum likelihood fit. Before truncation and inflation its mean is mu, and its variance mu + k mu^2.
@@ -62,6 +66,8 @@ struct TestRow {
   bool is_conditional = false;
   /// Where the verdict names one or two outliers, the p-value of the other counts.
   std::optional<double> p_without_outliers{};
+  /// For an exact p-value, whose `replicates` counts histograms: the true one is lower by at most this.
+  std::optional<double> error_bound{};
 };
 
 /// A bar of a rootogram: the values from `first` to `last`, beside the fitted law.
@@ -135,6 +141,8 @@ struct TestResult {
   std::string source{};
   /// What else the data may be. Reports show these above the verdict.
   std::vector<std::string> doubts{};
+  bool exact = false;
+  bool auto_replicates = false;
 };
 
 TestResult test(const Sample& sample, const TestOptions& options = {});

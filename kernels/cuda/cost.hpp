@@ -87,6 +87,8 @@ POISSONITY_OUTLINED cuda::DrawingCost cost_of_drawing(const Source& source, doub
       break;
     case SourceKind::given:
       return {150.0 * source.number_count, true};
+    case SourceKind::listed:
+      return {150.0 * source.numbers[1], true};
   }
   return cost;
 }

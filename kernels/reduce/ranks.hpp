@@ -10,9 +10,12 @@ namespace poissonity::kernels::inline POISSONITY_ISA {
 
 /// One test's defined values under a null, rising.
 template <class Values>
-concept Ordered = requires(Values& column, std::size_t position, double value) {
+concept Ranked = requires(Values& column, std::size_t position) {
   { column.defined() } -> std::same_as<std::size_t>;
   { column.value_at(position) } -> std::same_as<double>;
+};
+template <class Values>
+concept Ordered = Ranked<Values> && requires(Values& column, double value) {
   { column.count_below(value) } -> std::same_as<std::size_t>;
   { column.count_up_to(value) } -> std::same_as<std::size_t>;
 };
@@ -60,7 +63,7 @@ POISSONITY_FN double own_p_value(Values& column, Tail tail, double value) {
 }
 
 /// The value of this rank from the top of sign x the statistic. Rank 0 is above all, and the ranks past the last below.
-template <Ordered Values>
+template <Ranked Values>
 POISSONITY_FN double order_statistic(Values& column, int sign, std::uint64_t rank) {
   if (rank == 0 || rank > column.defined()) return rank == 0 ? kInfinity : -kInfinity;
   return sign * column.value_at(sign > 0 ? column.defined() - rank : rank - 1);
@@ -74,7 +77,7 @@ POISSONITY_FN bool is_beyond(double signed_value, double edge) {
 
 /// The edge beyond which, on one side, a replicate has a p-value of at most p among `among` values. Those are the
 /// replicates, and `observed` if it is defined. If k values may be as extreme, it is their (k+1)th.
-template <Ordered Values>
+template <Ranked Values>
 POISSONITY_FN double edge_of_extremes(Values& column, Tail tail, int sign, double p, double observed,
                                       std::uint64_t among) {
   if (!has_side(tail, sign)) return kInfinity;

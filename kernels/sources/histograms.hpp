@@ -9,6 +9,7 @@
 #pragma once
 
 #include "kernels/sources/conditional.hpp"
+#include "kernels/sources/listed.hpp"
 
 namespace poissonity::kernels::inline POISSONITY_ISA {
 
@@ -118,6 +119,8 @@ POISSONITY_FN void draw_unsettled(const Stream<Real>& stream, const Source& sour
       for (int i = 0; i < source.number_count; i += 2)
         histogram.add_row(source.numbers[i], Real(source.numbers[i + 1]));
       return;
+    case SourceKind::listed:
+      return read_listed(stream, source.numbers, histogram);
   }
 }
 

@@ -12,6 +12,7 @@ POISSONITY_FN int lowest_row(const Source& source, double n) {
     case SourceKind::table:
       return source.table.values[0];
     case SourceKind::given:
+    case SourceKind::listed:
       return static_cast<int>(min(source.numbers[0], 1e9));
     case SourceKind::conditional:
       return lowest_poisson_row(source.total / n);

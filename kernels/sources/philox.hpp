@@ -147,6 +147,9 @@ class Stream {
         Quad<Word>{{Word(position), Word(static_cast<std::int32_t>(high_bits_ | label)), sample_, replicate_}}, key_);
   }
 
+  /// The number of the first lane's sample, if it is below 2^31.
+  [[nodiscard]] POISSONITY_FN double first_sample() const { return lowest_lane(Real(to_real(sample_))); }
+
   /// An independent stream for part `index` of the same sample.
   [[nodiscard]] POISSONITY_FN Stream part(int index) const {
     Stream other = *this;

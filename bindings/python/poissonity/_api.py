@@ -30,13 +30,17 @@ _WHOLE = ("samples", "replicates", "max_n", "skip", "seed", "threads", "start", 
 _REAL = ("alpha", "lambda", "power")
 
 
+def _is_auto(value: object) -> bool:
+    return isinstance(value, str) and value == "auto"
+
+
 def _call(
     tests: Tests | None, progress: Progress | bool | None, devices: Sequence[int] | None, /, **options: Any
 ) -> dict[str, Any]:
     files, functions = files_among(options.pop("statistics", None))
     names, statistics = split_tests(tests, functions)
     options["statistics"] = Repeated((file, "") for file in files)
-    options |= {name: whole(options[name], name) for name in _WHOLE if name in options}
+    options |= {name: whole(options[name], name) for name in _WHOLE if name in options and not _is_auto(options[name])}
     options |= {name: float(options[name]) for name in _REAL if isinstance(options.get(name), Real)}
     options |= {"tests": names, "devices": devices if devices is None or len(devices) else None}
     return {
@@ -99,7 +103,8 @@ def test(
     known_means: ArrayLike | str | None = None,
     statistics: OwnStatistics | None = None,
     method: Literal["bootstrap", "conditional", "asymptotic"] | None = None,
-    replicates: int = 99_999,
+    replicates: int | Literal["auto"] = 99_999,
+    exact: bool = False,
     alpha: float = 0.05,
     seed: int = 1,
     backend: Backend = "auto",
@@ -139,7 +144,9 @@ def test(
         statistics: Your own, for `tests` to name, as in "mine(0.5):upper": C++ files, which are compiled, cached and
             loaded, or Statistic objects.
         method: How p-values are found. By default "bootstrap", or with only an exposure or strata "conditional".
-        replicates: Simulated samples behind each p-value.
+        replicates: Simulated samples behind each p-value. "auto" spends them only where a p-value is small, and goes
+            as far as Holm's adjustment needs.
+        exact: Sums the likely histograms of small counts instead of simulating, and gives each row an `error_bound`.
         alpha: The level of the verdict.
         seed: The same seed gives the same numbers as in the command, C++ and R.
         backend: "auto" takes a GPU if there is one, unless the CPU would need under about a second.
@@ -167,6 +174,7 @@ def test(
         "zero_truncated": bool(zero_truncated),
     }
     options |= {"statistics": statistics, "method": method, "replicates": replicates, "alpha": alpha}
+    options["exact"] = bool(exact)
     call = _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options)
     return TestResult(
         _run(_core.test, call, _parts_of(found), found.source), found.names, data.warnings if found is data else []
@@ -222,6 +230,7 @@ def power(
     lambda_: float | None = None,
     sweep: tuple[str, ArrayLike] | None = None,
     nested: bool | None = None,
+    exact: bool | None = None,
     null: str | None = None,
     start: int | None = None,
     classes: str | Sequence[str | int] | None = None,
@@ -258,6 +267,7 @@ def power(
         lambda_: The null mean for "fixed"; by default each alternative's mean.
         sweep: A name and its values, which fill in "{name}" in the alternatives and the tests.
         nested: Gives each sample replicates of its own. It is far slower, and agrees.
+        exact: As for test(), under "bootstrap" or "conditional".
         null, start: As for test(). The alternatives are conditioned on values from `start` on.
         classes: Through which every sample is seen, as in [0, 1, "2-3", "4+"].
         design: Rows with unequal means, in place of `n`: a DataFrame, a file, or a statsmodels Poisson fit. The
@@ -273,7 +283,7 @@ def power(
     """
     options |= {"alternative": None if alternatives is None else Repeated(labelled_laws(alternatives)), "n": _sizes(n)}
     options |= {"method": method, "alpha": listed(alpha, "alpha"), "samples": samples, "replicates": replicates}
-    options |= {"lambda": lambda_, "nested": nested, "checkpoint": checkpoint}
+    options |= {"lambda": lambda_, "nested": nested, "exact": exact, "checkpoint": checkpoint}
     options |= {"null": null, "start": start, "classes": classes, "statistics": statistics}
     options["checkpoint_every"] = 1e9 if checkpoint_every == float("inf") else checkpoint_every
     options["sweep"] = None if sweep is None else f"{sweep[0]}={written(listed(sweep[1], 'sweep'))}"
@@ -291,6 +301,7 @@ def critical(
     *,
     alpha: ArrayLike = 0.05,
     replicates: int = 99_999,
+    exact: bool = False,
     seed: int = 1,
     backend: Backend = "auto",
     threads: int | None = None,
@@ -298,7 +309,7 @@ def critical(
     progress: Progress | bool | None = None,
     **options: Any,
 ) -> Result:
-    """Simulate critical values under Poisson laws with the means `lambda_`.
+    """Simulate, or with `exact` sum, critical values under Poisson laws with the means `lambda_`.
 
     For tests that take the mean as known, give null="poisson(MEAN)" instead. The other arguments are as for power().
     """
@@ -307,6 +318,7 @@ def critical(
         "n": _sizes(n),
         "alpha": listed(alpha, "alpha"),
         "replicates": replicates,
+        "exact": bool(exact),
     }
     return Result(
         _run(_core.critical, _call(tests, progress, devices, seed=seed, backend=backend, threads=threads, **options))

@@ -6,7 +6,7 @@ poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = N
                             differences = FALSE, events = NULL, per = NULL, from = NULL, to = NULL, ...,
                             null = "poisson", lambda = NULL, start = 0, zero_truncated = FALSE, data = NULL,
                             exposure = NULL, offset = NULL, strata = NULL, covariates = NULL, intercept = TRUE,
-                            known_means = NULL, family = "poisson", weights = NULL) {
+                            known_means = NULL, family = "poisson", weights = NULL, exact = FALSE) {
   data_name <- deparse1(substitute(x))
   check_family(family, !is.null(substitute(weights)))
   # As in glm(y ~ x, frame).
@@ -26,7 +26,7 @@ poissonity_test <- function(x, tests = "recommended", frequencies = NULL, by = N
   answer <- run_engine("test", tests, list(
     method = method, replicates = replicates, alpha = alpha, seed = chosen_seed(seed), backend = backend,
     threads = threads, devices = devices, null = null, lambda = lambda, start = start, zero_truncated = zero_truncated,
-    ...
+    exact = exact, ...
   ), data = unclass(found), rises_with = rises_with)
   result <- as_result(answer, "poissonity_test")
   if (nrow(result) > 1 || found$grouped) result else as_htest(result, data_name)
@@ -38,19 +38,25 @@ as_htest <- function(result, data_name) {
   estimate <- unlist(answer$estimates[c("mu", "k", "pi")])
   if (length(answer$coefficients$name)) estimate <- coef.poissonity_test(result)
   law <- if (is.null(answer$law)) "" else sprintf(" of the %s law", answer$law)
-  structure(
+  is_exact <- !is.null(result[["error_bound"]])
+  effort <- if (is_exact) c(histograms = result$replicates) else c(replicates = result$replicates - result$undefined)
+  tested <- structure(
     list(
       statistic = structure(result$statistic, names = result$test),
-      parameter = if (method != "asymptotic") c(replicates = result$replicates - result$undefined),
+      parameter = if (method != "asymptotic") effort,
       p.value = result$p_value,
       estimate = if (is.null(estimate)) c(mean = answer$extra$mean[1]) else estimate[!is.na(estimate)],
       alternative = c(upper = "greater", lower = "less", both = "two.sided")[[result$tail]],
-      method = sprintf("Goodness-of-fit test %s%s, with a %s p-value", answer$typed, law, method),
+      method = sprintf(
+        "Goodness-of-fit test %s%s, with %s %s p-value", answer$typed, law, if (is_exact) "an exact" else "a", method
+      ),
       data.name = data_name,
       se = result$se
     ),
     class = "htest"
   )
+  tested$error_bound <- result[["error_bound"]]
+  tested
 }
 
 poissonity_fit <- function(x, frequencies = NULL, start = 0, zero_truncated = FALSE, trials = NULL, replicates = NULL,
@@ -70,7 +76,7 @@ poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method
                              seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., nested = NULL,
                              checkpoint_every = NULL, null = NULL, start = NULL, classes = NULL, design = NULL,
                              true_means = NULL, exposure = NULL, offset = NULL, strata = NULL, covariates = NULL,
-                             intercept = TRUE, known_means = NULL) {
+                             intercept = TRUE, known_means = NULL, exact = NULL) {
   if (!is.null(sweep) && !(is.list(sweep) && length(sweep) == 1 && !is.null(names(sweep)))) {
     stop("sweep must name one parameter and its values, as in list(p = c(0.1, 0.2))", call. = FALSE)
   }
@@ -82,16 +88,16 @@ poissonity_power <- function(alternatives = NULL, n = NULL, tests = NULL, method
     replicates = replicates, lambda = lambda, nested = nested, null = null, start = start, classes = classes,
     sweep = if (!is.null(sweep)) paste0(names(sweep), "=", as_flag(sweep[[1]])),
     checkpoint = if (!is.null(checkpoint)) path.expand(checkpoint), checkpoint_every = checkpoint_every, seed = seed,
-    backend = backend, threads = threads, devices = devices, ...
+    backend = backend, threads = threads, devices = devices, exact = exact, ...
   )), study = if (!is.null(study)) path.expand(study), design = design$rows)
   as_result(answer, "poissonity_power")
 }
 
 poissonity_critical <- function(lambda = NULL, n, tests = "recommended", alpha = 0.05, replicates = 99999,
-                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, ...) {
+                                seed = NULL, backend = "auto", threads = NULL, devices = NULL, ..., exact = FALSE) {
   as_result(run_engine("critical", tests, list(
     lambda = lambda, n = n, alpha = alpha, replicates = replicates, seed = chosen_seed(seed), backend = backend,
-    threads = threads, devices = devices, ...
+    threads = threads, devices = devices, exact = exact, ...
   )))
 }
 
@@ -142,7 +148,7 @@ engine <- function(command, call) .Call("call_engine", command, call, PACKAGE = 
 
 run_engine <- function(command, tests, options, ...) {
   for (name in c("n", "samples", "replicates", "max_n", "skip", "seed", "threads", "devices", "start", "trials")) {
-    check_whole(options[[name]], name)
+    if (name != "replicates" || !identical(options[[name]], "auto")) check_whole(options[[name]], name)
   }
   if (length(options[["classes"]])) options[["classes"]] <- paste(written(options[["classes"]]), collapse = ",")
   tests <- with_own_statistics(tests)

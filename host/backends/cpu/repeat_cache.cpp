@@ -34,6 +34,7 @@ double evaluation_cost(const BatteryPlan& battery) {
 }  // namespace
 
 RepeatTable* RepeatCache::table_for(const BatteryPlan& battery, const kernels::SampleRange& range) {
+  if (range.source.kind == kernels::SourceKind::listed) return nullptr;
   if (range.n != n_ || battery.specs() != specs_) {
     if (range.n > kLargestN || range.count < kFewestSamples || battery.width() > kMostColumns ||
         evaluation_cost(battery) < 2 * kSearchCost)
