@@ -65,6 +65,18 @@ void check_reductions(Processor& candidate, const BatteryPlan& battery, const st
 
 }  // namespace
 
+Draw listed_examples(std::size_t values, std::size_t histograms) {
+  constexpr std::size_t kSize = 12;
+  std::vector<double> list(kernels::place_in_list(histograms + kernels::kListedAtOnce, values));
+  list[0] = 1;
+  list[1] = static_cast<double>(values);
+  for (std::size_t i = 0; i < histograms; ++i) {
+    for (std::size_t unit = 0; unit < kSize; ++unit)
+      ++list[kernels::place_in_list(i, values) + (unit * unit * (i + 1) / 5 + i) % values * kernels::kListedAtOnce];
+  }
+  return {Listed{shared_numbers(std::move(list)), static_cast<double>(values) / 2}, kSize};
+}
+
 void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, const std::string& name) {
   // A battery that one kernel evaluates is drawn there too. Any other passes through the drawing kernel.
   std::vector<std::string> lists{"kirui,recommended,smooth", "ks,energy_m,pearson,rueda,mixture_lrt"};
@@ -84,8 +96,8 @@ void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, 
                name, 2);
   // The other samplers, and the fits of the mixed nulls.
   check_values(candidate, parse_tests("anscombe,deviance"),
-               {Draw::conditional(30, 12, 1), Draw::conditional(900, 6, 1), warp_of("poisson_rates(2,400)", 6),
-                warp_of("discrete_uniform(0,500)", 6, Model::negative_binomial),
+               {Draw::conditional(30, 12, 1), Draw::conditional(900, 6, 1), listed_examples(7, 32),
+                warp_of("poisson_rates(2,400)", 6), warp_of("discrete_uniform(0,500)", 6, Model::negative_binomial),
                 warp_of("poisson(3)", 12, Model::negative_binomial), warp_of("poisson(3)", 12, Model::poisson_uniform),
                 warp_of("discrete_stable(0.6,1.5)", 12, Model::discrete_stable)},
                name);

@@ -9,4 +9,7 @@ namespace poissonity {
 /// launch: those that draw, evaluate and reduce, and those of the compiled statistics among `custom`.
 void check_against_cpu(Processor& candidate, std::span<const Statistic> custom, const std::string& name);
 
+/// So many different histograms of 12 counts, over the values from 1 to `values`, as --exact would list them.
+Draw listed_examples(std::size_t values, std::size_t histograms);
+
 }  // namespace poissonity

@@ -120,7 +120,23 @@ Guess guess_at(PowerSum& sum, double power) {
           here + (1 - power) * cutoff - std::log(std::max((1 - power) * width, 1.0))};
 }
 
+void check_count(double histograms, double most, const std::string& what) {
+  if (histograms <= most) return;
+  const auto words = [](double count) { return count < 1e12 ? grouped(std::llround(count)) : text("{:.0e}", count); };
+  refuse("summing {} needs {} {} histograms, and the limit here is {}. Leave out exact, to simulate.", what,
+         histograms < 1e299 ? "about" : "over", words(histograms), words(most));
+}
+
+double to_two_digits(double count) {
+  const double unit = std::pow(10.0, std::max(std::floor(std::log10(count)) - 1, 0.0));
+  return std::round(count / unit) * unit;
+}
+
 }  // namespace
+
+void check_reach_of_all(double histograms, const std::string& what) {
+  if (histograms > 0) check_count(to_two_digits(histograms), kMostHistogramsInAll, what);
+}
 
 Listing Listing::of(HistogramLaw law, double aim) {
   PowerSum sum(law);
@@ -135,18 +151,13 @@ Listing Listing::of(HistogramLaw law, double aim) {
   }
   const double shift = std::clamp(std::log(aim) - guess.left_out, -2.0, 2.0) / (1 - power);
   const double histograms = std::exp(std::clamp(guess.histograms - power * shift, 0.0, 690.0));
-  const double unit = std::pow(10.0, std::max(std::floor(std::log10(histograms)) - 1, 0.0));
   const double cutoff = std::min(std::exp2(std::floor((guess.cutoff + shift) / std::numbers::ln2)), aim);
-  return {std::move(law), aim, cutoff, std::round(histograms / unit) * unit};
+  return {std::move(law), aim, cutoff, to_two_digits(histograms)};
 }
 
 void Listing::check_reach(double most, const std::string& what) const {
   constexpr std::int64_t kMostValues = 2048;
-  const auto words = [](double count) { return count < 1e12 ? grouped(std::llround(count)) : text("{:.0e}", count); };
-  if (histograms > most) {
-    refuse("summing {} needs {} {} histograms, and the limit here is {}. Leave out exact, to simulate.", what,
-           histograms < 1e299 ? "about" : "over", words(histograms), words(most));
-  }
+  check_count(histograms, most, what);
   if (std::ssize(law.probabilities) > kMostValues) {
     refuse("summing {} needs histograms of {} values, and the limit is {}. Leave out exact, to simulate.", what,
            grouped(std::ssize(law.probabilities)), grouped(kMostValues));

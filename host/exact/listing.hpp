@@ -19,4 +19,8 @@ struct Listing {
   void check_reach(double most, const std::string& what) const;
 };
 
+/// The same for all the histograms that one figure, or one call of `test`, needs.
+void check_reach_of_all(double histograms, const std::string& what);
+constexpr double kMostHistogramsInAll = 2e9;
+
 }  // namespace poissonity::exact

@@ -96,7 +96,7 @@ Band WeightedNull::band(std::size_t test, int sign, double low, double high) con
 
   // Values that tie may lie on both sides of a bucket's edge.
   Band found{.ceiling = before > 0 ? highest_tie(kernels::value_of(top << dropped_bits)) : kInfinity};
-  const double floor = std::fmax(kernels::value_of(bottom << dropped_bits), -kInfinity);
+  const double floor = bottom > 0 ? kernels::value_of(bottom << dropped_bits) : -kInfinity;
   before = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const double value = sign * values[i];

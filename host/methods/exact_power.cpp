@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "host/methods/exact_test.hpp"
 #include "host/methods/method.hpp"
@@ -13,44 +14,69 @@ namespace poissonity {
 namespace {
 
 // A power's bound of 1e-6 is shared by the samples that are left out, the totals that get no null, and the nulls' own
-// left-out mass, which an alternative can magnify several times.
-constexpr double kLeftOutOfSamples = 3e-7;
-constexpr double kLeftOutOfTotals = 1e-7;
-constexpr double kLeftOutOfNulls = 1e-7;
-constexpr double kMostExactSamples = 1e9;
+// left-out mass. Each null comes out at about a third of its aim, which an alternative can magnify again.
+constexpr double kLeftOutOfSamples = 2e-7;
+constexpr double kLeftOutOfTotals = 2e-7;
+constexpr double kLeftOutOfNulls = 6e-7;
 
 using KnownNulls = std::map<std::tuple<std::int64_t, std::int64_t, double>, std::shared_ptr<const exact::Listing>>;
 
-/// An unlikely total makes do with a coarse null. The aims are powers of 4, so that laws can often share them.
+/// Each with its probability, the likeliest first.
+std::vector<std::pair<double, std::int64_t>> likely_totals(const exact::HistogramLaw& samples) {
+  const exact::TotalLaw law = exact::law_of_total(samples);
+  std::vector<std::pair<double, std::int64_t>> totals;
+  for (std::size_t i = 0; i < law.probabilities.size(); ++i) {
+    if (const std::int64_t total = law.lowest + static_cast<std::int64_t>(i); total > 0)
+      totals.emplace_back(law.probabilities[i], total);
+  }
+  std::ranges::sort(totals, std::greater());
+  for (double dropped = 0; !totals.empty() && (dropped += totals.back().first) <= kLeftOutOfTotals;) totals.pop_back();
+  return totals;
+}
+
+/// A total that is unlikely, or whose null is dear, makes do with a coarse null.
 void plan_nulls(ExactPlan& plan, const Calibration& calibration, const std::string& what, KnownNulls& known) {
   const bool is_conditional = rules_of(calibration.method).traits().conditions_on_total;
   const std::int64_t n = plan.samples.law.n;
-  const exact::TotalLaw law = exact::law_of_total(plan.samples.law);
-  std::vector<std::pair<double, std::int64_t>> totals;
-  for (std::size_t i = 0; i < law.probabilities.size(); ++i)
-    totals.emplace_back(law.probabilities[i], law.lowest + static_cast<std::int64_t>(i));
-  std::ranges::sort(totals, std::greater());
-  for (double dropped = 0; (dropped += totals.back().first) <= kLeftOutOfTotals;) totals.pop_back();
-  for (const auto& [probability, total] : totals) {
-    if (total == 0) continue;
-    const double wanted = kLeftOutOfNulls / (static_cast<double>(totals.size()) * probability);
-    // Conditional nulls are cheap, and their atoms large.
-    const double capped = std::min(is_conditional ? wanted / 64 : wanted, 1e-3);
-    const double aim = std::ldexp(1.0, std::ilogb(capped) & ~1);
+  const double most = exact::WeighingJob::most_histograms(calibration.group.tests.size());
+  const auto listing_for = [&](std::int64_t total, double wanted) {
+    // Powers of 4, so that laws can often share a null.
+    const double aim = std::ldexp(1.0, std::ilogb(std::min(wanted, std::ranges::min(calibration.alphas) / 8)) & ~1);
     std::shared_ptr<const exact::Listing>& null = known[{n, total, aim}];
     if (!null)
       null = std::make_shared<const exact::Listing>(exact::Listing::of(null_law(total, n, is_conditional), aim));
-    null->check_reach(exact::WeighingJob::most_histograms(calibration.group.tests.size()),
-                      text("{}, for {},", null_words(total, n, is_conditional), what));
-    plan.nulls[total] = null;
+    return null;
+  };
+  const auto check = [&](const exact::Listing& null, std::int64_t total) {
+    null.check_reach(most, text("{}, for {},", null_words(total, n, is_conditional), what));
+  };
+  const std::vector<std::pair<double, std::int64_t>> totals = likely_totals(plan.samples.law);
+  // Conditional nulls are cheap, and their atoms large.
+  const double budget = kLeftOutOfNulls / (is_conditional ? 64 : 1);
+  std::vector<double> costs;
+  costs.reserve(totals.size());
+  for (const auto& [probability, total] : totals) {
+    check(*listing_for(total, budget / probability), total);
+    costs.push_back(listing_for(total, budget / (static_cast<double>(totals.size()) * probability))->histograms);
   }
+  const double all_costs = std::accumulate(costs.begin(), costs.end(), 0.0);
+  double histograms = plan.samples.histograms;
+  for (std::size_t i = 0; i < totals.size(); ++i) {
+    const auto [probability, total] = totals[i];
+    plan.nulls[total] = listing_for(total, budget * costs[i] / all_costs / probability);
+    histograms += plan.nulls[total]->histograms;
+  }
+  const auto largest =
+      std::ranges::max_element(plan.nulls, {}, [](const auto& null) { return null.second->histograms; });
+  if (largest != plan.nulls.end()) check(*largest->second, largest->first);
+  exact::check_reach_of_all(histograms, text("{} at n = {}, with its nulls,", what, grouped(n)));
 }
 
 /// Weighs a scenario's histograms against the thresholds of their totals.
 class ExactDecisionJob final : public exact::ListingJob {
  public:
   ExactDecisionJob(Scenario& scenario, SharedBattery with_total, std::map<std::int64_t, const ThresholdJob*> nulls)
-      : ListingJob(scenario.exact_plan->samples, std::move(with_total), 2 * kMostExactSamples),
+      : ListingJob(scenario.exact_plan->samples, std::move(with_total), 2 * exact::kMostHistogramsInAll),
         scenario_(scenario),
         calibration_(*scenario.calibration),
         tests_(calibration_.group.tests.size()),
@@ -190,7 +216,7 @@ void plan_exact(const Block& block, Design& design) {
     for (const std::int64_t n : block.n) {
       auto plan = std::make_shared<ExactPlan>(
           ExactPlan{exact::Listing::of(exact::HistogramLaw::of(*law.law, n), kLeftOutOfSamples)});
-      plan->samples.check_reach(kMostExactSamples, text("{} at n = {}", quoted_text(law.spec), grouped(n)));
+      plan->samples.check_reach(exact::kMostHistogramsInAll, text("{} at n = {}", quoted_text(law.spec), grouped(n)));
       law.exact_plans[n] = plan;
       plans.emplace_back(std::move(plan), quoted_text(law.spec));
     }

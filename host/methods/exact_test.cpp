@@ -126,6 +126,7 @@ exact::Listing listing_for_p_values(const exact::HistogramLaw& law) {
 double check_exact_reach(std::span<const SampleResult> results, const NullGroup& group, Method method) {
   const bool is_conditional = rules_of(method).traits().conditions_on_total;
   double seconds = 0;
+  double histograms = 0;
   for (const auto& [key, samples] : samples_by_null(results)) {
     const exact::Listing listing = listing_for_p_values(null_law(key.first, key.second, is_conditional));
     const std::string& name = results[samples[0]].sample.name();
@@ -133,7 +134,9 @@ double check_exact_reach(std::span<const SampleResult> results, const NullGroup&
                         null_words(key.first, key.second, is_conditional) +
                             (name.empty() ? "" : text(", for the sample {},", quoted_text(name))));
     seconds += exact::cpu_seconds(listing, *group.battery);
+    histograms += listing.histograms;
   }
+  exact::check_reach_of_all(histograms, "the nulls of these samples");
   return seconds;
 }
 

@@ -8,6 +8,7 @@ from support import NESTS, ROOT, CommandTest, words
 
 PTX = os.environ["POISSONITY_PTX"]
 JOB = "power --method warp --tests ks,dispersion --alternative binomial(5,0.25) --n 30 --format csv --samples"
+EXACT = "power --exact --method conditional --tests ks,dispersion,combined --alternative binomial(2,0.3) --n 12 --format csv"
 
 
 class Ptx(CommandTest):
@@ -45,7 +46,11 @@ class Ptx(CommandTest):
         self.assertIn("the variable CUDACXX is '/no/nvcc'", result.stderr)
 
     def test_it_decides_as_the_cpu_does(self):
-        for line in (f"{JOB} 5000", f"{JOB} 500 --method bootstrap --replicates 199 --tests recommended,combined"):
+        for line in (
+            f"{JOB} 5000",
+            f"{JOB} 500 --method bootstrap --replicates 199 --tests recommended,combined",
+            EXACT,
+        ):
             self.assertEqual(self.on_gpu(line)[0], self.output(f"{line} --backend cpu"))
 
     def test_the_counts_are_those_of_the_job_alone(self):

@@ -4,6 +4,7 @@
 
 #include "host/backends/agreement.hpp"
 #include "host/backends/recount.hpp"
+#include "host/backends/self_check.hpp"
 #include "host/support/text.hpp"
 #include "tests/unit/support.hpp"
 
@@ -428,6 +429,25 @@ TEST_P(EveryBackend, AUsersStatisticSeesTheSameSamples) {
     EXPECT_EQ(rows[2].undefined, rows[3].undefined);
     // Given the total, the number of zeros is the zero score.
     EXPECT_TRUE(method == Method::warp || rows[2].power == rows[3].power);
+  }
+}
+
+TEST_P(EveryBackend, AListedHistogramGivesTheBitsOfAnObservedOne) {
+  const std::unique_ptr<Processor> backend = processor();
+  const BatteryPlan battery(columns_of(parse_tests("dispersion,ks,baringhaus_henze")));
+  // The second list is too wide for a dense histogram.
+  for (const std::size_t values : {7U, 700U}) {
+    const Draw list = listed_examples(values, 37);
+    const ValueMatrix found = backend->values(battery, list, 16, 21);
+    for (std::size_t i = 16; i < 37; i += 5) {
+      std::vector<double> pairs;
+      for (std::size_t x = 0; x < values; ++x) {
+        const double count = (*std::get<Listed>(list.source).list)[kernels::place_in_list(i, values) + 16 * x];
+        if (count > 0) pairs.insert(pairs.end(), {static_cast<double>(1 + x), count});
+      }
+      const ValueMatrix alone = backend->values(battery, Draw::observed(pairs, list.n), 0, 1);
+      for (std::size_t t = 0; t < battery.width(); ++t) EXPECT_EQ(found.at(i - 16, t), alone.values[t]) << i;
+    }
   }
 }
 

@@ -131,3 +131,15 @@ def test_a_file_is_compiled_again_when_it_changes(tmp_path, monkeypatch, capsys)
     file.write_text(source.format("variance"))
     with pytest.raises(poissonity.InputError, match=r"mine\.cpp:2: error"):
         poissonity.test(COUNTS, "mine", statistics=file)
+
+
+def test_exact_figures_and_automatic_replicates():
+    pair = poissonity.test([2] + [0] * 19, "dispersion:upper", method="conditional", exact=True)
+    assert (pair.pvalue, pair.rows[0]["replicates"]) == (0.05, 2)
+    assert pickle.loads(pickle.dumps(pair)).rows[0]["error_bound"] < 1e-12
+    summed = poissonity.power("pmf(0.999,0,0.001)", 20, "dispersion:upper", method="conditional", exact=True)
+    assert summed.rows[0]["power"] == pytest.approx(1 - 0.999**20, abs=1e-6)
+    assert poissonity.critical(0.5, 10, "ks", exact=True).rows[0]["upper_se"] == 0
+    assert poissonity.test(COUNTS, replicates="auto").rows == poissonity.test(COUNTS, replicates=999).rows
+    with pytest.raises(poissonity.InputError, match="to simulate"):
+        poissonity.test(list(range(100)), raw=True, exact=True)

@@ -16,10 +16,10 @@ poissonity_power(alternatives = NULL, n = NULL, tests = NULL, method = NULL,
   devices = NULL, \dots, nested = NULL, checkpoint_every = NULL, null = NULL,
   start = NULL, classes = NULL, design = NULL, true_means = NULL,
   exposure = NULL, offset = NULL, strata = NULL, covariates = NULL,
-  intercept = TRUE, known_means = NULL)
+  intercept = TRUE, known_means = NULL, exact = NULL)
 poissonity_critical(lambda = NULL, n, tests = "recommended", alpha = 0.05,
   replicates = 99999, seed = NULL, backend = "auto", threads = NULL, devices = NULL,
-  \dots)
+  \dots, exact = FALSE)
 poissonity_sample_size(alternatives, power = 0.8, tests = "recommended",
   method = "bootstrap", alpha = 0.05, samples = 50000, replicates = NULL,
   lambda = NULL, max_n = 1e6, seed = NULL, backend = "auto", threads = NULL,
@@ -46,6 +46,8 @@ poissonity_simulate(alternative, n = NULL, samples = 50000, tests = "recommended
   \item{study}{a study file in TOML. Arguments that are not \code{NULL} override its keys.}
   \item{checkpoint}{progress is saved to this file, and resumed from it. Resuming needs the same \code{seed}.}
   \item{checkpoint_every}{seconds between saves; 30 by default.}
+  \item{exact}{whether to sum the likely histograms instead of simulating. It serves small counts under the plain
+    Poisson null, and adds the column \code{error_bound}.}
   \item{nested}{whether each sample gets replicates of its own. It is far slower, and agrees.}
   \item{null, start}{as for \code{\link{poissonity_test}}. The alternatives are conditioned on values from \code{start}
     on. \code{poissonity_sample_size} takes them too, and so does \code{poissonity_critical} for a known mean.}

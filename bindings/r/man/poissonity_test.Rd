@@ -14,7 +14,7 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   per = NULL, from = NULL, to = NULL, \dots, null = "poisson", lambda = NULL,
   start = 0, zero_truncated = FALSE, data = NULL, exposure = NULL,
   offset = NULL, strata = NULL, covariates = NULL, intercept = TRUE,
-  known_means = NULL, family = "poisson", weights = NULL)
+  known_means = NULL, family = "poisson", weights = NULL, exact = FALSE)
 \method{coef}{poissonity_test}(object, ...)
 \method{fitted}{poissonity_test}(object, ...)
 \method{plot}{poissonity_test}(x, xlab = "value", ylab = "square root of frequency", ...)
@@ -54,7 +54,10 @@ poissonity_test(x, tests = "recommended", frequencies = NULL, by = NULL,
   \item{object}{the result of several tests of counts with unequal means.}
   \item{method}{\code{"bootstrap"}, \code{"conditional"} or \code{"asymptotic"}. The default is the first, or with only
     an exposure or strata the second.}
-  \item{replicates}{simulated samples behind each p-value.}
+  \item{replicates}{simulated samples behind each p-value. \code{"auto"} spends them only where a p-value is small,
+    and goes as far as Holm's adjustment needs.}
+  \item{exact}{whether to sum the likely histograms instead of simulating. It serves small counts under the plain
+    Poisson null, and adds an \code{error_bound}.}
   \item{alpha}{the level of the printed verdict.}
   \item{seed}{a whole number, which gives the same results as in the command, C++ and Python. By default one is drawn
     from R's generator, so that \code{\link{set.seed}} applies.}

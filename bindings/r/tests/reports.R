@@ -79,3 +79,14 @@ stopifnot(
   tail(poissonity_list(statistics = source_file)$test, 1) == "top",
   refuses(poissonity_test(0:3, "top", statistics = "gone.cpp"), "cannot read the file of statistics")
 )
+
+# Exact figures, and automatic replicates.
+pair <- poissonity_test(c(2, numeric(19)), "dispersion:upper", method = "conditional", exact = TRUE)
+summed <- poissonity_power("pmf(0.999,0,0.001)", 20, "dispersion:upper", method = "conditional", exact = TRUE)
+staged <- poissonity_test(counts, replicates = "auto", seed = 1)
+stopifnot(
+  pair$p.value == 0.05, pair$parameter[["histograms"]] == 2, pair$error_bound < 1e-12,
+  abs(summed$power - (1 - 0.999^20)) < 1e-6,
+  poissonity_critical(0.5, 10, "ks", exact = TRUE)$upper_se == 0,
+  identical(staged$p_value, poissonity_test(counts, replicates = 999, seed = 1)$p_value)
+)
