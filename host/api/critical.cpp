@@ -63,6 +63,16 @@ void sum_nulls(Scheduler& scheduler, const std::vector<exact::Listing>& nulls, c
   }
 }
 
+bool is_quickly_summed(const CriticalOptions& options) {
+  if (options.lambda.size() * options.n.size() > kMostNullsOfAHint) return false;
+  double histograms = 0;
+  for (const double lambda : options.lambda) {
+    for (const std::int64_t n : options.n)
+      histograms += lambda > 100 ? kInfinity : listing_for_p_values(exact::HistogramLaw::poisson(lambda, n)).histograms;
+  }
+  return histograms <= kQuicklySummed;
+}
+
 }  // namespace
 
 CriticalResult critical(const CriticalOptions& options) {
@@ -114,6 +124,7 @@ CriticalResult critical(const CriticalOptions& options) {
       }
     }
   }
+  result.could_be_exact = !options.exact && !null && is_quickly_summed(options);
   Scheduler scheduler(options.execution, seconds);
   scheduler.warn_of_unused_files(tests);
   if (options.exact && options.replicates != CriticalOptions().replicates)

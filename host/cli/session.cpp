@@ -61,14 +61,15 @@ Session::Session(const Arguments& arguments, std::shared_ptr<RemoteWorkers> remo
     : format_(parse_format(arguments.get("format", "table"))),
       output_(arguments.get("output") == "-" ? "" : arguments.get("output")),
       plot_(arguments.get("plot")),
-      on_terminal_(::isatty(STDERR_FILENO) == 1) {
+      on_terminal_(::isatty(STDERR_FILENO) == 1),
+      is_quiet_(arguments.has("quiet")) {
   // In the library 0 stands for all threads. Here it is more likely an unset variable of a script.
   if (whole_from("--threads", arguments.get("threads", "1")) == 0) refuse("--threads is 0, but must be from 1 to 4096");
-  if (!arguments.has("quiet")) execution_.progress = [this](const Progress& progress) { show(progress); };
-  execution_.notify = [is_quiet = arguments.has("quiet")](const std::string& wait) {
+  if (!is_quiet_) execution_.progress = [this](const Progress& progress) { show(progress); };
+  execution_.notify = [this](const std::string& wait) {
     // A compiler must be stopped, and its folder removed.
     defer_signals();
-    if (!is_quiet) std::cerr << "poissonity: " + wait + "\n";
+    if (!is_quiet_) std::cerr << "poissonity: " + wait + "\n";
   };
   execution_.cancelled = [] { return signalled_at != 0; };
   execution_.warn = [this](const std::string& message) { warn(message); };
@@ -95,6 +96,10 @@ void Session::defer_signals(bool from_now_on) { deferring = from_now_on; }
 void Session::warn(const std::string& message) {
   clear_progress();
   std::cerr << "poissonity: warning: " + message + "\n";
+}
+
+void Session::hint(const std::string& advice) {
+  if (!advice.empty()) std::cerr << "poissonity: hint: " + advice + "\n";
 }
 
 void Session::warn_in_results(const std::string& message) {

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "host/cli/command.hpp"
+#include "host/report/advice.hpp"
 #include "host/support/atomic_file.hpp"
 #include "poissonity/poissonity.hpp"
 
@@ -42,6 +43,11 @@ class Session {
     result.run.warnings.insert(result.run.warnings.begin(), own_warnings_.begin(), own_warnings_.end());
     write(report(result, format_));
     finish();
+    // The other formats hold the hint themselves. A script may take any message for a fault.
+    if constexpr (requires { method_advice(result); }) {
+      if (on_terminal_ && !is_quiet_ && format_ != Format::table && format_ != Format::json)
+        hint(method_advice(result));
+    }
     if constexpr (requires { plot_svg(result); }) {
       if (!plot_.empty()) write_plot(plot_svg(result));
     }
@@ -49,6 +55,7 @@ class Session {
   }
 
  private:
+  static void hint(const std::string& advice);
   void clear_progress();
   void write_plot(std::string_view svg) const;
 
@@ -59,6 +66,7 @@ class Session {
   std::optional<AtomicFile> file_;
   std::vector<std::string> own_warnings_;
   bool on_terminal_;
+  bool is_quiet_;
   bool progress_shown_ = false;
   double next_progress_ = 0;
 };

@@ -32,6 +32,14 @@ std::optional<ListingJob::Survey> ListingJob::survey(double cutoff, double most)
 }
 
 ListingJob::Survey ListingJob::choose_cutoff() {
+  // A survey cannot be interrupted. So many histograms are never held, and their estimate is close.
+  if (listing_.histograms > WeighingJob::most_histograms(1)) {
+    const std::vector<long double>& probabilities = listing_.law.probabilities;
+    Survey guessed{std::max(listing_.cutoff, kLowestCutoff), SIZE_MAX, 0, probabilities.size()};
+    while (probabilities[guessed.levels - 1] * static_cast<long double>(listing_.law.n) < guessed.cutoff / 2)
+      --guessed.levels;
+    return guessed;
+  }
   // With next to nothing left out, a p-value that equals alpha, or another p-value, is seen to do so.
   constexpr double kFew = 4096;
   std::optional<Survey> best = listing_.histograms <= kFew ? survey(kLowestCutoff, kFew) : std::nullopt;
@@ -57,10 +65,11 @@ void ListingJob::list_chunk() {
   numbers[1] = static_cast<double>(levels);
   const std::span<const std::int32_t> counts = walk_->counts();
   for (std::size_t i = 0; i < padded; ++i) {
-    if (i < masses_.size()) masses_[i] = walk_->next();
+    if (i < masses_.size()) listed_ += masses_[i] = walk_->next();
     double* place = numbers.data() + kernels::place_in_list(i, levels);
     for (std::size_t level = 0; level < levels; ++level) place[level * kListedAtOnce] = counts[level];
   }
+  std::erase(masses_, 0);
   chunk_ = {Listed{shared_numbers(std::move(numbers)), listing_.law.mean()}, static_cast<double>(listing_.law.n)};
 }
 
@@ -75,14 +84,12 @@ std::optional<Range> ListingJob::advance(PartialResult& so_far) {
     take(done_ + piece.first, piece, std::span(masses_).subspan(piece.first, piece.count));
   done_ += masses_.size();
   so_far = {};
-  if (done_ < chosen_.histograms) {
-    list_chunk();
-    return Range{0, masses_.size()};
-  }
+  list_chunk();
+  if (!masses_.empty()) return Range{0, masses_.size()};
   walk_.reset();
   chunk_ = {};
   masses_ = std::vector<Mass>();
-  conclude(left_out_by(chosen_.mass));
+  conclude(left_out_by(listed_));
   return std::nullopt;
 }
 

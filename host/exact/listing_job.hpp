@@ -18,7 +18,8 @@ class ListingJob : public Job {
   [[nodiscard]] bool resumes_midway() const final { return false; }
 
  protected:
-  virtual void begin(std::size_t /*histograms*/) {}
+  /// Their number is SIZE_MAX where they are too many to hold.
+  virtual void begin(std::size_t histograms) = 0;
   /// `first` is the piece's place in the whole list.
   virtual void take(std::size_t first, const ValueMatrix& piece, std::span<const Mass> masses) = 0;
   virtual void conclude(double left_out) = 0;
@@ -42,6 +43,7 @@ class ListingJob : public Job {
   std::unique_ptr<Enumeration> walk_;
   Survey chosen_;
   std::size_t done_ = 0;
+  Mass listed_ = 0;
   Draw chunk_;
   std::vector<Mass> masses_;
 };

@@ -38,11 +38,24 @@ Sharers unsettled(const DataTest& job, const Sharers& sharers) {
   return left;
 }
 
+/// For progress reports: the stage at which the samples seem likely to settle.
+std::uint64_t likely_last_stage(const DataTest& job, const Sharers& sharers) {
+  double smallest = 1;
+  for (const std::size_t sample : sharers.samples)
+    smallest = std::min(smallest, job.results[sample].rows.back().statistic.value_or(1));
+  // Where no replicate was as extreme, there is no telling.
+  const double needed =
+      smallest * kLastHeldStage < 2.5 ? kInfinity : 100 / smallest / static_cast<double>(job.group.tests.size());
+  std::uint64_t stage = stage_after(kLastHeldStage, job);
+  while (static_cast<double>(stage) < needed && stage < stage_after(stage, job)) stage = stage_after(stage, job);
+  return stage;
+}
+
 /// Takes one null through the remaining stages, for `combined`, and draws each replicate once.
 class TailJob final : public Job {
  public:
   TailJob(const DataTest& job, Sharers sharers)
-      : Job(stage_after(kLastHeldStage, job)),
+      : Job(likely_last_stage(job, sharers)),
         job_(job),
         sharers_(std::move(sharers)),
         stage_(stage_after(kLastHeldStage, job)) {}

@@ -102,8 +102,7 @@ class ExactDecisionJob final : public exact::ListingJob {
 
   [[nodiscard]] std::size_t rows() const { return (tests_ + 1) * calibration_.alphas.size(); }
 
-  void begin(std::size_t histograms) override {
-    histograms_ = static_cast<double>(histograms);
+  void begin(std::size_t /*histograms*/) override {
     rejected_.resize(rows());
     undefined_.resize(tests_ + 1);
     lowest_total_ = nulls_.empty() ? 0 : nulls_.begin()->first;
@@ -115,6 +114,7 @@ class ExactDecisionJob final : public exact::ListingJob {
   }
 
   void take(std::size_t /*first*/, const ValueMatrix& piece, std::span<const exact::Mass> masses) override {
+    histograms_ += static_cast<double>(piece.count);
     std::vector<double> values(tests_);
     for (std::size_t i = 0; i < piece.count; ++i) {
       std::size_t missing = 0;
@@ -251,19 +251,18 @@ void run_exact(Scheduler& scheduler, std::vector<Scenario>& scenarios) {
 }
 
 bool would_gain_from_exact(const Block& block) {
-  constexpr std::size_t kMostScenarios = 40;
   const MethodTraits& traits = rules_of(block.method).traits();
   if (block.exact || !traits.resamples || hypothesis_of(block) || block.design.rows || !block.design.file.empty() ||
       block.tests.find("mixed_") != std::string::npos)
     return false;
   try {
     const std::vector<DesignLaw> laws = swept_laws(block);
-    if (laws.size() * block.n.size() > kMostScenarios) return false;
+    if (laws.size() * block.n.size() > kMostNullsOfAHint) return false;
     for (const DesignLaw& law : laws) {
       for (const std::int64_t n : block.n) {
         const auto samples = exact::HistogramLaw::of(*PreparedLaw::of(parse_law(law.spec)), n);
         // Each bootstrap null is about as large as the alternative, and all conditional ones together are.
-        const double most = traits.conditions_on_total ? 3e6 : 1e5;
+        const double most = traits.conditions_on_total ? kQuicklySummed : kQuicklySummed / 30;
         if (exact::Listing::of(samples, kLeftOutOfSamples).histograms > most ||
             exact::Listing::of(exact::HistogramLaw::poisson(samples.mean(), n), kLeftOutOfSamples).histograms > most)
           return false;

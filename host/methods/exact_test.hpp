@@ -6,6 +6,10 @@
 
 namespace poissonity {
 
+/// A simulated run hints at --exact if that would take a second or so.
+constexpr double kQuicklySummed = 3e6;
+constexpr std::size_t kMostNullsOfAHint = 40;
+
 /// Refuses what cannot be summed.
 void check_exact(std::span<const TestSpec> tests, const Hypothesis* null, bool has_unequal_means);
 void check_exact(Method method);

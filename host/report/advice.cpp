@@ -13,9 +13,7 @@
 namespace poissonity {
 namespace {
 
-/// Whether summing would take a second or two at most.
 bool is_quickly_summed(const TestResult& result) {
-  constexpr std::size_t kMostNulls = 20;
   std::set<std::pair<std::int64_t, std::int64_t>> nulls;
   for (const SampleResult& one : result.samples) {
     if (one.fit || one.means || std::ranges::any_of(one.rows, [](const TestRow& row) { return row.null != "Poisson"; }))
@@ -24,11 +22,11 @@ bool is_quickly_summed(const TestResult& result) {
   }
   double histograms = 0;
   for (const auto& [total, n] : nulls) {
-    if (nulls.size() > kMostNulls || histograms > 3e6 || total > 100 * n) return false;
+    if (nulls.size() > kMostNullsOfAHint || histograms > kQuicklySummed || total > 100 * n) return false;
     histograms +=
         listing_for_p_values(null_law(total, n, rules_of(result.method).traits().conditions_on_total)).histograms;
   }
-  return histograms > 0 && histograms <= 3e6;
+  return histograms > 0 && histograms <= kQuicklySummed;
 }
 
 }  // namespace
@@ -55,6 +53,12 @@ std::string method_advice(const TestResult& result) {
 std::string method_advice(const PowerResult& result) {
   if (!std::ranges::all_of(result.study.blocks, would_gain_from_exact)) return "";
   return "These laws have few likely histograms, so --exact would soon give the powers with no simulation error.";
+}
+
+std::string method_advice(const CriticalResult& result) {
+  return result.could_be_exact
+             ? "These laws have few likely histograms, so --exact would soon give the values with no simulation error."
+             : "";
 }
 
 }  // namespace poissonity

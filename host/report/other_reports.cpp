@@ -1,6 +1,7 @@
 // The reports that are a table and a sentence or two.
 #include <algorithm>
 
+#include "host/report/advice.hpp"
 #include "host/report/report_parts.hpp"
 
 namespace poissonity {
@@ -45,11 +46,14 @@ std::string report(const CriticalResult& result, Format format) {
   Facts facts = facts_of("critical", result.seed);
   facts.emplace_back("method", "fixed");
   const bool is_exact = !result.rows.empty() && result.rows[0].error_bound;
-  return simple_report(
-      to_table(result), format, facts, &result.run,
-      {text("A test rejects beyond a critical value, and not when tied with it. Method: fixed{}. {}",
-            is_exact ? ", exact; replicates counts histograms" : "", run_words(result.seed, result.run))},
-      {"-", 5, typed_names(result)});
+  std::vector paragraphs{text("A test rejects beyond a critical value, and not when tied with it. Method: fixed{}. {}",
+                              is_exact ? ", exact; replicates counts histograms" : "",
+                              run_words(result.seed, result.run))};
+  if (const std::string advice = method_advice(result); !advice.empty()) {
+    facts.emplace_back("hint", advice);
+    if (format == Format::table) paragraphs.push_back("Hint: " + advice);
+  }
+  return simple_report(to_table(result), format, facts, &result.run, paragraphs, {"-", 5, typed_names(result)});
 }
 
 std::string report(const SampleSizeResult& result, Format format) {

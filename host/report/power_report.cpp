@@ -61,6 +61,14 @@ Grid grid_for(const BlockView& view, std::size_t n, std::size_t alpha) {
   return grid;
 }
 
+std::string hint_for(const PowerResult& result, Format format) {
+  const std::string advice = format == Format::table ? method_advice(result) : "";
+  if (advice.empty()) return "";
+  Document document(format);
+  document.paragraph("Hint: " + advice);
+  return "\n" + document.str();
+}
+
 std::string as_json(const PowerResult& result) {
   const Block& first = result.study.blocks.at(0);
   Facts facts = facts_of("power", first.seed);
@@ -83,7 +91,7 @@ std::string report(const PowerResult& result, Format format) {
   const TableStyle& style = result.study.style;
   check_style(style);
   if (!(style.table + style.caption + style.latex_caption + style.table_label).empty())
-    return paper_table(result, format);
+    return paper_table(result, format) + hint_for(result, format);
   Document document(format);
   if (!result.study.title.empty()) document.heading(result.study.title);
   std::string method;
@@ -113,9 +121,7 @@ std::string report(const PowerResult& result, Format format) {
            "is the test's size, and counts towards no gap.",
            style.percent ? "Powers are percentages. " : "", join(errors, ", and "),
            format == Format::table ? "starred" : "in bold"));
-  if (const std::string advice = format == Format::table ? method_advice(result) : ""; !advice.empty())
-    document.paragraph("Hint: " + advice);
-  return document.str();
+  return document.str() + hint_for(result, format);
 }
 
 }  // namespace poissonity

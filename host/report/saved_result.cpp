@@ -63,7 +63,7 @@ POISSONITY_SAVED(PowerRow, alternative, n, test, tail, alpha, power, se, samples
 POISSONITY_SAVED(PowerResult, study, rows, run)
 POISSONITY_SAVED(CriticalRow, lambda, n, test, tail, alpha, lower, upper, lower_se, upper_se, replicates, undefined,
                  name, error_bound)
-POISSONITY_SAVED(CriticalResult, rows, seed, run)
+POISSONITY_SAVED(CriticalResult, rows, seed, run, could_be_exact)
 POISSONITY_SAVED(SampleSizeRow, alternative, test, tail, alpha, target, n, power, se, n_low, n_high, max_n, name)
 POISSONITY_SAVED(SampleSizeResult, rows, method, max_n, seed, run)
 POISSONITY_SAVED(SimulatedSample, number, mean, statistics, frequencies)

@@ -165,7 +165,6 @@ void add_doubts(Document& document, const TestResult& result) {
   for (const std::string& doubt : result.doubts) document.paragraph("Note: " + as_sentence(doubt));
   if (const std::string warning = holm_warning(result); !warning.empty())
     document.paragraph("Warning: " + as_sentence(warning));
-  if (const std::string advice = method_advice(result); !advice.empty()) document.paragraph("Hint: " + advice);
 }
 
 void add_samples(Document& document, const TestResult& result) {
@@ -181,6 +180,12 @@ void add_samples(Document& document, const TestResult& result) {
   document.paragraph("Verdict: " + join(findings, " ") +
                      " Not rejecting a sample is no proof that it follows the law." + remarks_on(result.samples) +
                      advice_on(result));
+}
+
+/// It is for whoever runs the command, and has no place in a paper.
+void add_hint(Document& document, const TestResult& result, Format format) {
+  if (const std::string advice = format == Format::table ? method_advice(result) : ""; !advice.empty())
+    document.paragraph("Hint: " + advice);
 }
 
 std::string as_json(const TestResult& result) {
@@ -228,6 +233,7 @@ std::string report(const TestResult& result, Format format) {
   if (result.grouped) {
     document.paragraph(text("{}{}. {}", source, counted(std::ssize(result.samples), "sample"), method));
     add_samples(document, result);
+    add_hint(document, result, format);
     return document.str();
   }
   if (!source.empty()) document.paragraph(trim(source));
@@ -243,6 +249,7 @@ std::string report(const TestResult& result, Format format) {
   document.paragraph(method);
   add_doubts(document, result);
   document.paragraph("Verdict: " + verdict(first, result.alpha));
+  add_hint(document, result, format);
   return document.str();
 }
 

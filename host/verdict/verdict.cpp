@@ -120,9 +120,8 @@ bool is_at_floor(const TestRow& row, const std::vector<TestRow>& rows) {
   });
 }
 
-namespace {
-
-std::string holm_shortfall_words(const TestResult& result) {
+std::string holm_warning(const TestResult& result) {
+  if (result.exact) return "";
   const std::vector<TestRow>& tests = result.samples.at(0).rows;
   // The smallest factor by which the replicates must grow before one of the deciding tests could reject.
   double shortfall = INFINITY;
@@ -157,22 +156,16 @@ std::string holm_shortfall_words(const TestResult& result) {
       "Holm's adjustment{} cannot reject any of {} with {}, since no p-value can be small enough. It needs at least {}",
       is_combined ? " of combined" : "", counted(std::ssize(result.samples), "sample"),
       counted(replicates, "replicate"), grouped(needed));
-  if (!is_combined) return text("{}: give --replicates {}", words, needed);
+  const std::string_view give = result.auto_replicates ? "give" : "give --replicates auto, or";
+  if (!is_combined) return text("{}: {} --replicates {}", words, give, needed);
   // The floor of `combined` varies, up to two replicates for each of its tests.
   constexpr auto kMost = static_cast<std::int64_t>(kMostHeldReplicates);
   const std::int64_t enough = std::max(
       needed, replicates_for(2 * static_cast<double>((tests.size() - 1) * result.samples.size()) / result.alpha));
   if (needed > kMost)
-    return text("{}, and combined takes at most a million: give one test, and --replicates {}", words,
+    return text("{}, and combined takes at most a million: {} one test, and --replicates {}", words, give,
                 replicates_for(2 * static_cast<double>(result.samples.size()) / result.alpha));
-  return text("{}, and combined may need more: give --replicates {}", words, std::min(enough, kMost));
-}
-
-}  // namespace
-
-std::string holm_warning(const TestResult& result) {
-  const std::string words = result.exact ? "" : holm_shortfall_words(result);
-  return words.empty() || result.auto_replicates ? words : words + ", or --replicates auto";
+  return text("{}, and combined may need more: {} --replicates {}", words, give, std::min(enough, kMost));
 }
 
 std::string tiny_mean_words(const SampleResult& result) {

@@ -46,6 +46,7 @@ struct CriticalResult {
   std::vector<CriticalRow> rows{};
   std::uint64_t seed = 1;
   RunInfo run{};
+  bool could_be_exact = false;  ///< whether `exact` would have been quick
 };
 
 CriticalResult critical(const CriticalOptions& options);

@@ -1,5 +1,6 @@
 """--exact and --replicates auto, as the command prints, spreads and resumes them."""
 
+import os
 import subprocess
 import unittest
 
@@ -59,6 +60,15 @@ class Exact(CommandTest):
     def test_a_run_that_would_gain_says_so(self):
         self.assertIn("--exact", self.output(f"test {NESTS}"))
         self.assertIn("--exact", self.report(f"test {NESTS}")["hint"])
+        self.assertEqual(run(f"test {NESTS} --format csv --replicates 99").stderr, "")
+        screen, terminal = os.openpty()
+        subprocess.run(
+            words(f"test {NESTS} --format csv --replicates 99"), stdout=subprocess.DEVNULL, stderr=terminal, check=True
+        )
+        os.close(terminal)
+        with open(screen, "rb", buffering=0) as shown:
+            self.assertIn(b"--exact", shown.read(4096))
+        self.assertIn("--exact", self.output("critical --lambda 0.4 --n 15 --replicates 99"))
         self.assertIn("--exact", self.output("power --alternative poisson(0.3) --n 9 --samples 99 --replicates 99"))
         for line in (f"test {ROOT}/data/discoveries.csv", LINES[0], f"test {NESTS} --null geometric"):
             self.assertNotIn("--exact", self.report(line).get("hint", ""))

@@ -76,12 +76,18 @@ TEST(Options, EachOfABlocksIsAKeyOfStudyFilesAndPartOfACheckpointsIdentity) {
   const std::set<std::string> of_a_design{"design",     "true_means",   "exposure",    "offset", "strata",
                                           "covariates", "no_intercept", "known_means", "sheet",  "header",
                                           "delimiter",  "decimal",      "encoding"};
+  const auto plain = [](const std::string& line) {
+    const Study study = parse_study("alternative = 'poisson(1)'\nn = 3\n" + line);
+    return comma_list(identity_of(study, {design_of(study.blocks[0], {})}), &IdentityEntry::name);
+  };
   Block defaults;
   for (const Flag& flag : flags_of("power", std::array{AnyOptions(&defaults)})) {
     std::string key = flag.name;
     std::ranges::replace(key, '-', '_');
     if (of_a_design.contains(key)) {
       EXPECT_NO_THROW(parse_study(key + (flag.value.empty() ? " = true" : " = 'x'")));
+    } else if (key == "exact") {
+      EXPECT_EQ(plain("exact = true"), plain("exact = false") + ",exact in block 1");
     } else {
       EXPECT_NE(identity(key + " = " + changed.at(flag.name)), identity("")) << flag.name;
     }

@@ -101,7 +101,7 @@ TEST(SavedResult, AnEarlierReleasesOpensAndALaterOnesIsRefused) {
     return bytes;
   };
   EXPECT_EQ(std::get<CriticalResult>(from_bytes(saved(1, 2, ""))).seed, 7U);
-  EXPECT_THAT(refusal([&] { from_bytes(saved(1, 4, std::string(2, '\0'))); }), HasSubstr("later release"));
+  EXPECT_THAT(refusal([&] { from_bytes(saved(1, 99, std::string(2, '\0'))); }), HasSubstr("later release"));
   EXPECT_THAT(refusal([&] { from_bytes(saved(2, 2, "")); }), HasSubstr("later release"));
 }
 
