@@ -220,8 +220,18 @@ def many_samples() -> None:
             lines += [f"s{sample},{count}" for count in counts]
         (ROOT / "build/many_samples.csv").write_text("\n".join(lines))
         line = "test build/many_samples.csv --by sample"
-        times = [f"{run(ours(f'{line} --replicates {replicates}', threads=2)):.2f} s" for replicates in (99999, 9999)]
-        show(f"10,000 samples, {case}, two threads: 99,999 replicates; 9,999", *times)
+        times = [
+            f"{run(ours(f'{line} --replicates {replicates}', threads=2)):.2f} s" for replicates in (99999, 9999, "auto")
+        ]
+        show(f"10,000 samples, {case}, two threads: 99,999 replicates; 9,999; auto", *times)
+
+
+def exact() -> None:
+    power = "power --alternative binomial(5,0.2) --n 30 --tests kirui"
+    for line in ("test data/sparrow_nests.csv", "test data/horse_kicks.csv", power):
+        for method in ("conditional", "bootstrap"):
+            times = [min(run(ours(f"{line} --method {method} {flag}")) for _ in range(3)) for flag in ("--exact", "")]
+            show(f"{line}, {method}: exact; simulated", *(f"{seconds:.3f} s" for seconds in times))
 
 
 def memory() -> None:
@@ -272,6 +282,7 @@ def main() -> None:
         alone,
         memory,
         many_samples,
+        exact,
         others,
         gpu,
     ]

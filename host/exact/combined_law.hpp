@@ -14,7 +14,7 @@ class CombinedLaw {
     double value = 0;  ///< p.sign x the statistic
   };
 
-  /// It serves samples whose smallest p-value lies from `least` to `reach`. The null must outlive it.
+  /// It serves samples whose smallest p-value, with its bound, lies from `least` to `reach`. The null must outlive it.
   CombinedLaw(const WeightedNull& null, double least, double reach);
 
   /// The histograms on which every test is undefined.
@@ -26,20 +26,26 @@ class CombinedLaw {
   static std::vector<Thresholds> thresholds(const WeightedNull& null, std::span<const double> alphas);
 
  private:
-  /// How many of `order_` have a smallest p-value of at most this.
-  [[nodiscard]] std::size_t count_up_to(double p) const;
-  /// The smallest p-value at which more than this share has been met; infinite if that is beyond its reach.
-  [[nodiscard]] double first_beyond(double share) const;
+  /// The histograms within reach, by one end of their smallest p-value.
+  struct Order {
+    std::vector<Band::Entry> entries;
+    std::vector<Mass> before;  ///< each entry, with those that are plainly below the least; and then the whole
+
+    Order() = default;
+    Order(std::vector<double> smallest, std::span<const Mass> masses, double reach);
+    [[nodiscard]] std::size_t count_up_to(double p) const;
+    /// The p-value at which more than this mass has been met; infinite if that is beyond its reach.
+    [[nodiscard]] double first_beyond(double mass) const;
+  };
+
   [[nodiscard]] Thresholds thresholds_of(std::size_t test, int sign, double alpha) const;
 
   const WeightedNull& null_;
-  double slack_ = 0;  ///< the widest of the tests' bounds, and more than a tie
-  double defined_ = 0;
+  double defined_ = 0;  ///< with the left-out mass
   std::int64_t undefined_ = 0;
-  /// The histograms within reach, by the upper end of their smallest p-value, and the mass before each.
-  /// Those that are plainly below the least count only in that mass.
-  std::vector<Band::Entry> order_;
-  std::vector<Mass> before_;
+  // Both ends are kept, since a test that is seldom defined has a wide bound, but on few histograms.
+  Order by_low_;
+  Order by_high_;
 };
 
 }  // namespace poissonity::exact

@@ -49,6 +49,7 @@ class ExactTestJob final : public exact::WeighingJob {
   void weigh(const exact::WeightedNull& null) override {
     std::vector<std::vector<exact::CombinedLaw::Evidence>> evidence(samples_.size());
     std::vector<double> smallest(samples_.size(), kUndefined);
+    double least = 1;
     for (std::size_t t = 0; t < job_.group.tests.size(); ++t) {
       std::vector<double> values(samples_.size());
       for (std::size_t i = 0; i < samples_.size(); ++i) values[i] = observed_[samples_[i]][t];
@@ -58,16 +59,13 @@ class ExactTestJob final : public exact::WeighingJob {
         if (!kernels::is_defined(values[i])) continue;
         evidence[i].push_back({t, found[i], found[i].sign * values[i]});
         smallest[i] = std::fmin(smallest[i], found[i].p.high);
+        least = std::min(least, found[i].p.low);
       }
     }
     if (!job_.combined) return;
-    double least = 1;
     double reach = 0;
-    for (const double p : smallest) {
-      least = std::fmin(least, p);
-      reach = std::fmax(reach, p);
-    }
-    const exact::CombinedLaw combined(null, std::min(least, reach), reach);
+    for (const double p : smallest) reach = std::fmax(reach, p);
+    const exact::CombinedLaw combined(null, least, reach);
     for (std::size_t i = 0; i < samples_.size(); ++i) {
       set_row(job_.results[samples_[i]].rows.back(), smallest[i],
               evidence[i].empty() ? exact::Bracket() : combined.p_value(evidence[i]), null, combined.undefined());

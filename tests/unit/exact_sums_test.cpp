@@ -74,12 +74,13 @@ TEST(ExactSums, TheirNumberIsEstimatedWithinAFactorOfThree) {
   }
 }
 
-/// A whole null with atoms, near ties, infinities, undefined values and a test twice over; and its literal p-values.
+/// A whole null with atoms, near ties, infinities, undefined values a test twice over and one that is seldom
+/// defined; and its literal p-values.
 struct LiteralNull {
-  std::vector<Tail> tails{Tail::upper, Tail::both, Tail::lower, Tail::upper};
+  std::vector<Tail> tails{Tail::upper, Tail::both, Tail::lower, Tail::upper, Tail::upper};
   std::vector<exact::Mass> masses;
-  std::vector<std::vector<double>> columns{4};
-  std::vector<std::vector<double>> p_values{4};
+  std::vector<std::vector<double>> columns{5};
+  std::vector<std::vector<double>> p_values{5};
   std::vector<double> combined;
 
   explicit LiteralNull(std::mt19937_64& random) {
@@ -98,6 +99,7 @@ struct LiteralNull {
         columns[t].push_back(oddity < 2 ? kUndefined : (oddity == 2 ? std::copysign(kInfinity, value) : value));
       }
       columns[3].push_back(3 * columns[0].back());
+      columns[4].push_back(lattice > 10 && shared > 0.1 && weight < 1e-4 ? uniform() : kUndefined);
     }
     std::vector<double> smallest(kSize, kUndefined);
     for (std::size_t t = 0; t < tails.size(); ++t) {
@@ -141,7 +143,7 @@ struct LiteralNull {
 void expect_within(exact::Bracket bracket, double truth, bool is_whole) {
   EXPECT_GE(truth, bracket.low - 1e-14);
   EXPECT_LE(truth, bracket.high + 1e-14);
-  EXPECT_LE(bracket.high - bracket.low, is_whole ? 1e-11 : 1);
+  EXPECT_LE(bracket.high - bracket.low, is_whole ? 1e-7 : 1);
 }
 
 void expect_true_p_values(const LiteralNull& truth, const exact::WeightedNull& null, bool is_whole) {
@@ -150,18 +152,18 @@ void expect_true_p_values(const LiteralNull& truth, const exact::WeightedNull& n
   for (std::size_t t = 0; t < truth.tails.size(); ++t) found.push_back(null.p_values(t, truth.columns[t]));
   for (std::size_t i = 0; i < truth.masses.size(); ++i) {
     std::vector<exact::CombinedLaw::Evidence> evidence;
-    double smallest = 1;
+    exact::Bracket smallest{1, 1};
     for (std::size_t t = 0; t < truth.tails.size(); ++t) {
       ASSERT_EQ(std::isnan(found[t][i].p.high), std::isnan(truth.p_values[t][i]));
       if (std::isnan(truth.p_values[t][i])) continue;
       expect_within(found[t][i].p, truth.p_values[t][i], is_whole);
       evidence.push_back({t, found[t][i], found[t][i].sign * truth.columns[t][i]});
-      smallest = std::min(smallest, found[t][i].p.high);
+      smallest = {std::min(smallest.low, found[t][i].p.low), std::min(smallest.high, found[t][i].p.high)};
     }
     if (evidence.empty()) continue;
     expect_within(for_all.p_value(evidence), truth.combined[i], is_whole);
     if (i % 16 != 0) continue;
-    const exact::Bracket alone = exact::CombinedLaw(null, smallest, smallest).p_value(evidence);
+    const exact::Bracket alone = exact::CombinedLaw(null, smallest.low, smallest.high).p_value(evidence);
     EXPECT_EQ(alone.high, for_all.p_value(evidence).high);
     EXPECT_EQ(alone.low, for_all.p_value(evidence).low);
   }

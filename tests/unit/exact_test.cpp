@@ -51,6 +51,7 @@ TEST(Exact, SimulatedPValuesLieWithinTheirErrorsOfIt) {
       // The simulated p-value also counts the sample itself.
       const double step = 2 / static_cast<double>(row.replicates - row.undefined + 1);
       EXPECT_NEAR(row.p_value.value_or(0), summed[t].p_value.value_or(0), 4.5 * (row.se.value_or(0) + step));
+      EXPECT_LT(summed[t].error_bound.value_or(0), 1e-5);
     }
   }
 }
@@ -152,6 +153,26 @@ TEST(Exact, APValueThatEqualsAlphaRejects) {
                     .method = Method::conditional,
                     .exact = true};
   for (const PowerRow& row : power(block).rows) EXPECT_NEAR(row.power, 1 - std::pow(0.999, 20), 1e-6) << row.test;
+}
+
+TEST(Exact, ATestThatIsSeldomOrNeverDefinedDoesNotWidenCombined) {
+  const auto combined = [](const Sample& sample, const char* tests) {
+    return test(sample, {.tests = tests, .exact = true}).samples[0].rows.back();
+  };
+  const Sample three = sample_of({0, 0, 4});
+  EXPECT_NEAR(combined(three, "dispersion,ks,cumulant4").p_value.value_or(1),
+              combined(three, "dispersion,ks").p_value.value_or(0), 1e-9);
+  // nass needs a count of 2, which one replicate in a million has.
+  const Sample sparse = Sample::from_frequencies({{0, 1'999'998}, {1, 2}});
+  EXPECT_LT(combined(sparse, "dispersion:lower,nass").error_bound.value_or(1), 1e-11);
+  const Block block{.alternatives = {{"binomial(2,0.5)"}},
+                    .n = {3},
+                    .tests = "dispersion,cumulant4,combined",
+                    .alpha = {0.3},
+                    .exact = true};
+  const std::vector<PowerRow> rows = power(block).rows;
+  EXPECT_GT(rows[2].power, 0);
+  EXPECT_LT(rows[2].error_bound.value_or(1), 1e-6);
 }
 
 TEST(Exact, AnExtremeSampleGetsItsBound) {
