@@ -39,13 +39,13 @@ def combined_rows(file: Path, *flags: str) -> list[dict[str, str]]:
 def level(families: int = 400, samples: int = 250) -> None:
     print(f"method, then the % rejected at {LEVELS}, and of families with a rejection after Holm's adjustment at 0.05")
     for method in ("conditional", "bootstrap"):
-        shares = []
+        shares: list[list[float]] = []
         # A family's samples share replicates, so each family has a seed of its own, and errors are between families.
         for seed in range(1, families + 1):
             rows = combined_rows(write_samples(seed, samples, 0), "--method", method, "--seed", str(seed))
             p = np.array([float(row["p_value"]) for row in rows])
             has_error = any(float(row["p_holm"]) <= 0.05 for row in rows)
-            shares.append([*(np.mean(p <= alpha) for alpha in LEVELS), has_error])
+            shares.append([*(float(np.mean(p <= alpha)) for alpha in LEVELS), has_error])
         means, errors = 100 * np.mean(shares, axis=0), 100 * np.std(shares, axis=0) / np.sqrt(families)
         print(method, *(f"{mean:.3f} ± {error:.3f}" for mean, error in zip(means, errors, strict=True)), sep=" | ")
 

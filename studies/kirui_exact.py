@@ -22,10 +22,9 @@ def main() -> None:
         gaps = [(float(ours["power"]) - float(row["power"]), row) for ours, row in zip(warp, exact, strict=True)]
         gaps.sort(key=lambda gap: -abs(gap[0]))
         sizes = [abs(gap) for gap, _ in gaps]
-        print(f"\n{samples} samples: mean gap {sum(sizes) / len(sizes):.4f}; of {len(sizes)} cells,", end=" ")
-        print(
-            f"{sum(size > 0.01 for size in sizes)} are off by over 0.01, and {sum(gap < -0.01 for gap, _ in gaps)} of those too low"
-        )
+        off, low = sum(size > 0.01 for size in sizes), sum(gap < -0.01 for gap, _ in gaps)
+        print(f"\n{samples} samples: mean gap {sum(sizes) / len(sizes):.4f}")
+        print(f"{off} of {len(sizes)} cells are off by over 0.01, and {low} of those too low")
         for gap, row in gaps[:5]:
             print(f"  {row['alternative']:28}{row['test']:24}exact {float(row['power']):.4f}  gap {gap:+.4f}")
 

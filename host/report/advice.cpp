@@ -51,7 +51,10 @@ std::string method_advice(const TestResult& result) {
 }
 
 std::string method_advice(const PowerResult& result) {
-  if (!std::ranges::all_of(result.study.blocks, would_gain_from_exact)) return "";
+  // A wide law is out of reach, and slow even to tabulate again.
+  const auto is_narrow = [](const PowerRow& row) { return row.dispersion_index.value_or(kInfinity) < 100; };
+  if (!std::ranges::all_of(result.rows, is_narrow) || !std::ranges::all_of(result.study.blocks, would_gain_from_exact))
+    return "";
   return "These laws have few likely histograms, so --exact would soon give the powers with no simulation error.";
 }
 

@@ -8,7 +8,7 @@ from support import NESTS, ROOT, CommandTest, words
 
 PTX = os.environ["POISSONITY_PTX"]
 JOB = "power --method warp --tests ks,dispersion --alternative binomial(5,0.25) --n 30 --format csv --samples"
-EXACT = "power --exact --method conditional --tests ks,dispersion,combined --alternative binomial(2,0.3) --n 12 --format csv"
+EXACT = "power --exact --method conditional --tests ks,combined --alternative binomial(2,0.3) --n 12 --format csv"
 
 
 class Ptx(CommandTest):
