@@ -65,9 +65,9 @@ function(poissonity_cpu_condition condition)
   # Clang 14 and its tools cannot ask for f16c. Every CPU with AVX2 has it.
   list(REMOVE_ITEM ARGN f16c)
   foreach(feature IN LISTS ARGN)
-    # Some switches, such as evex512, are no feature of a CPU.
+    # Some switches, such as evex512, are no feature of a CPU. Clang 19 then compiles a constant, and asks no CPU.
     poissonity_ask_compiler(known "int has() { return __builtin_cpu_supports(\"${feature}\"); }" -S)
-    if(known)
+    if(known MATCHES "__cpu_")
       list(APPEND tests "__builtin_cpu_supports(\"${feature}\")")
     endif()
   endforeach()

@@ -212,8 +212,10 @@ class Statistics(CommandTest):
     @unittest.skipUnless(MPIEXEC, "this build has no MPI")
     def test_ranks_compile_the_source_that_rank_zero_sends(self):
         line = f"{POWER} --n 30,40 --tests mine(5),mine,ks,combined --statistics {self.file(PUIG_WEISS)}"
-        apart = self.folder / "another machine"
-        arguments = ["-n", "1", *words(line), ":", "-n", "2", "env", f"POISSONITY_CACHE={apart}", *words(line)]
+        # All ranks but the first share another cache, as on a second machine.
+        script = '[ "$OMPI_COMM_WORLD_RANK$PMI_RANK" = 0 ] || POISSONITY_CACHE=$0; exec "$@"'
+        apart = self.folder / "apart"
+        arguments = ["-n", "3", "sh", "-c", script, str(apart), *words(line)]
         printed, errors = self.mpiexec(arguments, POISSONITY_MPI_TRAFFIC="1").communicate()
         self.assertEqual(printed, self.output(line), errors)
         self.assertGreater(int(errors.split("rank 0 handled ")[1].split()[0]), 8, "the other ranks did no work")
