@@ -6,12 +6,12 @@
 
 namespace poissonity {
 
-/// Refuses options under which no data could be tested.
 /// With `auto`, the replicates become those of the last stage.
 TestOptions settled(TestOptions options, std::size_t samples);
 /// For each null, roughly; at least 1.
 double replicates_drawn(const TestOptions& options);
 
+/// Refuses options under which no data could be tested.
 void check_test_options(const TestOptions& options, const std::vector<TestSpec>& tests);
 
 /// Each sample's rows, before any is filled in.

@@ -131,7 +131,7 @@ void Session::write(std::string_view results) {
   clear_progress();
   if (output_.empty()) {
     if (std::fwrite(results.data(), 1, results.size(), stdout) == results.size() && std::fflush(stdout) == 0) return;
-    throw OutputError(text("cannot write the results: {}", std::generic_category().message(errno)));
+    throw OutputError(text("cannot write the results: {}", last_error()));
   }
   defer_signals();
   if (!file_) file_.emplace(output_);

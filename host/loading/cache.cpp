@@ -21,8 +21,6 @@ constexpr std::size_t kDigestLength = 32;
 constexpr std::string_view kScratchPrefix = "poissonity-build-";
 constexpr std::string_view kElsewhere = "name another folder in the variable POISSONITY_CACHE";
 
-std::string last_failure() { return std::generic_category().message(errno); }
-
 fs::path default_folder() {
   // The XDG specification says to ignore a relative path.
   if (const fs::path base = environment_variable("XDG_CACHE_HOME").value_or(""); base.is_absolute())
@@ -56,7 +54,7 @@ Descriptor::~Descriptor() {
 ScratchFolder::ScratchFolder(const fs::path& parent) {
   std::string name = (parent / kScratchPrefix).string() + "XXXXXX";
   if (::mkdtemp(name.data()) == nullptr)
-    throw OutputError(text("cannot make a folder to compile in: {}; {}", last_failure(), kElsewhere));
+    throw OutputError(text("cannot make a folder to compile in: {}; {}", last_error(), kElsewhere));
   path_ = name;
 }
 
@@ -73,7 +71,7 @@ Cache::Cache() {
   if (opened_.number() < 0) {
     const std::string problem =
         folder_.empty() ? "there is no home folder for the cache"
-                        : text("the cache '{}' cannot be written to ({})", printable(folder_.string()), last_failure());
+                        : text("the cache '{}' cannot be written to ({})", printable(folder_.string()), last_error());
     if (!chosen.empty()) refuse("{}; {}", problem, kElsewhere);
     caution_ = text("{}, so each run compiles its statistics again; {}", problem, kElsewhere);
     temporary_ = std::make_unique<ScratchFolder>(fs::absolute(fs::temp_directory_path(ignored), ignored));
@@ -123,7 +121,7 @@ void Cache::write(const std::string& name, std::string_view bytes) const {
   if (!(std::ofstream(file, std::ios::binary) << bytes << std::flush) || ::chmod(file.c_str(), 0600) != 0 ||
       ::rename(file.c_str(), (pinned_ / name).c_str()) != 0)
     throw OutputError(
-        text("cannot write to the cache '{}': {}; {}", printable(folder_.string()), last_failure(), kElsewhere));
+        text("cannot write to the cache '{}': {}; {}", printable(folder_.string()), last_error(), kElsewhere));
 }
 
 // Where a file system has no locks, several processes compile the same, which is only slower.

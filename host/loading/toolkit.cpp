@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "host/loading/process.hpp"
+#include "host/support/atomic_file.hpp"
 #include "host/support/environment.hpp"
 #include "host/support/text.hpp"
 
@@ -67,7 +68,7 @@ void write_file(const std::filesystem::path& file, std::string_view contents) {
   std::error_code ignored;
   create_directories(file.parent_path(), ignored);
   if (!(std::ofstream(file, std::ios::binary) << contents << std::flush))
-    throw OutputError(text("cannot write to the cache: {}", std::generic_category().message(errno)));
+    throw OutputError(text("cannot write to the cache: {}", last_error()));
 }
 
 }  // namespace

@@ -15,8 +15,6 @@ namespace poissonity {
 namespace fs = std::filesystem;
 namespace {
 
-std::string last_error() { return std::generic_category().message(errno); }
-
 bool is_special(const fs::path& target) {
   std::error_code ignored;
   return fs::is_other(target, ignored);
@@ -98,6 +96,8 @@ void AtomicFile::check_writable(const fs::path& target, std::string_view what) {
     refuse("{}: {}. Give a file in a folder that exists and is writable.", what, error.what());
   }
 }
+
+std::string last_error() { return std::generic_category().message(errno); }
 
 std::ifstream open_file(const fs::path& file, std::string_view what) {
   std::error_code ignored;

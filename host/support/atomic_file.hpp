@@ -33,6 +33,9 @@ class AtomicFile {
   int descriptor_ = -1;
 };
 
+/// errno, in words.
+std::string last_error();
+
 /// Both throw InputError, naming `what`.
 std::ifstream open_file(const std::filesystem::path& file, std::string_view what);
 std::string read_file(const std::filesystem::path& file, std::string_view what);
